@@ -1,0 +1,33 @@
+import { setMaxListeners } from 'node:events';
+import type { Command } from 'commander';
+import { Renderer } from '../render/renderer.js';
+import type { Caller } from '../render/scheduler.js';
+import { renderSettings } from '../render/settings.js';
+import { addSettings, readSettings } from './flags.js';
+import { say } from './messages.js';
+
+const { workers, kernel, maxZoom, maxIterations, orbitCache } = renderSettings();
+const SETTINGS = { workers, kernel, maxZoom, maxIterations, orbitCache };
+
+export function addRendererSettings(command: Command): void {
+  addSettings(command, SETTINGS);
+}
+
+/** Runs a command's work on a renderer without a deadline, and without caches for what it draws only once. */
+export async function withRenderer(
+  command: Command,
+  work: (renderer: Renderer, caller: Caller) => Promise<void>,
+): Promise<void> {
+  const renderer = new Renderer({
+    ...readSettings(command, SETTINGS),
+    deadline: 0,
+    queue: 100_000,
+    tileCache: 0,
+    countCache: 0,
+  });
+  if (renderer.warning) say(renderer.warning);
+  const { signal } = new AbortController();
+  setMaxListeners(0, signal);
+  await work(renderer, { client: 'command', signal });
+  await renderer.close();
+}

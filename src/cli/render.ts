@@ -1,0 +1,116 @@
+import { createWriteStream } from 'node:fs';
+import { realpath, stat } from 'node:fs/promises';
+import { extname } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import type { Command } from 'commander';
+import { InputError, refusal } from '../plane/input-error.js';
+import { DEFAULT_LIMITS } from '../plane/limits.js';
+import { fitLocation } from '../plane/location.js';
+import { type Given, optional, pickGiven, readParameter, readParameters } from '../plane/parameter.js';
+import { type Medium, PICTURE } from '../plane/view.js';
+import { bandsOf, type Drawing, pixelsOf } from '../render/bands.js';
+import { encode, encodeToFile } from '../render/encode.js';
+import { type Format, imageFormat, isEncoded } from '../render/formats.js';
+import { type Job, type JobReader, parameterTables } from '../render/job.js';
+import { writeAtomically } from './atomic-file.js';
+import { addFlags } from './flags.js';
+import { addRendererSettings, withRenderer } from './local-renderer.js';
+import { say } from './messages.js';
+import { openLocation } from './open-location.js';
+import { withProgress } from './progress.js';
+import { askForView, colourDepth, inHalfBlocks, terminalMedium } from './terminal.js';
+
+type Flags = Given & { output?: string; format?: string; force?: boolean; interactive?: boolean };
+
+const formatFlag = optional(imageFormat, 'The format, where the extension of the output does not give it.');
+
+export function renderCommand(program: Command): void {
+  const command = program
+    .command('render')
+    .description('draw a view to a file, or in the terminal')
+    .argument('[location]', 'a .kfr or .toml file, a PNG that Mandeltile saved, or a link; flags override it')
+    .option(
+      '-o, --output <file>',
+      `The file to write, as ${imageFormat.names.join(', ')} by its extension; - for standard output.`,
+    )
+    .option('-f, --force', 'Replace the file if it exists.')
+    .option('-i, --interactive', 'Ask for the centre and the zoom.');
+  addFlags(command, 'Options:', { format: formatFlag });
+  addFlags(command, 'View and style:', parameterTables(DEFAULT_LIMITS).image);
+  addRendererSettings(command);
+  command.action((location: string | undefined, flags: Flags) =>
+    withRenderer(command, async (renderer, caller) => {
+      const path = flags.output === '-' ? undefined : flags.output;
+      const format = formatOf(flags, path);
+      const target = path === undefined ? undefined : await writableTarget(path, flags.force);
+      const depth = format ? 1 : colourDepth();
+      const medium = !format || format === 'txt' ? terminalMedium(depth > 1, path === undefined) : PICTURE;
+      const job = renderer.jobs.image(
+        format ?? (depth > 1 ? 'ppm' : 'txt'),
+        await parametersOf(location, flags, medium, renderer.jobs),
+        medium,
+      );
+      if (target)
+        await withProgress((report) =>
+          writeAtomically(target, (temporary) => writeFile(job, renderer.drawing(caller, report), temporary)),
+        );
+      else if (depth > 1)
+        await print([inHalfBlocks(await pixelsOf(job, renderer.drawing(caller)), job.grid.width, depth)]);
+      else if (isEncoded(job.format))
+        await print([
+          await withProgress(async (report) => encode(await pixelsOf(job, renderer.drawing(caller, report)), job)),
+        ]);
+      else await print(bandsOf(job, renderer.drawing(caller)));
+    }),
+  );
+}
+
+/** Undefined asks for a drawing in the terminal. */
+function formatOf(flags: Flags, path: string | undefined): Format | undefined {
+  const named = readParameter('--format', formatFlag, flags.format);
+  if (path === undefined && named && named !== 'csv' && named !== 'txt' && process.stdout.isTTY) {
+    throw new InputError('format', `a ${named} is not for the terminal: give -o FILE, or pipe it`);
+  }
+  if (named || path === undefined) return named;
+  const format = imageFormat.parse(extname(path).slice(1));
+  if (!format) throw refusal("the output's extension", imageFormat.accepts, extname(path));
+  return format;
+}
+
+/** Renaming over a link would replace the link, so the file that it points to is written. */
+async function writableTarget(path: string, force = false): Promise<string> {
+  const existing = await stat(path).catch(() => undefined);
+  if (!existing) return path;
+  if (!existing.isFile())
+    throw new InputError('output', `${path} is not a regular file; -o - writes to standard output`);
+  if (!force) throw new InputError('output', `${path} exists; add --force to replace it`);
+  return realpath(path);
+}
+
+async function parametersOf(
+  argument: string | undefined,
+  flags: Flags,
+  medium: Medium,
+  jobs: JobReader,
+): Promise<Given> {
+  const given = {
+    ...pickGiven(jobs.tables.image, flags),
+    ...(flags.interactive && (await askForView(jobs.tables.view.zoom))),
+  };
+  if (argument === undefined) return given;
+  const location = await openLocation(argument, jobs.limits);
+  for (const note of location.notes) say(note);
+  const { width, height } = readParameters(jobs.tables.view, given);
+  // A picture's own size is no size for a terminal.
+  const size = medium !== PICTURE && !width && !height ? medium : { width, height };
+  return { ...fitLocation(location, size, medium, jobs.limits.maxZoom), ...given };
+}
+
+async function writeFile(job: Job, drawing: Drawing, path: string): Promise<void> {
+  if (isEncoded(job.format)) await encodeToFile(await pixelsOf(job, drawing), job, path);
+  else await pipeline(bandsOf(job, drawing), createWriteStream(path));
+}
+
+function print(parts: Iterable<string | Buffer> | AsyncIterable<Buffer>): Promise<void> {
+  return pipeline(parts, process.stdout, { end: false });
+}

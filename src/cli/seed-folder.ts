@@ -1,0 +1,81 @@
+// A folder of seeded tiles: z/x/y files, and a tiles.json that also records how they were drawn.
+import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { RENDER_VERSION } from '../color/style.js';
+import { tileJson } from '../http/tile-set.js';
+import { InputError } from '../plane/input-error.js';
+import { isTemporary, writeAtomically } from './atomic-file.js';
+
+const FOLDER_FORMAT = 1;
+
+export interface Seeding {
+  readonly folder: string;
+  /** The format, the scale and the style parameters that differ from their defaults. */
+  readonly style: Readonly<Record<string, string>>;
+  /** What follows a tile's y in its name. */
+  readonly ending: string;
+  readonly minzoom: number;
+  readonly maxzoom: number;
+  /** Where the folder will be served. */
+  readonly url?: string;
+}
+
+interface Manifest {
+  readonly tiles: readonly string[];
+  readonly minzoom: number;
+  readonly maxzoom: number;
+  readonly mandeltile: { readonly format: number; readonly style: Readonly<Record<string, string>> };
+}
+
+export async function removeLeftovers(folder: string): Promise<string[]> {
+  const names = await readdir(folder);
+  await Promise.all(names.filter(isTemporary).map((name) => rm(join(folder, name), { force: true })));
+  return names.filter((name) => !isTemporary(name));
+}
+
+async function readManifest(folder: string): Promise<Manifest | undefined> {
+  const names = await removeLeftovers(folder);
+  if (!names.includes('tiles.json')) {
+    if (!names.some((name) => /^\d+$/.test(name))) return undefined;
+    throw new InputError(
+      undefined,
+      `${folder} holds tiles but no tiles.json to say how they were drawn; use another folder`,
+    );
+  }
+  const manifest = await readFile(join(folder, 'tiles.json'), 'utf8')
+    .then((text) => JSON.parse(text.trim()))
+    .catch(() => undefined);
+  if (manifest?.mandeltile?.format === FOLDER_FORMAT && manifest.mandeltile.style && Array.isArray(manifest.tiles))
+    return manifest;
+  throw new InputError(
+    undefined,
+    `the tiles.json in ${folder} is damaged, or is not from this version of Mandeltile; use another folder`,
+  );
+}
+
+/** Makes the folder ready for tiles of this style, or refuses if it has another. */
+export async function claimFolder({ folder, ending, url, ...seeding }: Seeding): Promise<void> {
+  await mkdir(folder, { recursive: true });
+  const style: Record<string, string> = { ...seeding.style, v: RENDER_VERSION };
+  const old = await readManifest(folder);
+  const held = old?.mandeltile.style ?? style;
+  const other = Object.keys({ ...held, ...style }).find((name) => held[name] !== style[name]);
+  if (other) {
+    const name = other === 'v' ? 'render version' : other;
+    throw new InputError(
+      other,
+      `${folder} holds tiles of another style: its ${name} is ${held[other] ?? 'the default'}, not ${style[other] ?? 'the default'}; use another folder`,
+    );
+  }
+  const template = url ? `${url}/{z}/{x}/{y}${ending}` : (old?.tiles[0] ?? `{z}/{x}/{y}${ending}`);
+  const minzoom = Math.min(seeding.minzoom, old?.minzoom ?? seeding.minzoom);
+  const maxzoom = Math.max(seeding.maxzoom, old?.maxzoom ?? seeding.maxzoom);
+  const manifest = {
+    ...old,
+    ...tileJson(template, minzoom, maxzoom, Number(style.scale)),
+    mandeltile: { format: FOLDER_FORMAT, style },
+  };
+  await writeAtomically(join(folder, 'tiles.json'), (temporary) =>
+    writeFile(temporary, `${JSON.stringify(manifest, null, 2)}\n`),
+  );
+}

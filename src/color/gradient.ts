@@ -1,0 +1,85 @@
+import { interpolate, interpolatorSplineMonotone, modeOklab, modeRgb, useMode } from 'culori/fn';
+import {
+  interpolateCividis,
+  interpolateInferno,
+  interpolateMagma,
+  interpolatePlasma,
+  interpolateTurbo,
+  interpolateViridis,
+} from 'd3-scale-chromatic';
+import { LRUCache } from 'lru-cache';
+import { type RAMPS, stopsOf } from './palettes.js';
+
+export type Rgb = readonly [number, number, number];
+/** From 0..1 to a colour with channels from 0 to 255. */
+export type Gradient = (position: number) => Rgb;
+
+const toRgb = useMode(modeRgb);
+const toOklab = useMode(modeOklab);
+
+const RAMP_COLOURS: Record<(typeof RAMPS)[number], (position: number) => Parameters<typeof toRgb>[0]> = {
+  gray: (position) => ({ mode: 'rgb', r: position, g: position, b: position }),
+  viridis: interpolateViridis,
+  magma: interpolateMagma,
+  inferno: interpolateInferno,
+  plasma: interpolatePlasma,
+  cividis: interpolateCividis,
+  turbo: interpolateTurbo,
+};
+
+function channelsOf(colour: Parameters<typeof toRgb>[0]): Rgb {
+  const { r, g, b } = toRgb(colour) ?? { r: 0, g: 0, b: 0 };
+  const channel = (value: number) => Math.round(255 * Math.min(1, Math.max(0, value)));
+  return [channel(r), channel(g), channel(b)];
+}
+
+function isRamp(palette: string): palette is keyof typeof RAMP_COLOURS {
+  return Object.hasOwn(RAMP_COLOURS, palette);
+}
+
+/** A palette from its first colour to its last. */
+export function openGradient(palette: string): Gradient {
+  const colourAt = isRamp(palette) ? RAMP_COLOURS[palette] : interpolate([...stopsOf(palette)], 'rgb');
+  return (position) => channelsOf(colourAt(position));
+}
+
+/** A palette all the way round, without a kink at any of its colours. */
+function closedGradient(palette: string): Gradient {
+  if (isRamp(palette)) {
+    const ramp = openGradient(palette);
+    return (position) => ramp((1 - Math.cos(2 * Math.PI * position)) / 2);
+  }
+  const stops = stopsOf(palette);
+  // Of three laps, the middle one has the right slope at both ends.
+  const laps = [...stops, ...stops, ...stops, stops[0]].map((stop) => toOklab(stop) ?? { l: 0, a: 0, b: 0 });
+  const [l, a, b] = (['l', 'a', 'b'] as const).map((channel) =>
+    interpolatorSplineMonotone(laps.map((stop) => stop[channel])),
+  );
+  return (position) => {
+    const at = (1 + position) / 3;
+    return channelsOf({ mode: 'oklab', l: l(at), a: a(at), b: b(at) });
+  };
+}
+
+/** A power of two, and enough that neighbouring entries differ by one level at most in the named palettes. */
+export const TABLE_SIZE = 2048;
+
+const tables = new LRUCache<string, Int32Array>({ max: 64 });
+
+/** A gradient as entries of 0xbbggrr. */
+export function colourTable(palette: string, closed: boolean): Int32Array {
+  const key = `${palette} ${closed}`;
+  let table = tables.get(key);
+  if (!table) {
+    const gradient = closed ? closedGradient(palette) : openGradient(palette);
+    table = Int32Array.from({ length: TABLE_SIZE }, (_, at) =>
+      pack(gradient(at / (closed ? TABLE_SIZE : TABLE_SIZE - 1))),
+    );
+    tables.set(key, table);
+  }
+  return table;
+}
+
+export function pack([red, green, blue]: Rgb): number {
+  return red | (green << 8) | (blue << 16);
+}

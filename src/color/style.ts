@@ -1,0 +1,56 @@
+import {
+  type Kind,
+  listOf,
+  oneOf,
+  optional,
+  realNumber,
+  type Values,
+  wholeNumber,
+  withDefault,
+} from '../plane/parameter.js';
+import { isClassic, palette } from './palettes.js';
+
+/** Raise this whenever the same URL would look different: CDNs and browsers keep `?v=` responses for good. */
+export const RENDER_VERSION = '1';
+
+/** What `auto` means where a colour depends on the limit, which then has to be the same for every tile. */
+export const CLASSIC_LIMIT = 300;
+
+function limitKind(maxIterations: number): Kind<number | 'auto'> {
+  const limits = wholeNumber(1, maxIterations);
+  return {
+    accepts: `auto, or ${limits.accepts}`,
+    schema: { type: 'string' },
+    parse: (text) => (text.toLowerCase() === 'auto' ? 'auto' : limits.parse(text)),
+  };
+}
+
+/** The same for tiles, images, links and flags. */
+export function styleParameters(maxIterations: number) {
+  return {
+    iterations: withDefault(limitKind(maxIterations), 'auto', 'The limit. With auto, the pixels decide.'),
+    palette: withDefault(palette, 'harbour', 'The colours.'),
+    mapping: withDefault(
+      oneOf(['cyclic', 'score', 'histogram']),
+      'cyclic',
+      'From counts to colours: by smooth count, by 1 - count/limit, or (images only) by rank.',
+    ),
+    density: withDefault(realNumber(0.001, 1000), '1', 'How fast the palette cycles.'),
+    offset: withDefault(realNumber(-1000, 1000), '0', 'Where the palette starts, in cycles.'),
+    gamma: withDefault(realNumber(0.01, 100), '1', 'The power that a score or a rank is raised to.'),
+    shade: withDefault(
+      oneOf(['distance', 'relief', 'none']),
+      'distance',
+      'Ink on the filaments, lighting from the side, or neither.',
+    ),
+    samples: withDefault(wholeNumber(1, 4), '1', 'Anti-aliasing: samples along each side of a pixel.'),
+    julia: optional(listOf(realNumber(-1000, 1000), ['re', 'im']), 'Draw the Julia set of this point instead.'),
+  };
+}
+
+export type Style = Values<ReturnType<typeof styleParameters>>;
+
+/** Whether a pixel's colour follows from its count and the limit alone. */
+export function isFlat(style: Pick<Style, 'palette' | 'mapping'>): boolean {
+  return style.mapping === 'score' || isClassic(style.palette);
+}

@@ -1,0 +1,118 @@
+// From a grid and a rule to a field: chooses the kernel's method, and can stop and go on at any stage.
+import type { Grid } from '../plane/grid.js';
+import { RECORD } from './constants.js';
+import { startSearch } from './discs.js';
+import { createField, type Field } from './field.js';
+import { buildJumps } from './jumps.js';
+import type { Kernel } from './kernel.js';
+import type { Orbit } from './orbit.js';
+import type { Reference } from './reference.js';
+import { type Rounds, runRounds } from './rounds.js';
+import { isStandard, LONGEST_AUTO_ORBIT, type Rule } from './rule.js';
+import { longestSeries, startingSeries } from './series.js';
+import { createSheet, directLayout, type Layout, perturbedLayout, radiusOf, type Sheet } from './sheet.js';
+import { startTrace, type Trace, traceCentre } from './trace.js';
+
+/** The longest side of a piece, in samples. It bounds the memory of one computation. */
+export const PIECE_SIDE = 256;
+
+export interface Piece {
+  readonly grid: Grid;
+  readonly rule: Rule;
+  /** Present exactly when the grid needs perturbation. */
+  readonly reference?: Reference;
+}
+
+/** How far a piece has come. It starts as `{}`. */
+export interface Progress {
+  trace?: Trace;
+  rounds?: Rounds;
+}
+
+/** The iterations of the first round, after those that all samples skip. */
+const FIRST_ROUND = 128;
+
+/** The buffers of this thread's last finished piece: fresh ones would cost a page fault every 64 samples. */
+const spare: { records?: Float64Array; pending?: ArrayBufferLike; field?: ArrayBufferLike } = {};
+
+/** Gives a field's memory back for the next piece. */
+export function recycle(field: Field): void {
+  spare.field = field.counts.buffer;
+}
+
+/** `starved` asks for a longer reference. After it and after `paused`, call again with the same progress. */
+export function computePiece(
+  piece: Piece,
+  progress: Progress,
+  kernel: Kernel,
+  shouldPause: () => boolean,
+): Field | 'starved' | 'paused' {
+  const { grid, rule, reference } = piece;
+  if (!progress.rounds && reference) {
+    progress.trace ??= startTrace();
+    const layout = perturbedLayout(grid);
+    const longest = rule.auto ? Math.min(rule.iterations, LONGEST_AUTO_ORBIT) : rule.iterations;
+    const end = traceCentre(progress.trace, grid, layout, reference, longest, shouldPause);
+    if (end === 'starved' || end === 'paused') return end;
+    if (end === 'inside') return createField(grid.width, grid.height, rule.slopes);
+    progress.rounds = openPerturbed(
+      takeSheet(layout, rule),
+      rule,
+      progress.trace.orbit,
+      end === 'cut' ? longest : rule.iterations,
+    );
+    progress.trace = undefined;
+  }
+  progress.rounds ??= openDirect(takeSheet(directLayout(grid), rule), rule, kernel);
+  if (!runRounds(progress.rounds, rule, kernel, shouldPause)) return 'paused';
+  const { width, height, counts, fractions, slopesX, slopesY, records } = progress.rounds.sheet;
+  spare.records = records;
+  spare.pending = progress.rounds.pending.buffer;
+  return { width, height, counts, fractions, slopesX, slopesY };
+}
+
+function takeSheet(layout: Layout, rule: Rule): Sheet {
+  const field = createField(layout.columns.length, layout.rows.length, rule.slopes, spare.field);
+  const records = spare.records ?? new Float64Array(PIECE_SIDE ** 2 * RECORD);
+  spare.field = spare.records = undefined;
+  return createSheet(layout, rule, field, records);
+}
+
+function takePending(sheet: Sheet): Int32Array {
+  const buffer = spare.pending ?? new ArrayBuffer(PIECE_SIDE ** 2 * Int32Array.BYTES_PER_ELEMENT);
+  spare.pending = undefined;
+  return new Int32Array(buffer, 0, sheet.counts.length);
+}
+
+function openDirect(sheet: Sheet, rule: Rule, kernel: Kernel): Rounds {
+  const limit = rule.iterations;
+  const series = rule.shortcuts && isStandard(rule) ? longestSeries(sheet, limit) : startingSeries(sheet);
+  const all = takePending(sheet);
+  const pending = all.subarray(0, kernel.openDirect(sheet, series, all));
+  const until = Math.min(limit, Math.ceil(1.5 * series.iteration) + FIRST_ROUND);
+  return { sheet, limit, pending, cursor: 0, until, spent: 0, spentInRound: 0 };
+}
+
+function openPerturbed(sheet: Sheet, rule: Rule, orbit: Orbit, limit: number): Rounds {
+  const jumps = buildJumps(
+    orbit,
+    rule.shortcuts ? Math.log2(radiusOf(sheet) + 1) + sheet.unit : Number.POSITIVE_INFINITY,
+  );
+  sheet.records.fill(0, 0, sheet.counts.length * RECORD);
+  const pending = inSquares(takePending(sheet), sheet);
+  const until = Math.min(limit, 2 * orbit.last + 4 * FIRST_ROUND);
+  const search = rule.shortcuts ? startSearch(pending.length, FIRST_ROUND, 2 * orbit.last) : undefined;
+  return { sheet, path: { orbit, jumps }, limit, pending, cursor: 0, until, search, spent: 0, spentInRound: 0 };
+}
+
+/** Lists the samples so that those next to each other in the list are close in the plane, and so stay together. */
+function inSquares(samples: Int32Array, { width, height }: Sheet): Int32Array {
+  const side = 4;
+  let at = 0;
+  for (let top = 0; top < height; top += side) {
+    for (let column = 0; column < width; column++) {
+      for (let row = top; row < Math.min(height, top + side); row++) samples[at++] = row * width + column;
+    }
+  }
+  return samples;
+}

@@ -1,0 +1,109 @@
+// A sheet is computed in rounds. Each takes the undecided samples twice as far as the one before, and they
+// decide whether there is another: that is all there is to `iterations=auto`.
+import { CHUNK, INSIDE, POINT } from './constants.js';
+import { type Search, searchDiscs, startSearch } from './discs.js';
+import { InteriorProbe } from './interior.js';
+import type { Kernel } from './kernel.js';
+import type { Orbit } from './orbit.js';
+import { isStandard, type Rule } from './rule.js';
+import type { Sheet } from './sheet.js';
+
+/** Plain data, so that a paused computation can move to another thread. */
+export interface Rounds {
+  readonly sheet: Sheet;
+  /** The orbit and the jumps of the perturbed kernel. */
+  readonly path?: { readonly orbit: Orbit; readonly jumps: Float64Array };
+  readonly limit: number;
+  /** The undecided samples; those before `cursor` have had this round. */
+  pending: Int32Array;
+  cursor: number;
+  until: number;
+  search?: Search;
+  /** Steps, in all and in this round. */
+  spent: number;
+  spentInRound: number;
+}
+
+/** Steps between two chances to pause: a few milliseconds of the portable kernel. */
+const FUEL = 2 ** 20;
+/** Under `auto`, no round starts that would take the average sample beyond this many steps. */
+const AUTO_STEPS = 2 ** 16;
+/** Under `auto`, a sheet is done when a round freed less than the first share of it and left less than the second. */
+const FEW_ESCAPED = 1 / 4096;
+const FEW_LEFT = 1 / 32;
+/** A small sheet has the allowances of one of this size, since few samples say little. */
+const LEAST_AUTO_SAMPLES = 2 ** 12;
+
+/** Around c = 0 the orbit is all zeros and δ is z, so on this orbit a probe does plain iteration. */
+const ORBIT_OF_ZERO: Orbit = { points: new Float64Array(1025 * POINT), last: 1024, crossing: 0 };
+
+/** Returns false if it was asked to pause. Once it returns true, the sheet's counts are final. */
+export function runRounds(rounds: Rounds, rule: Rule, kernel: Kernel, shouldPause: () => boolean): boolean {
+  const { sheet, path } = rounds;
+  const probe = new InteriorProbe(path?.orbit ?? ORBIT_OF_ZERO, sheet.unit, path?.jumps);
+  for (;;) {
+    if (rounds.search) {
+      if (!searchDiscs(rounds.search, sheet, rounds.pending, probe, shouldPause)) return false;
+      if (rounds.search.tried > 0) dropDecided(rounds, 0);
+      rounds.search = undefined;
+    }
+    if (!runRound(rounds, kernel, shouldPause)) return false;
+    if (!planRound(rounds, rule)) break;
+  }
+  const { counts } = sheet;
+  const { until } = rounds;
+  for (let sample = 0; sample < counts.length; sample++) if (counts[sample] > until) counts[sample] = 0;
+  return true;
+}
+
+function runRound(rounds: Rounds, kernel: Kernel, shouldPause: () => boolean): boolean {
+  const { sheet, path, pending, until } = rounds;
+  while (rounds.cursor < pending.length) {
+    const chunk = {
+      samples: pending.subarray(rounds.cursor, rounds.cursor + CHUNK),
+      until,
+      fuel: kernel.name === 'portable' ? FUEL : 16 * FUEL,
+    };
+    const spent = path
+      ? kernel.advancePerturbed(sheet, chunk, path.orbit, path.jumps)
+      : kernel.advanceDirect(sheet, chunk);
+    rounds.spentInRound += spent;
+    if (spent < chunk.fuel) rounds.cursor += CHUNK;
+    if (shouldPause()) return false;
+  }
+  return true;
+}
+
+/** Drops the samples that are inside, or escaped by iteration `until`. Returns how many of them escaped. */
+function dropDecided(rounds: Rounds, until: number): number {
+  const { pending, sheet } = rounds;
+  let kept = 0;
+  let escaped = 0;
+  for (let i = 0; i < pending.length; i++) {
+    const count = sheet.counts[pending[i]];
+    if (count === INSIDE) continue;
+    if (count === 0 || count > until) pending[kept++] = pending[i];
+    else escaped++;
+  }
+  rounds.pending = pending.subarray(0, kept);
+  return escaped;
+}
+
+/** Returns whether there is another round. */
+function planRound(rounds: Rounds, rule: Rule): boolean {
+  const sampleCost = (2 * rounds.spentInRound) / Math.max(1, rounds.pending.length);
+  const escaped = dropDecided(rounds, rounds.until);
+  const left = rounds.pending.length;
+  rounds.spent += rounds.spentInRound;
+  if (left === 0 || rounds.until >= rounds.limit) return false;
+  if (rule.auto) {
+    const samples = Math.max(LEAST_AUTO_SAMPLES, rounds.sheet.counts.length);
+    if (escaped < FEW_ESCAPED * samples && left < FEW_LEFT * rounds.sheet.counts.length) return false;
+    if (rounds.spent + left * sampleCost > AUTO_STEPS * samples) return false;
+  }
+  if (rule.shortcuts && isStandard(rule)) rounds.search = startSearch(left, sampleCost, rounds.until / 2);
+  rounds.until = Math.min(rounds.limit, 2 * rounds.until);
+  rounds.cursor = 0;
+  rounds.spentInRound = 0;
+  return true;
+}

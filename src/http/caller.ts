@@ -1,0 +1,39 @@
+import { isIPv6 } from 'node:net';
+import type { FastifyReply } from 'fastify';
+import type { Caller } from '../render/scheduler.js';
+import { ClientLeftError } from './problems.js';
+
+/** One subscriber holds a whole IPv6 /64, so that is one client. */
+export function clientOf(address = ''): string {
+  if (!isIPv6(address) || address.includes('.')) return address.replace(/^::ffff:/i, '');
+  const [head, tail] = address
+    .toLowerCase()
+    .split('::')
+    .map((groups) => groups.split(':').filter(Boolean));
+  const zeros = tail ? new Array(8 - head.length - tail.length).fill('0') : [];
+  return [...head, ...zeros, ...(tail ?? [])].slice(0, 4).join(':');
+}
+
+/** Calls back once, when the response is over for any reason. */
+export function whenClosed(reply: FastifyReply, callback: () => void): void {
+  // A pipelined request has no socket of its own yet, and hears nothing when the connection closes.
+  const { socket } = reply.request.raw;
+  const close = () => {
+    socket.off('close', close);
+    reply.raw.off('close', close);
+    callback();
+  };
+  if (socket.destroyed) queueMicrotask(callback);
+  else {
+    socket.setMaxListeners(0).once('close', close);
+    reply.raw.once('close', close);
+  }
+}
+
+export function callerOf(reply: FastifyReply): Caller {
+  const controller = new AbortController();
+  whenClosed(reply, () => {
+    if (!reply.raw.writableEnded) controller.abort(new ClientLeftError());
+  });
+  return { client: clientOf(reply.request.ip), signal: controller.signal };
+}

@@ -1,0 +1,12 @@
+import type { Renderer } from '../render/renderer.js';
+import type { Metrics } from './metrics.js';
+import type { ServerSettings } from './settings.js';
+
+/** What the routes share. */
+export interface Context {
+  readonly settings: ServerSettings;
+  readonly renderer: Renderer;
+  readonly metrics: Metrics;
+  /** False from the moment that the server is told to stop. */
+  ready: boolean;
+}

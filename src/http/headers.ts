@@ -1,0 +1,44 @@
+import { createHash } from 'node:crypto';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+
+/** On every response, whatever its request said: a CDN serves what it stored to all origins. */
+export const COMMON_HEADERS = { 'access-control-allow-origin': '*', 'x-content-type-options': 'nosniff' } as const;
+
+export const PAGE_HEADERS = {
+  'content-security-policy': [
+    "default-src 'none'",
+    "script-src 'self'",
+    "style-src 'self'",
+    "img-src 'self' blob:",
+    "connect-src 'self'",
+    "base-uri 'none'",
+    "form-action 'none'",
+    "frame-ancestors 'self'",
+  ].join('; '),
+  'referrer-policy': 'no-referrer',
+  'cross-origin-opener-policy': 'same-origin',
+  'x-frame-options': 'SAMEORIGIN',
+} as const;
+
+export const IMMUTABLE = 'public, max-age=31536000, immutable';
+
+export function digest(content: string | Uint8Array): string {
+  return createHash('sha256').update(content).digest('base64url').slice(0, 20);
+}
+
+/** Weak, because two kernels may round a chaotic pixel differently. */
+export function etagOf(content: string | Uint8Array): string {
+  return `W/"${digest(content)}"`;
+}
+
+export function clientHas(request: FastifyRequest, etag: string): boolean {
+  const held = request.headers['if-none-match'];
+  return held !== undefined && (held.trim() === '*' || held.includes(etag.slice('W/'.length)));
+}
+
+export function sendNotModified(
+  reply: FastifyReply,
+  { etag, 'cache-control': cacheControl }: Record<string, string>,
+): FastifyReply {
+  return reply.code(304).headers({ etag, 'cache-control': cacheControl }).send();
+}

@@ -1,0 +1,66 @@
+import type { FastifyInstance } from 'fastify';
+import { LRUCache } from 'lru-cache';
+import { refusal } from '../../plane/input-error.js';
+import { type Given, optional, wholeNumber } from '../../plane/parameter.js';
+import { parseTileAddress } from '../../plane/tile.js';
+import { CONTENT_TYPES, tileFormat } from '../../render/formats.js';
+import type { Job, JobReader } from '../../render/job.js';
+import type { Context } from '../context.js';
+import { jobHeaders, sendCached, sendRendering, versionParameter } from '../respond.js';
+import { describeRoute } from '../route-schema.js';
+
+interface TileRequest {
+  Params: { z: string; x: string; file: string };
+  Querystring: Given;
+}
+
+function parseTileRequest({ z, x, file }: TileRequest['Params'], query: Given, jobs: JobReader): Job {
+  const dot = file.includes('.') ? file.lastIndexOf('.') : file.length;
+  const extension = file.slice(dot + 1);
+  const format = tileFormat.parse(extension);
+  if (!format) throw refusal('format', tileFormat.accepts, extension);
+  const [y, scale = '1x', ...rest] = file.slice(0, dot).toLowerCase().split('@');
+  if (!/^[12]x$/.test(scale) || rest.length > 0) throw refusal('scale', '@2x, or left out', file.slice(y.length, dot));
+  const style = jobs.tileStyle(query);
+  return jobs.tile(parseTileAddress({ z, x, y }, jobs.limits.maxZoom), scale === '2x' ? 2 : 1, format, style);
+}
+
+export function tileRoutes(app: FastifyInstance, context: Context): void {
+  const { jobs } = context.renderer;
+  const index = {
+    ...wholeNumber(0, 0),
+    accepts: 'a whole number from 0 to 2^z - 1, of any length',
+    schema: { type: 'string' },
+  };
+  const description = describeRoute({
+    summary: 'A tile, as a picture or as escape counts',
+    path: {
+      z: optional(wholeNumber(0, jobs.limits.maxZoom), 'The zoom.'),
+      x: optional(index, 'The column, from the left.'),
+      y: optional(index, 'The row, from the top. Add @2x for 512 pixels.'),
+      format: optional(tileFormat, 'The format.'),
+    },
+    query: { ...jobs.tables.style, ...versionParameter },
+    contentTypes: tileFormat.names.map((format) => CONTENT_TYPES[format]),
+    failures: [400, 404, 503, 504],
+  });
+  // Parsing and hashing a request costs as much as sending a cached tile, so recent URLs are remembered.
+  const recent = new LRUCache<string, { key: string; headers: Record<string, string> }>({
+    maxSize: 2 ** 22,
+    sizeCalculation: ({ key }, url) => url.length + key.length + 400,
+  });
+
+  app.get<TileRequest>(
+    '/tiles/:z/:x/:file',
+    { ...description, config: { documentedUrl: '/tiles/:z/:x/:y.:format' } },
+    (request, reply) => {
+      const known = recent.get(request.url);
+      if (known && sendCached(reply, known.key, known.headers, context)) return undefined;
+      const job = parseTileRequest(request.params, request.query, jobs);
+      const headers = jobHeaders(job, request.query, context);
+      if (!sendCached(reply, job.key, headers, context)) return sendRendering(reply, job, headers, context);
+      recent.set(request.url, { key: job.key, headers });
+      return undefined;
+    },
+  );
+}

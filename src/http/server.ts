@@ -1,0 +1,124 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import swagger from '@fastify/swagger';
+import Fastify, { type FastifyInstance } from 'fastify';
+import { NotFoundError, quote } from '../plane/input-error.js';
+import { Renderer } from '../render/renderer.js';
+import type { Context } from './context.js';
+import { COMMON_HEADERS } from './headers.js';
+import { createMetrics } from './metrics.js';
+import { refuseConnection, sendProblem } from './problems.js';
+import { catalogueRoutes } from './routes/catalogue.js';
+import { explorerRoutes } from './routes/explorer.js';
+import { healthRoutes } from './routes/health.js';
+import { imageRoutes } from './routes/images.js';
+import { pointRoutes } from './routes/points.js';
+import { referenceRoutes } from './routes/reference.js';
+import { tileRoutes } from './routes/tiles.js';
+import type { ServerSettings } from './settings.js';
+import { PACKAGE_VERSION } from './version.js';
+
+export interface Server {
+  readonly app: FastifyInstance;
+  readonly renderer: Renderer;
+  /** Turns readiness off, lets the requests in flight finish within the grace period, and closes. */
+  shutDown(): Promise<void>;
+}
+
+/** A box at the deepest zoom that can be set is four numbers of 9,000 digits. */
+const LONGEST_REQUEST = 2 ** 16;
+
+const INFO = {
+  title: 'Mandeltile',
+  version: PACKAGE_VERSION,
+  description: 'The Mandelbrot set as z/x/y tiles. Tile 0/0/0 covers -4 to 4 on both axes, with the imaginary axis up.',
+};
+
+function createApp(settings: ServerSettings, log?: NodeJS.WritableStream): FastifyInstance {
+  const requestTimeout = Math.ceil(1000 * settings.clientTimeout);
+  return Fastify({
+    logger: { level: settings.logLevel, base: undefined, stream: log },
+    disableRequestLogging: true,
+    // A logger of its own for each request would cost a cached tile a tenth of its time.
+    childLoggerFactory: (logger) => logger,
+    trustProxy: settings.trustProxy ?? false,
+    routerOptions: { maxParamLength: LONGEST_REQUEST, caseSensitive: false },
+    http: {
+      maxHeaderSize: LONGEST_REQUEST,
+      requestTimeout,
+      headersTimeout: requestTimeout,
+      connectionsCheckingInterval: Math.ceil(requestTimeout / 4),
+    },
+    requestTimeout,
+    // A socket is silent while its render runs.
+    connectionTimeout: settings.deadline > 0 ? Math.ceil(1000 * settings.deadline) + requestTimeout : 0,
+    keepAliveTimeout: Math.ceil(1000 * settings.keepAlive),
+    bodyLimit: 1024,
+    return503OnClosing: false,
+    frameworkErrors: sendProblem,
+    clientErrorHandler: refuseConnection,
+  });
+}
+
+export function buildServer(settings: ServerSettings, log?: NodeJS.WritableStream): Server {
+  const renderer = new Renderer(settings);
+  const context: Context = { settings, renderer, metrics: createMetrics(renderer), ready: true };
+  const app = createApp(settings, log);
+
+  // The schemas describe the API. The parameter tables that they come from do the checking, with better messages.
+  app.setValidatorCompiler(() => () => true);
+  app.setSerializerCompiler(() => (data) => JSON.stringify(data));
+  app.setErrorHandler(sendProblem);
+  app.setNotFoundHandler(({ method, url }) => {
+    throw new NotFoundError(undefined, `there is no route for ${method} ${quote(url)}; /docs lists the routes`);
+  });
+  app.addHook('onRequest', (request, reply, done) => {
+    reply.headers(COMMON_HEADERS);
+    if (request.method !== 'OPTIONS') return done();
+    reply
+      .code(204)
+      .headers({
+        'access-control-allow-methods': 'GET, HEAD',
+        'access-control-allow-headers': '*',
+        'access-control-max-age': 86_400,
+      })
+      .send();
+  });
+  app.addHook('onClose', () => renderer.close());
+
+  app.register(swagger, {
+    openapi: { openapi: '3.1.0', info: INFO },
+    transform: ({ schema, url, route }) => ({ schema, url: route.config?.documentedUrl ?? url }),
+  });
+  app.register(async (scope) => {
+    for (const routes of [
+      tileRoutes,
+      imageRoutes,
+      pointRoutes,
+      catalogueRoutes,
+      referenceRoutes,
+      healthRoutes,
+      explorerRoutes,
+    ])
+      routes(scope, context);
+  });
+  return { app, renderer, shutDown: () => shutDown(app, context) };
+}
+
+async function shutDown(app: FastifyInstance, context: Context): Promise<void> {
+  const { settings, renderer } = context;
+  context.ready = false;
+  await sleep(1000 * settings.drain);
+  const graceOver = sleep(1000 * settings.grace, undefined, { ref: false });
+  // The port stays open meanwhile, so that a probe hears 503 and not a refused connection.
+  await Promise.race([renderer.admission.settled(), graceOver]);
+  const closed = app.close();
+  // A keep-alive connection that was busy when closing began would otherwise stay open once it is idle.
+  const sweep = setInterval(() => app.server.closeIdleConnections(), 20);
+  await Promise.race([closed, graceOver]);
+  await renderer.close();
+  // What was cut short gets a moment to hear its 503.
+  await Promise.race([closed, sleep(200, undefined, { ref: false })]);
+  app.server.closeAllConnections();
+  await closed;
+  clearInterval(sweep);
+}

@@ -1,0 +1,81 @@
+import { isIP } from 'node:net';
+import { type Kind, oneOf, optional, realNumber, type Values, wholeNumber, withDefault } from '../plane/parameter.js';
+import { availableMegabytes } from '../render/machine.js';
+import { renderSettings } from '../render/settings.js';
+
+function textLike(pattern: RegExp, accepts: string): Kind<string> {
+  return { accepts, schema: { type: 'string' }, parse: (text) => (pattern.test(text) ? text : undefined) };
+}
+
+/** Gives the address without a slash at its end. */
+export const baseUrl: Kind<string> = {
+  accepts: 'an http or https address without a query, such as https://example.com/fractal',
+  schema: { type: 'string' },
+  parse(text) {
+    const url = URL.canParse(text) ? new URL(text) : undefined;
+    if (!url || !/^https?:$/.test(url.protocol) || url.search || url.hash || url.username || url.password)
+      return undefined;
+    return url.origin + url.pathname.replace(/\/+$/, '');
+  },
+};
+
+function isNetwork(text: string): boolean {
+  const [address, prefix, ...rest] = text.split('/');
+  if (['loopback', 'linklocal', 'uniquelocal'].includes(text)) return true;
+  const longest = isIP(address) === 4 ? 32 : 128;
+  return (
+    isIP(address) > 0 &&
+    rest.length === 0 &&
+    (prefix === undefined || wholeNumber(1, longest).parse(prefix) !== undefined)
+  );
+}
+
+const networks: Kind<string[]> = {
+  accepts: 'addresses or networks between commas, such as 10.0.0.0/8,127.0.0.1, or loopback, linklocal or uniquelocal',
+  schema: { type: 'string' },
+  parse(text) {
+    const list = text.split(',').map((network) => network.trim());
+    return list.every(isNetwork) ? list : undefined;
+  },
+};
+
+/** Every setting of the server. Each is also a flag and an environment variable. */
+export function serverSettings() {
+  const imageMemory = Math.max(1, Math.min(512, Math.floor(availableMegabytes() / 4)));
+  return {
+    port: withDefault(wholeNumber(0, 65_535), '8080', 'The port to listen on; 0 for any free one.'),
+    host: withDefault(
+      textLike(/^[\w.:%-]+$/, 'a host name or an address'),
+      '127.0.0.1',
+      'The address to listen on; 0.0.0.0 for all.',
+    ),
+    ...renderSettings(),
+    imageMemory: withDefault(
+      wholeNumber(1, 1e6),
+      `${imageMemory}`,
+      'Megabytes of images that are being drawn or sent.',
+    ),
+    cacheControl: withDefault(
+      textLike(/^[ -~]+$/, 'a Cache-Control header'),
+      'public, max-age=86400',
+      'For responses without the current v.',
+    ),
+    publicUrl: optional(baseUrl, 'The address that users see, for TileJSON, WMTS and OpenAPI.'),
+    trustProxy: optional(networks, 'The proxies whose X-Forwarded headers are believed.'),
+    keepAlive: withDefault(
+      realNumber(1, 86_400),
+      '650',
+      "Seconds that an idle connection stays open; longer than the proxy's.",
+    ),
+    clientTimeout: withDefault(realNumber(0.1, 3600), '20', 'Seconds that a client may take to send its request.'),
+    drain: withDefault(realNumber(0, 3600), '0', 'Seconds to go on serving after SIGTERM, while not ready.'),
+    grace: withDefault(realNumber(0, 3600), '8', 'Seconds after that for requests in flight to finish.'),
+    logLevel: withDefault(
+      oneOf(['silent', 'error', 'warn', 'info', 'debug']),
+      'info',
+      'At info, each render is a line; at debug, each cache hit too.',
+    ),
+  };
+}
+
+export type ServerSettings = Values<ReturnType<typeof serverSettings>>;

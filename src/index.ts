@@ -1,0 +1,91 @@
+// Mandeltile as a library.
+import type { FastifyInstance } from 'fastify';
+import type { Style } from './color/style.js';
+import type { PointReport } from './fractal/point.js';
+import { buildServer } from './http/server.js';
+import { type ServerSettings, serverSettings } from './http/settings.js';
+import { type Given, readParameter, readParameters, withDefault } from './plane/parameter.js';
+import { type Format, imageFormat } from './render/formats.js';
+import { Renderer } from './render/renderer.js';
+import type { Caller } from './render/scheduler.js';
+import { renderSettings } from './render/settings.js';
+
+export { RENDER_VERSION } from './color/style.js';
+export { InputError } from './plane/input-error.js';
+export type { Format, PointReport, ServerSettings };
+
+/** A string keeps all of its digits. */
+export type Coordinate = string | number;
+
+interface CommonOptions {
+  iterations?: number | 'auto';
+  julia?: string | readonly [re: number, im: number];
+  norm?: 1 | 2 | 'inf';
+  radius?: number;
+  signal?: AbortSignal;
+}
+
+/** The parameters of `/image`. */
+export interface RenderOptions extends CommonOptions, Partial<Omit<Style, 'iterations' | 'julia'>> {
+  /** `png` by default. */
+  format?: Format;
+  re?: Coordinate;
+  im?: Coordinate;
+  zoom?: number;
+  bbox?: string | readonly [left: Coordinate, bottom: Coordinate, right: Coordinate, top: Coordinate];
+  corner?: string | readonly [re: Coordinate, im: Coordinate];
+  step?: Coordinate;
+  width?: number;
+  height?: number;
+  value?: 'count' | 'smooth' | 'score';
+  delimiter?: 'comma' | 'space' | 'tab';
+}
+
+/** The parameters of `/point`. */
+export interface PointOptions extends CommonOptions {
+  re: Coordinate;
+  im: Coordinate;
+  orbit?: number;
+}
+
+function asGiven(options: object): Given {
+  return Object.fromEntries(
+    Object.entries(options).map(([name, value]) => [name, Array.isArray(value) ? value.join() : value]),
+  );
+}
+
+/** A Fastify instance with all routes, not yet listening. Closing it stops its workers. */
+export function createServer(
+  settings: Partial<Omit<ServerSettings, 'port' | 'host' | 'drain' | 'grace'>> = {},
+): FastifyInstance {
+  const { app, renderer } = buildServer(readParameters(serverSettings(), asGiven(settings)));
+  if (renderer.warning) app.log.warn(renderer.warning);
+  return app;
+}
+
+let shared: Renderer | undefined;
+
+/** The threads of `render` and `point` start on first use, and do not keep the process alive. */
+function sharedRenderer(): Renderer {
+  if (!shared) {
+    shared = new Renderer(readParameters(renderSettings(), { deadline: 0, tileCache: 0, queue: 100_000 }));
+    if (shared.warning) process.emitWarning(shared.warning);
+  }
+  return shared;
+}
+
+function callerOf({ signal = new AbortController().signal }: CommonOptions): Caller {
+  return { client: 'library', signal };
+}
+
+/** The bytes of an image. Rejects with an `InputError` if an option is not accepted. */
+export async function render(options: RenderOptions = {}): Promise<Buffer> {
+  const renderer = sharedRenderer();
+  const format = readParameter('format', withDefault(imageFormat, 'png', ''), options.format);
+  return renderer.render(renderer.jobs.image(format, asGiven(options)), callerOf(options));
+}
+
+export async function point(options: PointOptions): Promise<PointReport> {
+  const renderer = sharedRenderer();
+  return renderer.point(renderer.jobs.point(asGiven(options)), callerOf(options));
+}

@@ -1,0 +1,46 @@
+import { fixedLog2, magnitude } from './fixed.js';
+
+/** Exactly `digits` times 10^`exponent`. */
+export interface Decimal {
+  readonly digits: bigint;
+  readonly exponent: number;
+}
+
+/** No position needs more characters than this, and longer ones would take a while to read. */
+const LONGEST_DECIMAL = 32_000;
+/** The space after the `e` is a plus sign that went through a query string unescaped. */
+const DECIMAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+ -]?\d{1,9}))?$/i;
+
+export const BITS_PER_DIGIT = Math.log2(10);
+
+export function parseDecimal(text: string): Decimal | undefined {
+  const match = text.length <= LONGEST_DECIMAL ? DECIMAL.exec(text.trim()) : null;
+  if (!match) return undefined;
+  const [, sign, whole, fraction = '', power = '0'] = match;
+  if (whole + fraction === '') return undefined;
+  const digits = BigInt(sign + whole + fraction);
+  return { digits, exponent: digits === 0n ? 0 : Number(power) - fraction.length };
+}
+
+export function decimalLog2({ digits, exponent }: Decimal): number {
+  return fixedLog2(digits, 0) + exponent * BITS_PER_DIGIT;
+}
+
+/** Rounds towards 0. The decimal's magnitude must be bounded by the caller; it may be as small as it likes. */
+export function decimalToFixed(decimal: Decimal, bits: number): bigint {
+  const { digits, exponent } = decimal;
+  if (decimalLog2(decimal) < -bits - 2) return 0n;
+  if (exponent >= 0) return (digits * 10n ** BigInt(exponent)) << BigInt(bits);
+  return (digits << BigInt(bits)) / 10n ** BigInt(-exponent);
+}
+
+/** Rounds to `places` after the point, and leaves out trailing zeros. */
+export function formatFixed(value: bigint, bits: number, places: number): string {
+  const rounded = (((magnitude(value) * 10n ** BigInt(places)) >> BigInt(bits - 1)) + 1n) >> 1n;
+  const digits = rounded.toString().padStart(places + 1, '0');
+  const point = digits.length - places;
+  let end = digits.length;
+  while (end > point && digits[end - 1] === '0') end--;
+  const sign = value < 0n && rounded > 0n ? '-' : '';
+  return `${sign}${digits.slice(0, point)}${end > point ? '.' : ''}${digits.slice(point, end)}`;
+}

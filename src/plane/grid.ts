@@ -1,0 +1,91 @@
+import { fixedLog2 } from './fixed.js';
+
+/** A rectangle of the plane cut into cells, each sampled at its centre. Positions are fixed point. */
+export interface Grid {
+  readonly left: bigint;
+  readonly top: bigint;
+  /** A cell's width and height. Rows go down, so `stepIm` is subtracted. */
+  readonly stepRe: bigint;
+  readonly stepIm: bigint;
+  readonly bits: number;
+  readonly width: number;
+  readonly height: number;
+}
+
+/** A rectangle of a grid's cells. */
+export interface Block {
+  readonly column: number;
+  readonly row: number;
+  readonly width: number;
+  readonly height: number;
+}
+
+/** A pixel at zoom 0 is 2^-5 wide. */
+const ZOOM_0_BITS = 5;
+/** Positions are kept this much finer than a pixel. */
+const GUARD_BITS = 72;
+
+export function pixelLog2(zoom: number): number {
+  return -zoom - ZOOM_0_BITS;
+}
+
+export function zoomOfPixel(sizeLog2: number): number {
+  return -sizeLog2 - ZOOM_0_BITS;
+}
+
+export function bitsAt(zoom: number): number {
+  return Math.ceil(-pixelLog2(zoom)) + GUARD_BITS;
+}
+
+/** The zoom of a grid's finer direction. */
+export function zoomOf({ stepRe, stepIm, bits }: Grid): number {
+  return zoomOfPixel(fixedLog2(stepRe < stepIm ? stepRe : stepIm, bits));
+}
+
+export function centreOf(grid: Grid): { re: bigint; im: bigint; bits: number } {
+  return {
+    re: grid.left + (grid.stepRe * BigInt(grid.width)) / 2n,
+    im: grid.top - (grid.stepIm * BigInt(grid.height)) / 2n,
+    bits: grid.bits,
+  };
+}
+
+/** A block of the grid, with every cell cut into `samples` by `samples`. */
+export function subgrid(grid: Grid, block: Block, samples: number): Grid {
+  return {
+    left: grid.left + grid.stepRe * BigInt(block.column),
+    top: grid.top - grid.stepIm * BigInt(block.row),
+    stepRe: grid.stepRe / BigInt(samples),
+    stepIm: grid.stepIm / BigInt(samples),
+    bits: grid.bits,
+    width: block.width * samples,
+    height: block.height * samples,
+  };
+}
+
+/** The same region in at most `side` cells each way. */
+export function coarsen(grid: Grid, side: number): Grid {
+  const [width, height] = [Math.min(side, grid.width), Math.min(side, grid.height)];
+  const stepRe = (grid.stepRe * BigInt(grid.width)) / BigInt(width);
+  return { ...grid, width, height, stepRe, stepIm: (grid.stepIm * BigInt(grid.height)) / BigInt(height) };
+}
+
+/** Squares of `side` cells that cover the grid, in reading order; smaller at its right and lower edge. */
+export function blocksOf(grid: Grid, side: number): Block[] {
+  const blocks: Block[] = [];
+  for (let row = 0; row < grid.height; row += side) {
+    for (let column = 0; column < grid.width; column += side) {
+      blocks.push({
+        column,
+        row,
+        width: Math.min(side, grid.width - column),
+        height: Math.min(side, grid.height - row),
+      });
+    }
+  }
+  return blocks;
+}
+
+export function gridKey({ left, top, stepRe, stepIm, bits, width, height }: Grid): string {
+  return `${[left, top, stepRe, stepIm].map((value) => value.toString(32))},${bits},${width},${height}`;
+}

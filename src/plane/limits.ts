@@ -1,0 +1,14 @@
+/** How much a request may ask for. */
+export interface Limits {
+  readonly maxZoom: number;
+  readonly maxIterations: number;
+}
+
+/** Zoom 10,000 keeps a tile's URL under the 8 KB that CDNs allow. */
+export const DEFAULT_LIMITS: Limits = { maxZoom: 10_000, maxIterations: 10_000_000 };
+
+/** Deeper than this, neighbouring pixels lie within a few hundred doubles of each other. */
+export const LAST_DIRECT_ZOOM = 40;
+
+/** The most pixels, times their samples, of an image over HTTP: 4096 x 4096. */
+export const MOST_HTTP_SAMPLES = 2 ** 24;

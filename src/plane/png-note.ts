@@ -1,0 +1,41 @@
+// A PNG carries its view in a text chunk: `format=1&` and then the image's own parameters, as a query string.
+import { InputError, quote } from './input-error.js';
+
+export const NOTE_KEYWORD = 'Mandeltile';
+const NOTE_FORMAT = '1';
+const SIGNATURE = [0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a];
+
+export function writeViewNote(parameters: Readonly<Record<string, string>>): string {
+  return new URLSearchParams({ format: NOTE_FORMAT, ...parameters }).toString();
+}
+
+export function isPng(bytes: Uint8Array): boolean {
+  return SIGNATURE.every((byte, at) => bytes[at] === byte);
+}
+
+/** A file that is read in parts, since a poster may not fit in memory. */
+export interface ByteSource {
+  readonly size: number;
+  read(start: number, length: number): Promise<Uint8Array>;
+}
+
+const LONGEST_NOTE = 2 ** 18;
+
+export async function readViewNote(png: ByteSource): Promise<Record<string, string>> {
+  const latin1 = new TextDecoder('latin1');
+  // We write the note last, and a program that saves the picture again puts it first.
+  for (const start of [Math.max(0, png.size - LONGEST_NOTE), 0]) {
+    const bytes = await png.read(start, LONGEST_NOTE);
+    const marker = `tEXt${NOTE_KEYWORD}\0`;
+    const at = latin1.decode(bytes).indexOf(marker);
+    if (at < 4) continue;
+    const end = at + 4 + new DataView(bytes.buffer, bytes.byteOffset).getUint32(at - 4);
+    if (end > bytes.length) throw new InputError(undefined, 'the view in this PNG is cut short');
+    const { format = '', ...parameters } = Object.fromEntries(
+      new URLSearchParams(latin1.decode(bytes.subarray(at + marker.length, end))),
+    );
+    if (format === NOTE_FORMAT) return parameters;
+    throw new InputError(undefined, `the view in this PNG has format ${quote(format)}, which needs a newer Mandeltile`);
+  }
+  throw new InputError(undefined, 'this PNG carries no view: only images that Mandeltile saved do');
+}

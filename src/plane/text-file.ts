@@ -1,0 +1,31 @@
+import { InputError } from './input-error.js';
+
+export const LARGEST_TEXT_FILE = 2 ** 20;
+
+/** UTF-16 without a mark shows in its zero bytes, since these files are nearly all ASCII. */
+function encodingOf(bytes: Uint8Array): string {
+  if ((bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] !== 0 && bytes[1] === 0)) return 'utf-16le';
+  if ((bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] !== 0)) return 'utf-16be';
+  return 'utf-8';
+}
+
+/** Undoes what word processors and web pages do to numbers. */
+export function plainCharacters(text: string): string {
+  return text
+    .normalize('NFKC')
+    .replace(/[\u2010-\u2015\u2212]/g, '-')
+    .replace(/[\u201c\u201d]/g, '"')
+    .replace(/[\u00ad\u200b-\u200f\u2060\ufeff]/g, '');
+}
+
+/** A text file however it was saved, with plain line ends and no spaces around its lines. */
+export function decodeText(bytes: Uint8Array): string {
+  const text = plainCharacters(new TextDecoder(encodingOf(bytes)).decode(bytes));
+  if (text.includes('\0')) throw new InputError(undefined, 'this file is neither a PNG nor text in UTF-8 or UTF-16');
+  // MS-DOS ended a file with Ctrl-Z.
+  const lines = text.replaceAll('\x1a', '').split(/\r*\n|\r/);
+  return lines
+    .map((line) => line.trim())
+    .join('\n')
+    .trim();
+}

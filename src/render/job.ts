@@ -1,0 +1,182 @@
+// From the parameters that a user gave to what has to be computed. Everything is checked here, before any work.
+import type { Paint } from '../color/paint.js';
+import { CLASSIC_LIMIT, isFlat, RENDER_VERSION, type Style, styleParameters } from '../color/style.js';
+import { DELIMITERS, type Text, tableParameters } from '../color/text.js';
+import type { PointOrder } from '../fractal/point.js';
+import { hasStandardTest, LONGEST_AUTO_ORBIT, type Rule } from '../fractal/rule.js';
+import { bitsAt, type Grid, gridKey, zoomOf } from '../plane/grid.js';
+import { InputError } from '../plane/input-error.js';
+import { LAST_DIRECT_ZOOM, type Limits } from '../plane/limits.js';
+import {
+  type Given,
+  oneOf,
+  optional,
+  pickGiven,
+  readParameters,
+  realNumber,
+  type Values,
+  wholeNumber,
+  withDefault,
+} from '../plane/parameter.js';
+import { writeViewNote } from '../plane/png-note.js';
+import { type TileAddress, tileGrid } from '../plane/tile.js';
+import { PICTURE, TEXT, viewGrid, viewParameters } from '../plane/view.js';
+import { checkSize, type Format } from './formats.js';
+
+/** A tile or an image. */
+export interface Job {
+  /** Equal for jobs with the same result. */
+  readonly key: string;
+  /** Its pixels. */
+  readonly grid: Grid;
+  readonly samples: number;
+  readonly rule: Rule;
+  readonly output: Paint | Text;
+  readonly format: Format;
+  readonly isTile: boolean;
+  /** What a PNG says about its own view. */
+  readonly note?: string;
+}
+
+const escapeParameters = {
+  norm: withDefault(oneOf(['1', '2', 'inf']), '2', 'How the escape test measures z.'),
+  radius: withDefault(realNumber(0.001, 1e6), '2', 'A point escapes when the norm of z is above this.'),
+};
+const STANDARD_TEST = readParameters(escapeParameters, {});
+const PLAIN_TABLE = readParameters(tableParameters, {});
+
+/** The parameters of each kind of request, within a server's limits. */
+export function parameterTables({ maxZoom, maxIterations }: Limits) {
+  const style = styleParameters(maxIterations);
+  const view = viewParameters(maxZoom);
+  const orbit = optional(wholeNumber(0, 100_000), 'List this many points of the orbit, from z_1.');
+  const point = {
+    re: { ...view.re, description: 'The real part, with as many digits as you have.' },
+    im: { ...view.im, description: 'The imaginary part.' },
+    iterations: style.iterations,
+    julia: { ...style.julia, description: 'Take the point as z_0 in the Julia set of this c.' },
+    orbit,
+    ...escapeParameters,
+  };
+  return { style, view, point, image: { ...view, ...style, ...escapeParameters, ...tableParameters } };
+}
+
+export class JobReader {
+  readonly tables: ReturnType<typeof parameterTables>;
+  /** Minibrots lie at up to twice the zoom of the view that they are found from. */
+  readonly mostBits: number;
+
+  constructor(readonly limits: Limits) {
+    this.tables = parameterTables(limits);
+    this.mostBits = 2 * bitsAt(limits.maxZoom) + 1024;
+  }
+
+  tileStyle(given: Given): Style {
+    const style = readParameters(this.tables.style, given);
+    if (style.mapping !== 'histogram') return style;
+    throw new InputError(
+      'mapping',
+      'mapping must be cyclic or score for tiles: histogram would put seams between them',
+    );
+  }
+
+  tile(address: TileAddress, scale: 1 | 2, format: Format, style: Style): Job {
+    checkDirectDepth(address.z, style, STANDARD_TEST);
+    return {
+      ...this.job(tileGrid(address, scale), format, { ...style, ...STANDARD_TEST, ...PLAIN_TABLE }, scale),
+      isTile: true,
+    };
+  }
+
+  image(format: Format, given: Given, medium = format === 'txt' ? TEXT : PICTURE): Job {
+    const values = readParameters(this.tables.image, given);
+    const grid = viewGrid(values, this.limits.maxZoom, medium);
+    checkDirectDepth(zoomOf(grid), values, values);
+    checkSize(format, grid);
+    const job = this.job(grid, format, values, 1);
+    if (format !== 'png') return job;
+    const note = writeViewNote({
+      ...pickGiven(this.tables.image, given),
+      width: `${grid.width}`,
+      height: `${grid.height}`,
+    });
+    return { ...job, note, key: `${job.key} ${note}` };
+  }
+
+  view(given: Given): Grid {
+    return viewGrid(readParameters(this.tables.view, given), this.limits.maxZoom);
+  }
+
+  point(given: Given): PointOrder {
+    const values = readParameters(this.tables.point, given);
+    const { re, im, orbit = 0 } = values;
+    if (!re || !im) {
+      const missing = re ? 'im' : 're';
+      throw new InputError(missing, `${missing} is missing: it must be ${this.tables.point.re.accepts}`);
+    }
+    const rule = this.rule(values, false, true);
+    const iterations = rule.auto ? Math.min(rule.iterations, LONGEST_AUTO_ORBIT) : rule.iterations;
+    return { re, im, orbit, rule: { ...rule, iterations }, mostBits: this.mostBits };
+  }
+
+  private rule(
+    values: Pick<Style, 'iterations' | 'julia'> & Values<typeof escapeParameters>,
+    needsLimit: boolean,
+    slopes: boolean,
+  ): Rule {
+    const { maxIterations } = this.limits;
+    const { iterations, julia, norm, radius } = values;
+    return {
+      iterations:
+        iterations === 'auto' ? Math.min(maxIterations, needsLimit ? CLASSIC_LIMIT : maxIterations) : iterations,
+      auto: iterations === 'auto' && !needsLimit,
+      julia,
+      norm: normOf(norm),
+      radius,
+      slopes,
+      shortcuts: true,
+    };
+  }
+
+  private job(
+    grid: Grid,
+    format: Format,
+    values: Style & Values<typeof escapeParameters & typeof tableParameters>,
+    scale: number,
+  ): Job {
+    const isText = format === 'csv' || format === 'txt';
+    const value = format === 'csv' ? values.value : 'art';
+    const rule = this.rule(values, isFlat(values) || value === 'score', isText ? value === 'art' : !isFlat(values));
+    const { iterations, palette, mapping, density, offset, gamma, shade, samples, julia } = values;
+    const limit = rule.iterations;
+    const output: Paint | Text = isText
+      ? { kind: 'text', value, delimiter: value === 'art' ? '' : DELIMITERS[values.delimiter], limit, gamma }
+      : {
+          kind: 'paint',
+          style: { iterations, palette, mapping, density, offset, gamma, shade, samples, julia },
+          limit,
+          scale,
+        };
+    const key = `${RENDER_VERSION} ${format} ${gridKey(grid)} ${ruleKey(rule)} ${JSON.stringify(output)}`;
+    return { key, grid, samples: isText ? 1 : samples, rule, output, format, isTile: false };
+  }
+}
+
+export function ruleKey({ iterations, auto, julia, norm, radius, slopes }: Rule): string {
+  return `${iterations} ${auto} ${julia} ${norm} ${radius} ${slopes}`;
+}
+
+function normOf(name: string): number {
+  return name === 'inf' ? Number.POSITIVE_INFINITY : Number(name);
+}
+
+/** Julia sets and other escape tests are computed in doubles. */
+function checkDirectDepth(
+  zoom: number,
+  { julia }: Pick<Style, 'julia'>,
+  { norm, radius }: Values<typeof escapeParameters>,
+): void {
+  if (zoom <= LAST_DIRECT_ZOOM + 1e-6 || (!julia && hasStandardTest({ norm: normOf(norm), radius }))) return;
+  const name = julia ? 'julia' : norm === '2' ? 'radius' : 'norm';
+  throw new InputError(name, `${name} works up to zoom ${LAST_DIRECT_ZOOM}, and this view is deeper`);
+}

@@ -1,0 +1,36 @@
+import { Piscina } from 'piscina';
+import { buffersIn, type Slice, type SliceEnd, type TaskName } from './tasks.js';
+
+export interface Pool {
+  readonly size: number;
+  run<Name extends TaskName>(slice: Slice<Name>): Promise<SliceEnd<Name>>;
+  close(): Promise<void>;
+}
+
+/** Through the package's root, so that it is the compiled worker also when this file runs as TypeScript. */
+const WORKER = new URL('../../dist/render/worker.js', import.meta.url);
+
+/** The bulk of a worker's memory is typed arrays, which are outside this heap. */
+const HEAP_LIMITS = { maxOldGenerationSizeMb: 256, maxYoungGenerationSizeMb: 12 };
+
+/** Threads that stay warm. One that dies fails its own slice, and Piscina starts another. */
+export function createPool(size: number, kernel: string, worker: URL = WORKER): Pool {
+  const piscina = new Piscina({
+    filename: worker.href,
+    minThreads: size,
+    maxThreads: size,
+    idleTimeout: Number.POSITIVE_INFINITY,
+    workerData: { kernel },
+    resourceLimits: HEAP_LIMITS,
+    recordTiming: false,
+    // Flags such as --input-type are for the program that embeds us, and would stop a worker from starting.
+    execArgv: [],
+  });
+  // A thread that dies between slices has no slice to fail; unheard, its error would end the process.
+  piscina.on('error', () => {});
+  return {
+    size,
+    run: (slice) => piscina.run(slice, { transferList: [...buffersIn(slice.progress)] as never }),
+    close: () => piscina.destroy(),
+  };
+}

@@ -1,0 +1,128 @@
+import { LRUCache } from 'lru-cache';
+import { chooseKernel } from '../fractal/kernel-choice.js';
+import { findNucleus, type Nucleus } from '../fractal/nucleus.js';
+import type { PointOrder, PointReport } from '../fractal/point.js';
+import { LONGEST_AUTO_ORBIT } from '../fractal/rule.js';
+import type { Grid } from '../plane/grid.js';
+import { NotFoundError } from '../plane/input-error.js';
+import { Admission } from './admission.js';
+import { OverloadedError } from './allowance.js';
+import { bandsOf, type Drawing, pixelsOf } from './bands.js';
+import { encode } from './encode.js';
+import { isEncoded } from './formats.js';
+import { type Job, JobReader } from './job.js';
+import { Pieces } from './pieces.js';
+import { createPool, type Pool } from './pool.js';
+import { References } from './references.js';
+import { type Caller, Scheduler } from './scheduler.js';
+import type { RenderSettings } from './settings.js';
+
+const MEGABYTE = 2 ** 20;
+/** What a cache entry takes besides its bytes and its key. */
+const ENTRY_BYTES = 400;
+
+/** The one way from a job to its bytes: cache, queue, workers, encoder. */
+export class Renderer {
+  readonly jobs: JobReader;
+  /** The name of the kernel in use, and why it is the slow one if that was not asked for. */
+  readonly kernel: string;
+  readonly warning?: string;
+  readonly admission: Admission;
+  readonly scheduler: Scheduler;
+  readonly references: References;
+  readonly pieces: Pieces;
+  readonly counts = { hits: 0, misses: 0 };
+  private readonly pool: Pool;
+  private readonly finished: LRUCache<string, Buffer>;
+
+  constructor(readonly settings: RenderSettings) {
+    const { kernel, warning } = chooseKernel(settings.kernel);
+    this.kernel = kernel.name;
+    this.warning = warning;
+    this.jobs = new JobReader(settings);
+    this.pool = createPool(settings.workers, kernel.name);
+    this.admission = new Admission(settings);
+    this.scheduler = new Scheduler(this.pool);
+    this.references = new References(settings.orbitCache * MEGABYTE);
+    this.pieces = new Pieces(this.scheduler, this.references, settings.countCache * MEGABYTE);
+    const maxSize = Math.max(1, settings.tileCache * MEGABYTE);
+    this.finished = new LRUCache({
+      maxSize,
+      // One poster should not push out everybody's tiles.
+      maxEntrySize: Math.ceil(maxSize / 4),
+      sizeCalculation: (body, key) => body.length + key.length + ENTRY_BYTES,
+    });
+  }
+
+  get bytes(): number {
+    return this.finished.calculatedSize;
+  }
+
+  cached(key: string): Buffer | undefined {
+    const body = this.finished.get(key);
+    if (body) this.counts.hits++;
+    return body;
+  }
+
+  async render(job: Job, caller: Caller): Promise<Buffer> {
+    const cached = this.cached(job.key);
+    if (cached) return cached;
+    this.counts.misses++;
+    return this.admission.join(job.key, caller, async (admitted) => {
+      const body = await this.bytesOf(job, this.drawing(admitted));
+      this.finished.set(job.key, body);
+      return body;
+    });
+  }
+
+  /** For a caller that takes the pixels or the bands itself, with no cache, queue bound or deadline. */
+  drawing(caller: Caller, onProgress?: (share: number) => void): Drawing {
+    return { draw: (order) => this.pieces.draw(order, caller), window: 2 * this.pool.size, onProgress };
+  }
+
+  async point(order: PointOrder, caller: Caller): Promise<PointReport> {
+    const iterations = Math.min(order.rule.iterations, this.references.longest);
+    const within = { ...order, rule: { ...order.rule, iterations } };
+    const report = await this.admission.join(order, caller, (admitted) =>
+      this.scheduler.run(admitted, (turn) => turn.finish('point', within)),
+    );
+    if (order.rule.auto) return report;
+    if (iterations < order.rule.iterations && !report.escaped && !report.period) throw this.references.tooLong();
+    return { ...report, iterations: order.rule.iterations };
+  }
+
+  async nucleus(view: Grid, caller: Caller): Promise<Nucleus> {
+    const longestPeriod = Math.min(this.settings.maxIterations, this.references.longest, LONGEST_AUTO_ORBIT);
+    const found = await this.admission.join(view, caller, (admitted) =>
+      this.scheduler.run(admitted, (turn) =>
+        findNucleus({
+          view,
+          longestPeriod,
+          mostBits: this.jobs.mostBits,
+          survey: (order) => turn.finish('survey', order),
+        }),
+      ),
+    );
+    if (found) return found;
+    throw new NotFoundError(undefined, 'no minibrot was found in this view; move so that it shows a filament');
+  }
+
+  /** Forgets all that was computed. The threads stay warm. */
+  clear(): void {
+    this.finished.clear();
+    this.pieces.clear();
+    this.references.clear();
+  }
+
+  async close(): Promise<void> {
+    this.admission.abortAll(new OverloadedError('the server is shutting down'));
+    await this.pool.close();
+  }
+
+  private async bytesOf(job: Job, drawing: Drawing): Promise<Buffer> {
+    if (isEncoded(job.format)) return encode(await pixelsOf(job, drawing), job);
+    const bands: Buffer[] = [];
+    for await (const band of bandsOf(job, drawing)) bands.push(band);
+    return Buffer.concat(bands);
+  }
+}

@@ -1,0 +1,40 @@
+import { KERNEL_CHOICES } from '../fractal/kernel-choice.js';
+import { DEFAULT_LIMITS } from '../plane/limits.js';
+import { oneOf, realNumber, type Values, wholeNumber, withDefault } from '../plane/parameter.js';
+import { availableCores, availableMegabytes } from './machine.js';
+
+/** The settings of a renderer, with defaults that suit a machine of this size. */
+export function renderSettings(cores = availableCores(), megabytes = availableMegabytes()) {
+  // A worker and the work that waits for it take about 100 MB.
+  const workers = Math.max(1, Math.min(cores, 256, Math.floor(megabytes / 200)));
+  const share = (most: number, part: number) => `${Math.max(1, Math.min(most, Math.floor(megabytes / part)))}`;
+  return {
+    workers: withDefault(wholeNumber(1, 256), `${workers}`, 'Threads that compute; one for each core by default.'),
+    kernel: withDefault(
+      oneOf(KERNEL_CHOICES),
+      'auto',
+      'The inner loops: the native ones if they are built, or as named.',
+    ),
+    maxZoom: withDefault(wholeNumber(0, 30_000), `${DEFAULT_LIMITS.maxZoom}`, 'The deepest zoom.'),
+    maxIterations: withDefault(wholeNumber(1, 100_000_000), `${DEFAULT_LIMITS.maxIterations}`, 'The highest limit.'),
+    deadline: withDefault(
+      realNumber(0, 86_400),
+      '60',
+      'Seconds that a render may take, waiting included; 0 for no end.',
+    ),
+    queue: withDefault(wholeNumber(1, 100_000), '1024', 'The most renders that wait or run; one client gets half.'),
+    tileCache: withDefault(wholeNumber(0, 1e6), share(128, 16), 'Megabytes of finished tiles and images.'),
+    countCache: withDefault(
+      wholeNumber(0, 1e6),
+      share(192, 16),
+      'Megabytes of escape counts, kept for changes of colour.',
+    ),
+    orbitCache: withDefault(
+      wholeNumber(1, 4000),
+      share(256, 8 * workers),
+      'Megabytes of reference orbits, at 24 bytes a step.',
+    ),
+  };
+}
+
+export type RenderSettings = Values<ReturnType<typeof renderSettings>>;

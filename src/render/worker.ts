@@ -1,0 +1,13 @@
+import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
+import { chooseKernel } from '../fractal/kernel-choice.js';
+import { buffersIn, type Slice, type SliceEnd, tasks } from './tasks.js';
+
+const { kernel } = chooseKernel(workerData.kernel);
+
+export default function runSlice({ task, order, progress, milliseconds }: Slice): unknown {
+  const pauseAt = performance.now() + milliseconds;
+  // The types of `Slice` pair each task with its own order.
+  const result = tasks[task](order as never, progress, kernel, () => performance.now() > pauseAt);
+  const end: SliceEnd = typeof result === 'string' ? { result, progress } : { result };
+  return move({ [transferableSymbol]: [...buffersIn(end)], [valueSymbol]: end } as never);
+}
