@@ -24,9 +24,20 @@ function instructionSets(target) {
 
 /** @type {() => string[]} */
 function commonFlags() {
-  const constants = readFileSync(join(root, 'src/fractal/constants.ts'), 'utf8');
+  const constants = ['src/fractal/constants.ts', 'src/color/look.ts']
+    .map((file) => readFileSync(join(root, file), 'utf8'))
+    .join('');
   return [
-    ...['-std=gnu11', '-O3', '-fPIC', '-fvisibility=hidden', '-fno-math-errno', '-Wall', '-Wextra'],
+    ...[
+      '-std=gnu11',
+      '-O3',
+      '-fPIC',
+      '-fvisibility=hidden',
+      '-fno-math-errno',
+      '-fno-trapping-math',
+      '-Wall',
+      '-Wextra',
+    ],
     // Settling repeats a batch and has to round just as the batch did, so every fused operation is explicit.
     '-ffp-contract=off',
     `-I${createRequire(import.meta.url)('node-api-headers').include_dir}`,

@@ -8,6 +8,7 @@ import {
   interpolateViridis,
 } from 'd3-scale-chromatic';
 import { LRUCache } from 'lru-cache';
+import { TABLE_SIZE } from './look.js';
 import { type RAMPS, stopsOf } from './palettes.js';
 
 export type Rgb = readonly [number, number, number];
@@ -60,9 +61,6 @@ function closedGradient(palette: string): Gradient {
     return channelsOf({ mode: 'oklab', l: l(at), a: a(at), b: b(at) });
   };
 }
-
-/** A power of two, and enough that neighbouring entries differ by one level at most in the named palettes. */
-export const TABLE_SIZE = 2048;
 
 const tables = new LRUCache<string, Int32Array>({ max: 64 });
 

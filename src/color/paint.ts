@@ -1,6 +1,8 @@
 import type { Field } from '../fractal/field.js';
+import type { Kernel, Recipe } from '../fractal/kernel.js';
 import { PIECE_SIDE } from '../fractal/piece.js';
 import { colourFlat } from './flat.js';
+import { colourTable } from './gradient.js';
 import { colourSmooth } from './smooth.js';
 import { isFlat, type Style } from './style.js';
 
@@ -16,18 +18,38 @@ export interface Paint {
 
 const colours = new Int32Array(PIECE_SIDE ** 2);
 
+function recipeOf({ style, scale, quantiles }: Paint): Recipe {
+  return {
+    table: colourTable(style.palette, !quantiles),
+    offset: style.offset - Math.floor(style.offset),
+    density: style.density,
+    sampleWidth: 1 / (scale * style.samples),
+    shaded: style.shade !== 'none',
+    relief: style.shade === 'relief',
+  };
+}
+
 /** A field's pixels, three bytes each. */
-export function paint(field: Field, { style, limit, scale, quantiles }: Paint): Uint8Array {
+export function paint(field: Field, order: Paint, kernel: Kernel): Uint8Array {
+  const { style, limit, quantiles } = order;
   if (isFlat(style)) colourFlat(field, style, limit, colours);
-  else colourSmooth(field, style, scale * style.samples, quantiles, colours);
+  else if (quantiles) colourSmooth(field, recipeOf(order), colours, { quantiles, gamma: style.gamma });
+  else (kernel.colourSmooth ?? colourSmooth)(field, recipeOf(order), colours);
   const side = style.samples;
   if (side > 1) average(field, side);
-  const pixels = field.counts.length / side ** 2;
-  const bytes = Buffer.allocUnsafeSlow(3 * pixels + 1);
-  const view = new DataView(bytes.buffer);
-  // Each write spills a byte that the next one covers.
-  for (let pixel = 0; pixel < pixels; pixel++) view.setInt32(3 * pixel, colours[pixel], true);
-  return bytes.subarray(0, 3 * pixels);
+  return packed(field.counts.length / side ** 2);
+}
+
+/** Four colours make three words. */
+function packed(pixels: number): Uint8Array {
+  const { buffer } = Buffer.allocUnsafeSlow(12 * Math.ceil(pixels / 4));
+  const words = new DataView(buffer);
+  for (let pixel = 0, at = 0; pixel < pixels; pixel += 4, at += 12) {
+    words.setInt32(at, colours[pixel] | (colours[pixel + 1] << 24), true);
+    words.setInt32(at + 4, (colours[pixel + 1] >> 8) | (colours[pixel + 2] << 16), true);
+    words.setInt32(at + 8, (colours[pixel + 2] >> 16) | (colours[pixel + 3] << 8), true);
+  }
+  return new Uint8Array(buffer, 0, 3 * pixels);
 }
 
 /** Replaces the colours of the samples by those of the pixels. */

@@ -2,7 +2,7 @@ import type { Kind } from '../plane/parameter.js';
 
 /** Palettes whose last colour leads back to the first. */
 export const CYCLES = {
-  harbour: ['#10305a', '#2a78a8', '#8fd3dc', '#fbf6e3', '#f4bb55', '#d0622f', '#6b2747', '#241f52'],
+  harbour: ['#1b477f', '#2388b8', '#7fd3d4', '#fbf3d9', '#f7bc4c', '#e4702c', '#a83a45', '#4d3a78'],
   ember: ['#2b1020', '#7d1d2e', '#d4502a', '#f7a83e', '#fdeec0', '#c98a6b', '#5d3a55'],
   lagoon: ['#0b2f3f', '#0f6e78', '#3fb6a0', '#c8efc9', '#fdf3d8', '#e5a97c', '#4c7391'],
   orchid: ['#251547', '#63308f', '#c4549f', '#f8a3a8', '#fdeedd', '#9db8e8', '#4553a8'],

@@ -1,44 +1,71 @@
+// Colours by smooth count, shaded by the distance from the set. Distances are in pixels, which are free of scale,
+// so one recipe suits every depth: a line of ink on each filament, a glow beside it, and deeper tones further out.
 import type { Field } from '../fractal/field.js';
-import { colourTable, TABLE_SIZE } from './gradient.js';
+import type { Recipe } from '../fractal/kernel.js';
 import { rankOf } from './histogram.js';
-import { LEAST_SMOOTH, phaseOf } from './phase.js';
-import type { Style } from './style.js';
+import * as look from './look.js';
+import { phaseOf } from './phase.js';
 
-/** Writes a colour for each sample, as 0xbbggrr. A pixel is `samplesPerPixel` samples wide. */
+/** Takes the place of the phase under `mapping=histogram`. */
+export interface Ranking {
+  readonly quantiles: Float64Array;
+  readonly gamma: number;
+}
+
+function smoothstep(from: number, to: number, value: number): number {
+  const t = Math.min(1, Math.max(0, (value - from) / (to - from)));
+  return t * t * (3 - 2 * t);
+}
+
+/** From 0 beside a filament to 1 far from any. */
+function farness(distance: number): number {
+  return smoothstep(look.FAR_FROM, look.FAR_TO, Math.log2(distance));
+}
+
+/** `facing` runs from -1, for a slope that is turned away from the light, to 1. */
+function shade(colour: number, distance: number, facing: number): number {
+  const far = farness(distance);
+  const clear = (distance * distance) / (distance * distance + look.INK_WIDTH);
+  const resolved = distance / (distance + look.GLOW_FADE);
+  const lit = Math.max(0, facing) * resolved;
+  const shadowed = Math.max(0, -facing) * resolved;
+  const thicket =
+    look.INK_FLOOR + look.THICKET_LIGHT * smoothstep(look.THICKET_FROM, look.THICKET_TO, Math.log2(distance));
+  const light = (thicket + (1 - thicket) * clear) * (1 - look.RELIEF_SHADOW * shadowed);
+  const glow = look.GLOW * (1 - far) * (1 - far) * resolved + look.RELIEF_GLOW * lit;
+  const depth = look.DEPTH * far + look.RELIEF_DEPTH * shadowed;
+  let shaded = 0;
+  for (let shift = 0; shift < 24; shift += 8) {
+    const channel = ((colour >> shift) & 255) / 255;
+    const deepened = channel - depth * channel * (1 - channel);
+    shaded |= (255 * light * (deepened + glow * (1 - deepened)) + 0.5) << shift;
+  }
+  return shaded;
+}
+
+/** Writes a colour for each sample, as 0xbbggrr. */
 export function colourSmooth(
-  field: Field,
-  style: Style,
-  samplesPerPixel: number,
-  quantiles: Float64Array | undefined,
+  { counts, fractions, slopesX, slopesY }: Field,
+  recipe: Recipe,
   out: Int32Array,
+  ranking?: Ranking,
 ): void {
-  const { counts, fractions, slopesX, slopesY } = field;
-  const table = colourTable(style.palette, !quantiles);
   for (let sample = 0; sample < counts.length; sample++) {
-    if (counts[sample] === 0) {
-      out[sample] = 0;
-      continue;
-    }
+    out[sample] = 0;
+    if (counts[sample] === 0) continue;
     const smooth = counts[sample] + fractions[sample];
-    const x = slopesX[sample];
-    const y = slopesY[sample];
-    const length = Math.sqrt(x * x + y * y) + 1e-30;
-    const distance = length / samplesPerPixel;
-    const at = quantiles
-      ? rankOf(quantiles, smooth) ** style.gamma * (TABLE_SIZE - 1)
-      : (style.offset + style.density * phaseOf(smooth, distance)) * TABLE_SIZE;
-    const colour = table[Math.floor(at) & (TABLE_SIZE - 1)];
-    let light = 1;
-    if (style.shade !== 'none') {
-      const q = Math.sqrt(Math.sqrt(distance));
-      light = 0.16 + 0.84 * ((0.62 * distance * distance) / (distance * distance + 0.12) + (0.38 * q) / (q + 0.45));
-    }
-    if (style.shade === 'relief')
-      light *=
-        0.85 +
-        (0.35 * Math.min(1, Math.max(0, smooth - LEAST_SMOOTH)) * ((0.7 * y - 0.7 * x) / length) * distance) /
-          (distance + 0.3);
-    const c = (v: number) => Math.min(255, v * light + 0.5);
-    out[sample] = c(colour & 255) | (c((colour >> 8) & 255) << 8) | (c(colour >> 16) << 16);
+    const x = slopesX[sample] * recipe.sampleWidth;
+    const y = slopesY[sample] * recipe.sampleWidth;
+    const distance = Math.sqrt(x * x + y * y + 1e-30);
+    const halo = recipe.shaded ? look.HALO * (1 - farness(distance)) : 0;
+    const entry = ranking
+      ? rankOf(ranking.quantiles, smooth) ** ranking.gamma * (look.TABLE_SIZE - 1)
+      : (recipe.offset + halo + recipe.density * phaseOf(smooth, distance)) * look.TABLE_SIZE;
+    const colour = recipe.table[entry & (look.TABLE_SIZE - 1)];
+    // The light comes from the upper left. Relief flattens out towards the plain colour of the lowest counts.
+    const facing = recipe.relief
+      ? (((y - x) * Math.SQRT1_2) / distance) * smoothstep(0, 2, smooth - look.LEAST_SMOOTH)
+      : 0;
+    out[sample] = recipe.shaded ? shade(colour, distance, facing) : colour;
   }
 }

@@ -1,3 +1,4 @@
+import type { Field } from './field.js';
 import type { Orbit } from './orbit.js';
 import type { Reference } from './reference.js';
 import type { Series } from './series.js';
@@ -12,6 +13,19 @@ export interface Chunk {
   readonly fuel: number;
 }
 
+/** A style as the colouring loop takes it. */
+export interface Recipe {
+  /** The palette, as 0xbbggrr. */
+  readonly table: Int32Array;
+  /** In cycles, from 0 to 1. */
+  readonly offset: number;
+  readonly density: number;
+  /** In pixels. */
+  readonly sampleWidth: number;
+  readonly shaded: boolean;
+  readonly relief: boolean;
+}
+
 /** The inner loops. They exist in TypeScript and, under the same names, in C. */
 export interface Kernel {
   readonly name: string;
@@ -23,4 +37,6 @@ export interface Kernel {
   advancePerturbed(sheet: Sheet, chunk: Chunk, orbit: Orbit, jumps: Float64Array): number;
   /** Appends points up to index `until`, for which there must be room, or to the orbit's end. */
   extendReference(reference: Reference, until: number): void;
+  /** In the addon only; the portable version is in color/smooth.ts. */
+  colourSmooth?(field: Field, recipe: Recipe, out: Int32Array): void;
 }

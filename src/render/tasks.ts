@@ -18,8 +18,8 @@ export type Product = Uint8Array | string[] | Float64Array;
 /** A field that took fewer steps a sample than this is quicker to compute again than to keep. */
 const STEPS_WORTH_KEEPING = 8;
 
-function produce(field: Field, output: Output): Product {
-  if (output.kind === 'paint') return paint(field, output);
+function produce(field: Field, output: Output, kernel: Kernel): Product {
+  if (output.kind === 'paint') return paint(field, output, kernel);
   return output.kind === 'text' ? writeRows(field, output) : quantilesOf(field);
 }
 
@@ -32,15 +32,15 @@ export const tasks = {
   ) {
     const field = computePiece(order, progress, kernel, shouldPause);
     if (typeof field === 'string') return field;
-    const product = produce(field, order.output);
+    const product = produce(field, order.output, kernel);
     const costly = order.reference || (progress.rounds?.spent ?? 0) > STEPS_WORTH_KEEPING * field.counts.length;
     if (order.keep && costly) return { product, field };
     recycle(field);
     return { product };
   },
 
-  redraw({ field, output }: { field: Field; output: Output }) {
-    return { product: produce(field, output) };
+  redraw({ field, output }: { field: Field; output: Output }, _progress: object, kernel: Kernel) {
+    return { product: produce(field, output, kernel) };
   },
 
   /** Gives the reference as far as it got in this slice. */

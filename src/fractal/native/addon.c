@@ -37,7 +37,7 @@ static napi_value callOpenDirect(napi_env env, napi_callback_info info) {
   Call call = readCall(env, info);
   Sheet sheet = readSheet(&call.reader, call.arguments[0]);
   Series series = readSeries(&call.reader, call.arguments[1]);
-  size_t length = (size_t)sheet.width * sheet.height;
+  size_t length = (size_t)sheet.field.width * sheet.field.height;
   int32_t *pending = arrayIn(&call.reader, call.arguments[2], "pending", napi_int32_array, &length);
   return call.reader.problem ? refuse(&call.reader) : number(env, call.loops->openDirect(&sheet, &series, pending));
 }
@@ -56,6 +56,17 @@ static napi_value callAdvancePerturbed(napi_env env, napi_callback_info info) {
   Orbit orbit = readOrbit(&call.reader, call.arguments[2], 0);
   orbit.jumps = readJumps(&call.reader, call.arguments[3], &orbit);
   return call.reader.problem ? refuse(&call.reader) : number(env, call.loops->advancePerturbed(&sheet, &orbit, &chunk));
+}
+
+static napi_value callColourSmooth(napi_env env, napi_callback_info info) {
+  Call call = readCall(env, info);
+  Field field = readField(&call.reader, call.arguments[0], true);
+  Recipe recipe = readRecipe(&call.reader, call.arguments[1]);
+  size_t length = (size_t)field.width * field.height;
+  int32_t *out = arrayIn(&call.reader, call.arguments[2], "out", napi_int32_array, &length);
+  if (call.reader.problem) return refuse(&call.reader);
+  call.loops->colourSmooth(&field, &recipe, out);
+  return NULL;
 }
 
 static void writeFixed(napi_env env, napi_value object, const char *name, uint64_t *fixed, int limbs) {
@@ -100,6 +111,7 @@ static void addKernel(napi_env env, napi_value kernels, const Loops *loops) {
       {.utf8name = "openDirect", .method = callOpenDirect, .data = (void *)loops},
       {.utf8name = "advanceDirect", .method = callAdvanceDirect, .data = (void *)loops},
       {.utf8name = "advancePerturbed", .method = callAdvancePerturbed, .data = (void *)loops},
+      {.utf8name = "colourSmooth", .method = callColourSmooth, .data = (void *)loops},
       {.utf8name = "extendReference", .method = callExtendReference},
   };
   napi_define_properties(env, kernel, sizeof members / sizeof *members, members);

@@ -58,24 +58,38 @@ static void *readArray(Reader *reader, napi_value object, const char *name, napi
   return arrayIn(reader, property(reader, object, name), name, type, &least);
 }
 
+static Field readField(Reader *r, napi_value object, bool slopes) {
+  Field f = {.width = (int)readNumber(r, object, "width", 1, LONGEST_SIDE)};
+  f.height = (int)readNumber(r, object, "height", 1, LONGEST_SIDE);
+  size_t samples = (size_t)f.width * f.height;
+  f.counts = readArray(r, object, "counts", napi_uint32_array, samples);
+  f.fractions = readArray(r, object, "fractions", napi_float32_array, samples);
+  f.slopesX = readArray(r, object, "slopesX", napi_float32_array, slopes ? samples : 0);
+  f.slopesY = readArray(r, object, "slopesY", napi_float32_array, slopes ? samples : 0);
+  return f;
+}
+
+static Recipe readRecipe(Reader *r, napi_value object) {
+  Recipe recipe = {.table = readArray(r, object, "table", napi_int32_array, TABLE_SIZE)};
+  recipe.offset = readNumber(r, object, "offset", 0, 2), recipe.density = readNumber(r, object, "density", 0, 1e4);
+  recipe.sampleWidth = readNumber(r, object, "sampleWidth", 0, 1);
+  recipe.shaded = readFlag(r, object, "shaded"), recipe.relief = readFlag(r, object, "relief");
+  return recipe;
+}
+
 static Sheet readSheet(Reader *r, napi_value object) {
-  Sheet s = {.width = (int)readNumber(r, object, "width", 1, LONGEST_SIDE)};
-  s.height = (int)readNumber(r, object, "height", 1, LONGEST_SIDE);
-  size_t samples = (size_t)s.width * s.height;
-  s.columns = readArray(r, object, "columns", napi_float64_array, s.width);
-  s.rows = readArray(r, object, "rows", napi_float64_array, s.height);
+  Sheet s = {.slopes = readFlag(r, object, "slopes")};
+  s.field = readField(r, object, s.slopes);
+  s.columns = readArray(r, object, "columns", napi_float64_array, s.field.width);
+  s.rows = readArray(r, object, "rows", napi_float64_array, s.field.height);
   s.centreRe = readReal(r, object, "centreRe"), s.centreIm = readReal(r, object, "centreIm");
   s.unit = readNumber(r, object, "unit", -64. * MOST_LIMBS, 0), s.pitch = readReal(r, object, "pitch");
-  s.slopes = readFlag(r, object, "slopes"), s.bulbs = readFlag(r, object, "bulbs");
+  s.bulbs = readFlag(r, object, "bulbs");
   s.julia = readFlag(r, object, "julia"), s.careful = readFlag(r, object, "careful");
   s.juliaRe = readReal(r, object, "juliaRe"), s.juliaIm = readReal(r, object, "juliaIm");
   s.norm = readNumber(r, object, "norm", 1, __builtin_inf()), s.radius = readReal(r, object, "radius");
   s.cycleTolerance = readReal(r, object, "cycleTolerance");
-  s.records = readArray(r, object, "records", napi_float64_array, samples * RECORD);
-  s.counts = readArray(r, object, "counts", napi_uint32_array, samples);
-  s.fractions = readArray(r, object, "fractions", napi_float32_array, samples);
-  s.slopesX = readArray(r, object, "slopesX", napi_float32_array, s.slopes ? samples : 0);
-  s.slopesY = readArray(r, object, "slopesY", napi_float32_array, s.slopes ? samples : 0);
+  s.records = readArray(r, object, "records", napi_float64_array, (size_t)s.field.width * s.field.height * RECORD);
   return s;
 }
 
@@ -92,7 +106,7 @@ static Chunk readChunk(Reader *r, napi_value object, const Sheet *sheet) {
   size_t length = 1;
   Chunk c = {.samples = arrayIn(r, property(r, object, "samples"), "samples", napi_int32_array, &length)};
   c.length = require(r, length <= CHUNK, "samples") ? (int)length : 0;
-  for (int i = 0; i < c.length; i++) require(r, c.samples[i] >= 0 && c.samples[i] < sheet->width * sheet->height, "samples");
+  for (int i = 0; i < c.length; i++) require(r, c.samples[i] >= 0 && c.samples[i] < sheet->field.width * sheet->field.height, "samples");
   c.until = readNumber(r, object, "until", 1, 1 << 30), c.fuel = readNumber(r, object, "fuel", 1, 1e12);
   return c;
 }

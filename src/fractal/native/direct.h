@@ -48,7 +48,7 @@ INLINE void writeRecord(const Sheet *sheet, int sample, const State *states, int
 
 /* Opens up to WIDTH neighbours in a row. Returns how many of them it added to `pending`. */
 INLINE int openRun(const Sheet *sheet, const Series *series, Escapees *e, int column, int row, int32_t *pending) {
-  int length = sheet->width - column < WIDTH ? sheet->width - column : WIDTH, first = row * sheet->width + column;
+  int length = sheet->field.width - column < WIDTH ? sheet->field.width - column : WIDTH, first = row * sheet->field.width + column;
   for (int lane = 0; lane < length; lane++) LANE(e->cx, lane) = sheet->columns[column + lane];
   Lanes lanes = firstLanes(length), inside = 0;
   State z[CHAINS], after[CHAINS];
@@ -62,7 +62,7 @@ INLINE int openRun(const Sheet *sheet, const Series *series, Escapees *e, int co
     e->iteration[k] = all(series->iteration);
     e->count[k] = all(0);
   }
-  EACH_LANE(lane, inside) sheet->counts[first + lane] = INSIDE;
+  EACH_LANE(lane, inside) sheet->field.counts[first + lane] = INSIDE;
   lanes &= ~inside;
   if (!lanes) return 0;
 
@@ -81,8 +81,8 @@ INLINE int openRun(const Sheet *sheet, const Series *series, Escapees *e, int co
 static int openDirect(const Sheet *sheet, const Series *series, int32_t *pending) {
   Escapees escapees = {.drive = sheet->julia ? 0 : sheet->pitch};
   int length = 0;
-  for (int row = 0; row < sheet->height; row++)
-    for (int column = 0; column < sheet->width; column += WIDTH)
+  for (int row = 0; row < sheet->field.height; row++)
+    for (int column = 0; column < sheet->field.width; column += WIDTH)
       length += openRun(sheet, series, &escapees, column, row, pending + length);
   return length;
 }
@@ -107,8 +107,8 @@ INLINE void refill(const Sheet *sheet, const Chunk *chunk, Crew *crew, int lane)
     LANE(&z->dx, lane % LANES) = record[RECORD_DX];
     LANE(&z->dy, lane % LANES) = record[RECORD_DY];
     LANE(crew->iteration, lane) = record[RECORD_ITERATION];
-    LANE(crew->cx, lane) = sheet->julia ? sheet->juliaRe : sheet->columns[sample % sheet->width];
-    LANE(crew->cy, lane) = sheet->julia ? sheet->juliaIm : sheet->rows[sample / sheet->width];
+    LANE(crew->cx, lane) = sheet->julia ? sheet->juliaRe : sheet->columns[sample % sheet->field.width];
+    LANE(crew->cy, lane) = sheet->julia ? sheet->juliaIm : sheet->rows[sample / sheet->field.width];
     crew->sample[lane] = sample;
     crew->live |= (Lanes)1 << lane;
     return;
@@ -153,7 +153,7 @@ INLINE double advanceDirectAs(const Sheet *sheet, const Chunk *chunk, int chains
     EACH_LANE(lane, escaped) addEscapee(sheet, &escapees, crew.sample[lane], beforeBatch(&crew, lane, batch));
     EACH_LANE(lane, done & ~escaped) {
       bool inside = repeated >> lane & 1;
-      if (inside) sheet->counts[crew.sample[lane]] = INSIDE;
+      if (inside) sheet->field.counts[crew.sample[lane]] = INSIDE;
       writeRecord(sheet, crew.sample[lane], crew.z, lane, inside ? INFINITY : LANE(crew.iteration, lane));
     }
     crew.live &= ~done;

@@ -6,13 +6,17 @@
 
 typedef struct {
   int width, height;
+  uint32_t *counts;
+  float *fractions, *slopesX, *slopesY;
+} Field;
+
+typedef struct {
+  Field field;
   const double *columns, *rows;
   double centreRe, centreIm, unit, pitch;
   bool slopes, bulbs, julia, careful;
   double juliaRe, juliaIm, norm, radius, cycleTolerance;
   double *records;
-  uint32_t *counts;
-  float *fractions, *slopesX, *slopesY;
 } Sheet;
 
 typedef struct {
@@ -34,10 +38,17 @@ typedef struct {
 } Chunk;
 
 typedef struct {
+  const int32_t *table;
+  double offset, density, sampleWidth;
+  bool shaded, relief;
+} Recipe;
+
+typedef struct {
   const char *name;
   int (*openDirect)(const Sheet *, const Series *, int32_t *pending);
   double (*advanceDirect)(const Sheet *, const Chunk *);
   double (*advancePerturbed)(const Sheet *, const Orbit *, const Chunk *);
+  void (*colourSmooth)(const Field *, const Recipe *, int32_t *out);
 } Loops;
 
 /* A fixed-point number is two's complement, least limb first; its last limb is the integer part. */

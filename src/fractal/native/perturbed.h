@@ -48,7 +48,7 @@ INLINE double load(Pass *pass, Packet *p) {
     LANE(p->x, lane) = record[RECORD_X], LANE(p->y, lane) = record[RECORD_Y];
     LANE(p->dx, lane) = record[RECORD_DX], LANE(p->dy, lane) = record[RECORD_DY];
     LANE(p->exponent, lane) = p->start[lane] == 0 ? ZERO_EXPONENT : record[RECORD_EXPONENT];
-    LANE(p->cx, lane) = sheet->columns[sample % sheet->width], LANE(p->cy, lane) = sheet->rows[sample / sheet->width];
+    LANE(p->cx, lane) = sheet->columns[sample % sheet->field.width], LANE(p->cy, lane) = sheet->rows[sample / sheet->field.width];
     LANE(p->presence, lane) = 0;
     if (p->start[lane] < earliest) earliest = p->start[lane];
   }

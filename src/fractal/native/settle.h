@@ -75,11 +75,11 @@ INLINE void settleAs(const Sheet *sheet, Escapees *e, Lanes lanes, bool slopes, 
   }
   EACH_LANE(lane, lanes) {
     int sample = e->sample[lane];
-    sheet->counts[sample] = (uint32_t)(int64_t)LANE(e->count, lane);
-    sheet->fractions[sample] = ((float *)fraction)[lane];
+    sheet->field.counts[sample] = (uint32_t)(int64_t)LANE(e->count, lane);
+    sheet->field.fractions[sample] = ((float *)fraction)[lane];
     if (!slopes) continue;
-    sheet->slopesX[sample] = ((float *)slopeX)[lane];
-    sheet->slopesY[sample] = ((float *)slopeY)[lane];
+    sheet->field.slopesX[sample] = ((float *)slopeX)[lane];
+    sheet->field.slopesY[sample] = ((float *)slopeY)[lane];
   }
 }
 

@@ -1,0 +1,41 @@
+// The numbers of the default look, for smooth.ts and its twin in C. As in ../fractal/constants.ts, the addon's
+// build turns each into a macro. Changing one changes the pictures: raise RENDER_VERSION with it.
+
+/** The entries of a palette's table: a power of two, and enough that no band shows. */
+export const TABLE_SIZE = 2048;
+
+/** Smooth counts under this get one colour, so the plane beyond the tiles can be filled to match. */
+export const LEAST_SMOOTH = 1.25;
+/** The drift gains this share of a cycle when the count doubles, once the count is well past the knee. */
+export const DRIFT_RATE = 0.2;
+export const DRIFT_KNEE = 5;
+/** The lengths of the ripples are in iterations, and their heights in cycles. */
+export const SHORT_LENGTH = 44;
+export const SHORT_HEIGHT = 0.085;
+export const LONG_LENGTH = 470;
+export const LONG_HEIGHT = 0.15;
+/** A ripple has half its height where it is this many pixels long. */
+export const RIPPLE_FADE = 8;
+
+/** The squared half-width of the line of ink on a filament, in pixels. */
+export const INK_WIDTH = 0.11;
+/** The light that is left in the densest thicket, and what a sparse one has more. Only the inside is black. */
+export const INK_FLOOR = 0.23;
+export const THICKET_LIGHT = 0.25;
+/** log2 of the distances, in pixels, between which a thicket goes from dense to sparse. */
+export const THICKET_FROM = -23;
+export const THICKET_TO = 1.5;
+/** log2 of the distances between which the glow gives way to deeper tones. Past them nothing changes. */
+export const FAR_FROM = -0.5;
+export const FAR_TO = 6.6;
+/** Between them the palette moves on by this share of a cycle, so no view is flat, wherever its ripples stand. */
+export const HALO = 0.15;
+/** The share of white beside a filament, and the distance at which it has half of that. */
+export const GLOW = 0.3;
+export const GLOW_FADE = 0.15;
+/** Far from the set, a colour goes this share of the way to its own square: darker and richer, but not greyer. */
+export const DEPTH = 0.42;
+/** In relief, how much a slope that faces the light is whitened, and one that faces away is deepened and dimmed. */
+export const RELIEF_GLOW = 0.34;
+export const RELIEF_DEPTH = 0.55;
+export const RELIEF_SHADOW = 0.3;
