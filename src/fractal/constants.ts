@@ -13,8 +13,8 @@ export const RECORD_INDEX = 6;
 /** The escape count of a sample that has left the circle by less than a double can show. */
 export const RECORD_CROSSING = 7;
 
-/** The count of a sample that is known never to escape. */
-export const INSIDE = 4294967295;
+/** The count of a sample that is known never to escape: above any limit, and the same byte four times. */
+export const INSIDE = 0x3f3f3f3f;
 /** The most samples that one call of a kernel advances. */
 export const CHUNK = 2048;
 /** Steps that every sample of the direct kernel takes before it gets a record. */
@@ -22,7 +22,7 @@ export const OPENING_STEPS = 8;
 /** An escaped sample is followed to this radius for its smooth count and its distance... */
 export const SMOOTH_RADIUS = 256;
 /** ...but for no more steps than this: with an escape radius under 2 it may never get there. */
-export const SETTLING_STEPS = 96;
+export const SETTLING_STEPS = 128;
 /** The length of the slope, in pixels, of a sample that is too far from the set to tell. */
 export const FAR = 1e18;
 

@@ -4,7 +4,7 @@ import type { InteriorProbe } from './interior.js';
 import type { Sheet } from './sheet.js';
 
 /** A probe's step costs as much as this many of a vectorised kernel. */
-const PROBE_STEP_COST = 60;
+const PROBE_STEP_COST = 80;
 /** The share of the coming round's cost that may go into probes that find nothing. */
 const STAKE = 0.02;
 /** A round that is cheaper than this for each sample leaves nothing to save. */

@@ -62,7 +62,7 @@ export class InteriorProbe {
     let closest = Number.POSITIVE_INFINITY;
     for (let n = 1; n <= horizon && scout.size <= 4 && this.work < allowance; this.work++) {
       // The period is among the times at which the orbit of 0 comes closer to 0 than ever, while not expanding.
-      const distance = Math.log2(scout.zx * scout.zx + scout.zy * scout.zy) / 2 + scout.zExponent;
+      const distance = roughLog2(scout.zx * scout.zx + scout.zy * scout.zy) / 2 + scout.zExponent;
       if (distance < closest) {
         closest = distance;
         const growth = roughLog2(Math.abs(scout.dx) + Math.abs(scout.dy)) + scout.exponent - this.unit;

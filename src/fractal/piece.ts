@@ -30,7 +30,7 @@ export interface Progress {
 }
 
 /** The iterations of the first round, after those that all samples skip. */
-const FIRST_ROUND = 128;
+const FIRST_ROUND = 256;
 
 /** The buffers of this thread's last finished piece: fresh ones would cost a page fault every 64 samples. */
 const spare: { records?: Float64Array; pending?: ArrayBufferLike; field?: ArrayBufferLike } = {};
@@ -89,7 +89,8 @@ function openDirect(sheet: Sheet, rule: Rule, kernel: Kernel): Rounds {
   const series = rule.shortcuts && isStandard(rule) ? longestSeries(sheet, limit) : startingSeries(sheet);
   const all = takePending(sheet);
   const pending = all.subarray(0, kernel.openDirect(sheet, series, all));
-  const until = Math.min(limit, Math.ceil(1.5 * series.iteration) + FIRST_ROUND);
+  // Without shortcuts or `auto`, nothing happens between rounds.
+  const until = rule.shortcuts || rule.auto ? Math.min(limit, Math.ceil(1.5 * series.iteration) + FIRST_ROUND) : limit;
   return { sheet, limit, pending, cursor: 0, until, spent: 0, spentInRound: 0 };
 }
 
@@ -100,8 +101,8 @@ function openPerturbed(sheet: Sheet, rule: Rule, orbit: Orbit, limit: number): R
   );
   sheet.records.fill(0, 0, sheet.counts.length * RECORD);
   const pending = inSquares(takePending(sheet), sheet);
-  const until = Math.min(limit, 2 * orbit.last + 4 * FIRST_ROUND);
-  const search = rule.shortcuts ? startSearch(pending.length, FIRST_ROUND, 2 * orbit.last) : undefined;
+  const until = Math.min(limit, 2 * orbit.last + 2 * FIRST_ROUND);
+  const search = rule.shortcuts ? startSearch(pending.length, FIRST_ROUND / 2, 2 * orbit.last) : undefined;
   return { sheet, path: { orbit, jumps }, limit, pending, cursor: 0, until, search, spent: 0, spentInRound: 0 };
 }
 

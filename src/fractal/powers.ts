@@ -1,11 +1,12 @@
 // Powers and logarithms of two for the inner loops, where Math.pow and Math.log2 are too slow.
 
 const LEAST = -1022;
-const POWERS = Float64Array.from({ length: 2 - 2 * LEAST }, (_, at) => 2 ** (at + LEAST));
+const MOST = 1023;
+const POWERS = Float64Array.from({ length: MOST - LEAST + 1 }, (_, at) => 2 ** (at + LEAST));
 
 /** 2^e for a whole e: 0 under the range of doubles, and the largest power above it. */
 export function powerOfTwo(e: number): number {
-  return e < LEAST ? 0 : POWERS[Math.min(e - LEAST, POWERS.length - 1) | 0];
+  return e < LEAST ? 0 : POWERS[((e > MOST ? MOST : e) - LEAST) | 0];
 }
 
 const asDouble = new Float64Array(1);

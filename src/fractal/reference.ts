@@ -20,7 +20,8 @@ export interface Reference extends Orbit {
 export function startReference(point: { re: bigint; im: bigint; bits: number }): Reference {
   const bits = 64 * Math.ceil(point.bits / 64);
   const [re, im] = [point.re, point.im].map((part) => rescale(part, point.bits, bits));
-  return { ...startOrbit(), re, im, bits, x: 0n, y: 0n, ended: false };
+  const { points, last, crossing } = startOrbit();
+  return { points, last, crossing, re, im, bits, x: 0n, y: 0n, ended: false };
 }
 
 /** The number of steps that take the native kernel about a third of a millisecond. */

@@ -50,10 +50,13 @@ export function runRounds(rounds: Rounds, rule: Rule, kernel: Kernel, shouldPaus
     if (!runRound(rounds, kernel, shouldPause)) return false;
     if (!planRound(rounds, rule)) break;
   }
-  const { counts } = sheet;
-  const { until } = rounds;
-  for (let sample = 0; sample < counts.length; sample++) if (counts[sample] > until) counts[sample] = 0;
+  clearCountsAbove(sheet.counts, rounds.until);
   return true;
+}
+
+/** A sample that is inside, or that escaped only by overshooting the limit, has the count 0. */
+function clearCountsAbove(counts: Uint32Array, limit: number): void {
+  for (let sample = 0; sample < counts.length; sample++) if (counts[sample] > limit) counts[sample] = 0;
 }
 
 function runRound(rounds: Rounds, kernel: Kernel, shouldPause: () => boolean): boolean {
@@ -76,14 +79,18 @@ function runRound(rounds: Rounds, kernel: Kernel, shouldPause: () => boolean): b
 
 /** Drops the samples that are inside, or escaped by iteration `until`. Returns how many of them escaped. */
 function dropDecided(rounds: Rounds, until: number): number {
-  const { pending, sheet } = rounds;
+  const { pending } = rounds;
+  const { counts } = rounds.sheet;
+  const inside = INSIDE;
   let kept = 0;
   let escaped = 0;
+  // Without branches, because which way they would go is as good as random.
   for (let i = 0; i < pending.length; i++) {
-    const count = sheet.counts[pending[i]];
-    if (count === INSIDE) continue;
-    if (count === 0 || count > until) pending[kept++] = pending[i];
-    else escaped++;
+    const count = counts[pending[i]] | 0;
+    const hasEscaped = ((count - until - 1) & -count) >>> 31;
+    pending[kept] = pending[i];
+    kept += ((count - inside) >>> 31) - hasEscaped;
+    escaped += hasEscaped;
   }
   rounds.pending = pending.subarray(0, kept);
   return escaped;

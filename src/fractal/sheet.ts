@@ -86,9 +86,11 @@ export function createSheet(layout: Layout, rule: Rule, field: Field, records: F
   const [juliaRe, juliaIm] = rule.julia ?? [0, 0];
   // Near a Julia set's critical point distances are squared, so the pitch says nothing about what is near.
   const tolerance = Math.max(Number.EPSILON, isStandard(rule) ? layout.pitch * 2 ** -20 : 0);
+  const { columns, rows, centreRe, centreIm, unit, pitch } = layout;
+  const { width, height, counts, fractions, slopesX, slopesY } = field;
+  // Spreading the two would give every sheet a hidden class of its own, and slow down all code that reads one.
   return {
-    ...layout,
-    ...field,
+    columns, rows, centreRe, centreIm, unit, pitch, width, height, counts, fractions, slopesX, slopesY,
     records,
     slopes: rule.slopes,
     bulbs: rule.shortcuts && isStandard(rule),

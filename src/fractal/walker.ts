@@ -61,7 +61,7 @@ export class Walker implements Footing {
     this.y = y;
     this.dx = dx;
     this.dy = dy;
-    this.exponent = exponent;
+    this.exponent = exponent | 0;
     this.look();
     return this;
   }
@@ -99,12 +99,30 @@ export class Walker implements Footing {
   }
 
   step(): void {
-    const cancelled =
-      this.zx * this.zx + this.zy * this.zy < GLITCH * (this.x * this.x + this.y * this.y) * this.toZ * this.toZ;
+    const { x, y, zx, zy, toZ } = this;
+    const cancelled = zx * zx + zy * zy < GLITCH * (x * x + y * y) * toZ * toZ;
     if (cancelled || this.index === this.orbit.last) this.rebase();
-    const { zx, zy, toZ } = this;
+    if (this.zExponent === 0 && this.exponent >= this.unit) this.stepAtSameExponent();
+    else this.stepFromTiny();
+  }
+
+  private stepAtSameExponent(): void {
+    const { x, y, dx, dy, zx, zy, toZ } = this;
+    const fromUnit = powerOfTwo(this.unit - this.exponent);
+    const ax = 2 * zx - x * toZ;
+    const ay = 2 * zy - y * toZ;
+    this.x = ax * x - ay * y + this.cx * fromUnit;
+    this.y = ax * y + ay * x + this.cy * fromUnit;
+    this.dx = 2 * (zx * dx - zy * dy) + this.pitch * fromUnit;
+    this.dy = 2 * (zx * dy + zy * dx);
     this.index++;
-    this.combine(2 * zx - this.x * toZ, 2 * zy - this.y * toZ, 2 * zx, 2 * zy, this.zExponent, 1, 0, 0);
+    this.arrive();
+  }
+
+  private stepFromTiny(): void {
+    const { x, y, zx, zy, toZ } = this;
+    this.index++;
+    this.combine(2 * zx - x * toZ, 2 * zy - y * toZ, 2 * zx, 2 * zy, this.zExponent, 1, 0, 0);
   }
 
   /** Takes the longest valid jump of at most `most` steps, as if δ were 2^`slack` times larger. Returns its length, or 0. */
@@ -145,7 +163,8 @@ export class Walker implements Footing {
     drive: number,
   ): void {
     const own = this.exponent + gain;
-    const exponent = Math.max(own, this.unit + drive);
+    // As integers, exponents stay in registers.
+    const exponent = Math.max(own, this.unit + drive) | 0;
     const keep = powerOfTwo(own - exponent);
     const add = powerOfTwo(this.unit + drive - exponent);
     const { x, y, dx, dy, cx, cy } = this;
@@ -154,15 +173,17 @@ export class Walker implements Footing {
     this.dx = (adx * dx - ady * dy) * keep + bx * this.pitch * add;
     this.dy = (adx * dy + ady * dx) * keep + by * this.pitch * add;
     this.exponent = exponent;
+    this.arrive();
+  }
+
+  private arrive(): void {
     const size = Math.abs(this.x) + Math.abs(this.y) || Math.abs(this.dx) + Math.abs(this.dy);
-    if (size > DRIFT || size < 1 / DRIFT || exponent > 0) this.normalize(size);
+    if (size > DRIFT || (size < 1 / DRIFT && size > 0) || this.exponent > 0) this.normalize(exponentOf(size));
     this.look();
   }
 
-  private normalize(size: number): void {
-    if (size === 0) return;
-    const natural = this.exponent + exponentOf(size);
-    const exponent = natural > PLAIN_EXPONENT ? 0 : natural;
+  private normalize(shift: number): void {
+    const exponent = this.exponent + shift > PLAIN_EXPONENT ? 0 : this.exponent + shift;
     const factor = powerOfTwo(this.exponent - exponent);
     this.x *= factor;
     this.y *= factor;
@@ -174,7 +195,7 @@ export class Walker implements Footing {
   private look(): void {
     const { points } = this.orbit;
     const at = this.index * POINT;
-    const fine = points[at + 2];
+    const fine = points[at + 2] | 0;
     this.zExponent = fine < 0 ? Math.max(this.exponent, fine) : 0;
     const pointScale = fine < 0 ? powerOfTwo(fine - this.zExponent) : 1;
     this.toZ = powerOfTwo(this.exponent - this.zExponent);

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import swagger from '@fastify/swagger';
-import Fastify, { type FastifyInstance } from 'fastify';
+import Fastify, { type FastifyInstance, LogController } from 'fastify';
 import { NotFoundError, quote } from '../plane/input-error.js';
 import { Renderer } from '../render/renderer.js';
 import type { Context } from './context.js';
@@ -37,7 +37,7 @@ function createApp(settings: ServerSettings, log?: NodeJS.WritableStream): Fasti
   const requestTimeout = Math.ceil(1000 * settings.clientTimeout);
   return Fastify({
     logger: { level: settings.logLevel, base: undefined, stream: log },
-    disableRequestLogging: true,
+    logController: new LogController({ disableRequestLogging: true }),
     // A logger of its own for each request would cost a cached tile a tenth of its time.
     childLoggerFactory: (logger) => logger,
     trustProxy: settings.trustProxy ?? false,

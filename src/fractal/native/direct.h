@@ -1,6 +1,7 @@
 /* z <- z² + c in doubles, with d <- 2zd + pitch beside it: the twin of ../direct.ts. */
 #pragma once
 #include "settle.h"
+#include <string.h>
 
 /* Without the derivative a step is shorter, so it takes more chains to keep the units busy. */
 enum { PLAIN_CHAINS = 6 };
@@ -36,136 +37,158 @@ INLINE Lanes runBatch(const Sheet *sheet, State *z, const Vector *cx, const Vect
   return within;
 }
 
-INLINE void writeRecord(const Sheet *sheet, int sample, const State *states, int lane, double iteration) {
-  double *record = sheet->records + (size_t)sample * RECORD;
-  const State *z = &states[lane / LANES];
-  record[RECORD_ITERATION] = iteration;
-  record[RECORD_X] = LANE(&z->x, lane % LANES);
-  record[RECORD_Y] = LANE(&z->y, lane % LANES);
-  record[RECORD_DX] = LANE(&z->dx, lane % LANES);
-  record[RECORD_DY] = LANE(&z->dy, lane % LANES);
+/* The states of all lanes, in a shape that one lane is easy to reach in. */
+typedef struct {
+  Vector x[PLAIN_CHAINS], y[PLAIN_CHAINS], dx[PLAIN_CHAINS], dy[PLAIN_CHAINS];
+} States;
+
+INLINE void storeState(States *states, int k, State z, bool slopes) {
+  states->x[k] = z.x, states->y[k] = z.y;
+  if (slopes) states->dx[k] = z.dx, states->dy[k] = z.dy;
 }
 
-/* Opens up to WIDTH neighbours in a row. Returns how many of them it added to `pending`. */
-INLINE int openRun(const Sheet *sheet, const Series *series, Escapees *e, int column, int row, int32_t *pending) {
-  int length = sheet->field.width - column < WIDTH ? sheet->field.width - column : WIDTH, first = row * sheet->field.width + column;
-  for (int lane = 0; lane < length; lane++) LANE(e->cx, lane) = sheet->columns[column + lane];
+INLINE void writeRecord(double *record, const States *states, int lane, double iteration) {
+  record[RECORD_ITERATION] = iteration;
+  record[RECORD_X] = LANE(states->x, lane), record[RECORD_Y] = LANE(states->y, lane);
+  record[RECORD_DX] = LANE(states->dx, lane), record[RECORD_DY] = LANE(states->dy, lane);
+}
+
+/* Opens up to WIDTH neighbours in a row, and lists those that stay undecided. Returns how many. */
+INLINE int openRun(const Sheet *sheet, const Series *series, int first, int length, const double *res, double im,
+                   bool *easy, int32_t *pending, bool careful) {
+  Escapees e;
+  Vector padded[CHAINS];
+  if (length < WIDTH) res = memcpy(memset(padded, 0, sizeof padded), res, length * sizeof *res);
   Lanes lanes = firstLanes(length), inside = 0;
-  State z[CHAINS], after[CHAINS];
+  State z[CHAINS];
   EACH_CHAIN(k, CHAINS) {
-    Vector re = e->cx[k], im = all(sheet->rows[row]);
-    if (sheet->bulbs) inside |= inChain(isInMainBulbs(re, im), k) & lanes;
-    z[k] = evaluateSeries(series, re, im, sheet->pitch);
-    e->x[k] = z[k].x, e->y[k] = z[k].y, e->dx[k] = z[k].dx, e->dy[k] = z[k].dy;
-    e->cx[k] = sheet->julia ? all(sheet->juliaRe) : re;
-    e->cy[k] = sheet->julia ? all(sheet->juliaIm) : im;
-    e->iteration[k] = all(series->iteration);
-    e->count[k] = all(0);
+    Vector re;
+    memcpy(&re, res + k * LANES, sizeof re);
+    if (sheet->bulbs) inside |= inChain(isInMainBulbs(re, all(im)), k) & lanes;
+    z[k] = evaluateSeries(series, re, all(im), sheet->pitch);
+    e.x[k] = z[k].x, e.y[k] = z[k].y, e.dx[k] = z[k].dx, e.dy[k] = z[k].dy;
+    e.cx[k] = sheet->julia ? all(sheet->juliaRe) : re, e.cy[k] = all(sheet->julia ? sheet->juliaIm : im);
+    e.iteration[k] = all(series->iteration), e.count[k] = all(0);
   }
-  EACH_LANE(lane, inside) sheet->field.counts[first + lane] = INSIDE;
+  if (inside == lanes) memset(sheet->field.counts + first, INSIDE & 0xff, length * sizeof(uint32_t));
+  else EACH_LANE(lane, inside) sheet->field.counts[first + lane] = INSIDE;
   lanes &= ~inside;
   if (!lanes) return 0;
 
-  Lanes within = runBatch(sheet, z, e->cx, e->cy, OPENING_STEPS, CHAINS, true, sheet->careful) & lanes;
-  EACH_CHAIN(k, CHAINS) after[k] = z[k];
+  e.drive = sheet->julia ? 0 : sheet->pitch;
+  /* Where the run before escaped at once, this one is likely to, and settling can take it from the start. */
+  if (*easy && lanes == firstLanes(WIDTH) && settleRun(sheet, &e, first)) return 0;
+  Lanes within = runBatch(sheet, z, e.cx, e.cy, OPENING_STEPS, CHAINS, true, careful) & lanes;
+  *easy = !within;
+  States after;
+  EACH_CHAIN(k, CHAINS) storeState(&after, k, z[k], true);
   int added = 0;
   EACH_LANE(lane, within) {
     pending[added++] = first + lane;
-    writeRecord(sheet, first + lane, after, lane, series->iteration + OPENING_STEPS);
+    writeRecord(recordOf(sheet, first + lane), &after, lane, series->iteration + OPENING_STEPS);
   }
-  for (int lane = 0; lane < WIDTH; lane++) e->sample[lane] = first + lane;
-  if (lanes != within) settle(sheet, e, lanes & ~within);
+  if (lanes == within) return added;
+  for (int lane = 0; lane < WIDTH; lane++) e.sample[lane] = first + lane;
+  settle(sheet, &e, lanes & ~within);
   return added;
 }
 
 static int openDirect(const Sheet *sheet, const Series *series, int32_t *pending) {
-  Escapees escapees = {.drive = sheet->julia ? 0 : sheet->pitch};
-  int length = 0;
+  const int width = sheet->field.width;
+  bool easy = false;
+  int32_t *next = pending;
   for (int row = 0; row < sheet->field.height; row++)
-    for (int column = 0; column < sheet->field.width; column += WIDTH)
-      length += openRun(sheet, series, &escapees, column, row, pending + length);
-  return length;
+    for (int column = 0; column < width; column += WIDTH) {
+      int length = width - column < WIDTH ? width - column : WIDTH;
+      next += openRun(sheet, series, row * width + column, length, sheet->columns + column, sheet->rows[row], &easy, next, sheet->careful);
+    }
+  return (int)(next - pending);
 }
 
 /* The samples that are in the vectors. A lane takes the chunk's next sample as soon as its own is done. */
 typedef struct {
-  State z[PLAIN_CHAINS], before[PLAIN_CHAINS];
-  Vector cx[PLAIN_CHAINS], cy[PLAIN_CHAINS], savedX[PLAIN_CHAINS], savedY[PLAIN_CHAINS], iteration[PLAIN_CHAINS];
+  Vector cx[PLAIN_CHAINS], cy[PLAIN_CHAINS], savedX[PLAIN_CHAINS], savedY[PLAIN_CHAINS];
+  /* A lane's iteration is its `start` plus `elapsed`. */
+  Vector start[PLAIN_CHAINS];
+  double elapsed;
   int32_t sample[PLAIN_CHAINS * LANES];
   Lanes live;
   int next;
 } Crew;
 
-INLINE void refill(const Sheet *sheet, const Chunk *chunk, Crew *crew, int lane) {
+INLINE void refill(const Sheet *sheet, const Chunk *chunk, Crew *crew, States *z, int lane) {
   while (crew->next < chunk->length) {
-    uint32_t sample = chunk->samples[crew->next++];
-    const double *record = sheet->records + (size_t)sample * RECORD;
+    int sample = chunk->samples[crew->next++];
+    if (crew->next + 8 < chunk->length) __builtin_prefetch(recordOf(sheet, chunk->samples[crew->next + 8]));
+    const double *record = recordOf(sheet, sample);
     if (!(record[RECORD_ITERATION] >= 0 && record[RECORD_ITERATION] < chunk->until)) continue;
-    State *z = &crew->z[lane / LANES];
-    LANE(&z->x, lane % LANES) = LANE(crew->savedX, lane) = record[RECORD_X];
-    LANE(&z->y, lane % LANES) = LANE(crew->savedY, lane) = record[RECORD_Y];
-    LANE(&z->dx, lane % LANES) = record[RECORD_DX];
-    LANE(&z->dy, lane % LANES) = record[RECORD_DY];
-    LANE(crew->iteration, lane) = record[RECORD_ITERATION];
-    LANE(crew->cx, lane) = sheet->julia ? sheet->juliaRe : sheet->columns[sample % sheet->field.width];
-    LANE(crew->cy, lane) = sheet->julia ? sheet->juliaIm : sheet->rows[sample / sheet->field.width];
+    LANE(z->x, lane) = LANE(crew->savedX, lane) = record[RECORD_X];
+    LANE(z->y, lane) = LANE(crew->savedY, lane) = record[RECORD_Y];
+    LANE(z->dx, lane) = record[RECORD_DX], LANE(z->dy, lane) = record[RECORD_DY];
+    LANE(crew->start, lane) = record[RECORD_ITERATION] - crew->elapsed;
+    LANE(crew->cx, lane) = sheet->julia ? sheet->juliaRe : sheet->columns[(uint32_t)sample % sheet->field.width];
+    LANE(crew->cy, lane) = sheet->julia ? sheet->juliaIm : sheet->rows[(uint32_t)sample / sheet->field.width];
     crew->sample[lane] = sample;
     crew->live |= (Lanes)1 << lane;
     return;
   }
 }
 
-INLINE Escapee beforeBatch(const Crew *crew, int lane, int batch) {
-  const State *z = &crew->before[lane / LANES];
-  int at = lane % LANES;
-  return (Escapee){LANE(&z->x, at),      LANE(&z->y, at),      LANE(&z->dx, at), LANE(&z->dy, at),
-                   LANE(crew->cx, lane), LANE(crew->cy, lane), LANE(crew->iteration, lane) - batch, 0};
+/* A longer batch tests less often, but wastes and repeats more steps of each sample. This balances the two. */
+INLINE int batchFor(double stepsPerSample) {
+  return stepsPerSample < 48 ? 8 : stepsPerSample < 320 ? 16 : stepsPerSample < 1200 ? 32 : 64;
 }
 
 INLINE double advanceDirectAs(const Sheet *sheet, const Chunk *chunk, int chains, bool slopes, bool careful) {
-  /* A longer batch tests less often but repeats more steps at the end, so it suits the long runs. */
-  double run = chunk->until - sheet->records[(size_t)chunk->samples[0] * RECORD + RECORD_ITERATION];
-  const int batch = run >= 0 && run < 200 ? 8 : run >= 0 && run < 1500 ? 16 : 32;
   Escapees escapees = {.drive = sheet->julia ? 0 : sheet->pitch};
   Crew crew = {0};
+  States buffers[2] = {0}, *before = &buffers[0], *after = &buffers[1];
   double spent = 0;
-  for (int lane = 0; lane < chains * LANES; lane++) refill(sheet, chunk, &crew, lane);
+  for (int lane = 0; lane < chains * LANES; lane++) refill(sheet, chunk, &crew, after, lane);
 
   while (crew.live && spent < chunk->fuel) {
+    const int batch = batchFor(spent / (crew.next - chains * LANES / 2 > 0 ? crew.next - chains * LANES / 2 : 1));
+    States *last = after;
+    after = before, before = last;
     State z[PLAIN_CHAINS];
-    Lanes within, repeated, due;
-    EACH_CHAIN(k, chains) z[k] = crew.z[k];
-    do {
-      EACH_CHAIN(k, chains) crew.before[k] = z[k];
-      within = runBatch(sheet, z, crew.cx, crew.cy, batch, chains, slopes, careful);
-      repeated = due = 0;
-      EACH_CHAIN(k, chains) {
-        Vector moved = absolute(z[k].x - crew.savedX[k]) + absolute(z[k].y - crew.savedY[k]);
-        repeated |= inChain(atMost(moved, all(sheet->cycleTolerance)), k);
-        crew.iteration[k] += (double)batch;
-        due |= inChain(atMost(all(chunk->until), crew.iteration[k]), k);
-      }
-      spent += batch * __builtin_popcountll(crew.live);
-    } while (!((~within | repeated | due) & crew.live) && spent < chunk->fuel);
-    EACH_CHAIN(k, chains) crew.z[k] = z[k];
-
-    Lanes escaped = ~within & crew.live, done = (~within | repeated | due) & crew.live;
-    EACH_LANE(lane, escaped) addEscapee(sheet, &escapees, crew.sample[lane], beforeBatch(&crew, lane, batch));
-    EACH_LANE(lane, done & ~escaped) {
-      bool inside = repeated >> lane & 1;
-      if (inside) sheet->field.counts[crew.sample[lane]] = INSIDE;
-      writeRecord(sheet, crew.sample[lane], crew.z, lane, inside ? INFINITY : LANE(crew.iteration, lane));
+    EACH_CHAIN(k, chains) z[k] = (State){before->x[k], before->y[k], before->dx[k], before->dy[k]};
+    Lanes escaped = ~runBatch(sheet, z, crew.cx, crew.cy, batch, chains, slopes, careful) & crew.live, repeated = 0, due = 0;
+    const double elapsed = crew.elapsed += batch;
+    EACH_CHAIN(k, chains) {
+      storeState(after, k, z[k], slopes);
+      Vector moved = absolute(z[k].x - crew.savedX[k]) + absolute(z[k].y - crew.savedY[k]);
+      repeated |= inChain(atMost(moved, all(sheet->cycleTolerance)), k);
+      due |= inChain(atMost(all(chunk->until - elapsed), crew.start[k]), k);
     }
+    spent += batch * __builtin_popcountll(crew.live);
+
+    Lanes done = (escaped | repeated | due) & crew.live;
     crew.live &= ~done;
-    EACH_LANE(lane, done) refill(sheet, chunk, &crew, lane);
+    EACH_LANE(lane, done) {
+      int sample = crew.sample[lane];
+      double iteration = LANE(crew.start, lane) + elapsed;
+      if (escaped >> lane & 1) {
+        addEscapee(sheet, &escapees, sample,
+                   (Escapee){LANE(before->x, lane), LANE(before->y, lane), LANE(before->dx, lane), LANE(before->dy, lane),
+                             LANE(crew.cx, lane), LANE(crew.cy, lane), iteration - batch, 0});
+      } else if (repeated >> lane & 1) {
+        sheet->field.counts[sample] = INSIDE;
+        recordOf(sheet, sample)[RECORD_ITERATION] = INFINITY;
+      } else {
+        writeRecord(recordOf(sheet, sample), after, lane, iteration);
+      }
+      refill(sheet, chunk, &crew, after, lane);
+    }
   }
-  EACH_LANE(lane, crew.live) writeRecord(sheet, crew.sample[lane], crew.z, lane, LANE(crew.iteration, lane));
+  EACH_LANE(lane, crew.live) writeRecord(recordOf(sheet, crew.sample[lane]), after, lane, LANE(crew.start, lane) + crew.elapsed);
   settle(sheet, &escapees, firstLanes(escapees.length));
   return spent;
 }
 
 static double advanceDirect(const Sheet *sheet, const Chunk *chunk) {
-  if (sheet->careful) return advanceDirectAs(sheet, chunk, CHAINS, true, true);
-  if (sheet->slopes) return advanceDirectAs(sheet, chunk, CHAINS, true, false);
-  return advanceDirectAs(sheet, chunk, PLAIN_CHAINS, false, false);
+  /* A copy, which the compiler knows that no store to a record can change. */
+  const Sheet own = *sheet;
+  if (own.careful) return advanceDirectAs(&own, chunk, CHAINS, true, true);
+  if (own.slopes) return advanceDirectAs(&own, chunk, CHAINS, true, false);
+  return advanceDirectAs(&own, chunk, PLAIN_CHAINS, false, false);
 }

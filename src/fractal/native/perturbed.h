@@ -17,10 +17,8 @@ typedef struct {
   double spent, unitScale;
 } Pass;
 
-INLINE double *recordOf(const Pass *pass, int sample) { return pass->sheet->records + (size_t)sample * RECORD; }
-
 INLINE void enqueueIfDue(Pass *pass, int sample) {
-  const double *record = recordOf(pass, sample);
+  const double *record = recordOf(pass->sheet, sample);
   double iteration = record[RECORD_ITERATION], index = record[RECORD_INDEX];
   bool due = iteration < pass->chunk->until || (record[RECORD_CROSSING] > 0 && iteration < INFINITY);
   if (due && iteration >= 0 && index >= 0 && index <= pass->orbit->last) pass->queue[pass->tail++ % CHUNK] = sample;
@@ -37,10 +35,10 @@ INLINE double load(Pass *pass, Packet *p) {
   const Sheet *sheet = pass->sheet;
   double earliest = INFINITY;
   int lane = 0;
-  p->index = (int)recordOf(pass, pass->queue[pass->head % CHUNK])[RECORD_INDEX];
+  p->index = (int)recordOf(pass->sheet, pass->queue[pass->head % CHUNK])[RECORD_INDEX];
   for (; lane < WIDTH && pass->head != pass->tail; lane++, pass->head++) {
     uint32_t sample = pass->queue[pass->head % CHUNK];
-    const double *record = recordOf(pass, sample);
+    const double *record = recordOf(pass->sheet, sample);
     if ((int)record[RECORD_INDEX] != p->index) break;
     p->sample[lane] = sample;
     p->start[lane] = record[RECORD_ITERATION];
@@ -60,7 +58,7 @@ INLINE double load(Pass *pass, Packet *p) {
 
 INLINE void park(Pass *pass, Packet *p, Lanes lanes, int index) {
   EACH_LANE(lane, lanes) {
-    double *record = recordOf(pass, p->sample[lane]);
+    double *record = recordOf(pass->sheet, p->sample[lane]);
     record[RECORD_ITERATION] = p->start[lane] + p->elapsed;
     record[RECORD_X] = LANE(p->x, lane), record[RECORD_Y] = LANE(p->y, lane);
     record[RECORD_DX] = LANE(p->dx, lane), record[RECORD_DY] = LANE(p->dy, lane);

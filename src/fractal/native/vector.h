@@ -11,16 +11,17 @@
 #if defined(__AVX512F__)
 enum { LANES = 8, CHAINS = 4 };
 #elif defined(__AVX2__)
-enum { LANES = 4, CHAINS = 3 };
+enum { LANES = 4, CHAINS = 4 };
 #elif defined(__aarch64__)
 enum { LANES = 2, CHAINS = 4 };
 #else
-enum { LANES = 2, CHAINS = 3 };
+enum { LANES = 2, CHAINS = 4 };
 #endif
 enum { WIDTH = LANES * CHAINS };
 
 typedef double Vector __attribute__((vector_size(8 * LANES)));
 typedef float Floats __attribute__((vector_size(4 * LANES)));
+typedef int32_t Counts __attribute__((vector_size(4 * LANES)));
 typedef uint64_t Bits __attribute__((vector_size(8 * LANES)));
 /* A set of lanes, one bit each. */
 typedef uint64_t Lanes;

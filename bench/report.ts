@@ -1,0 +1,44 @@
+export function geometricMean(values: readonly number[]): number {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+}
+
+export function percentile(values: readonly number[], share: number): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(share * (values.length - 1) + 0.5)];
+}
+
+export const median = (values: readonly number[]): number => percentile(values, 0.5);
+
+export async function repeat<Value>(times: number, measure: (round: number) => Promise<Value> | Value): Promise<Value[]> {
+  const values: Value[] = [];
+  for (let round = 0; round < times; round++) values.push(await measure(round));
+  return values;
+}
+
+export function cpuMilliseconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+/** Three significant digits. */
+export function figure(value: number): string {
+  return Number(value.toPrecision(3)).toLocaleString('en', { maximumFractionDigits: 4 });
+}
+
+export function heading(text: string): void {
+  console.log(`\n## ${text}\n`);
+}
+
+/** One row of a Markdown table. */
+export function row(...cells: readonly (string | number)[]): void {
+  console.log(`| ${cells.map((cell) => (typeof cell === 'number' ? figure(cell) : cell)).join(' | ')} |`);
+}
+
+export function header(...cells: readonly string[]): void {
+  row(...cells);
+  row(...cells.map(() => '---'));
+}
+
+export function verdict(what: string, value: number, bound: 'at least' | 'at most', target: number): void {
+  const met = bound === 'at least' ? value >= target : value <= target;
+  console.log(`- ${what}: ${figure(value)} (target: ${bound} ${target}; ${met ? 'met' : 'MISSED'})`);
+}
