@@ -14,15 +14,31 @@ function urlsOf(place: Place, iterations: number | 'auto'): string[] {
   return tilesOf(place).map((address) => tileUrl(address, `.png?iterations=${iterations}`));
 }
 
-async function timePlaces(server: MeasuredServer, places: readonly Place[], rounds: number, peer?: Peer): Promise<Timing[]> {
+async function timePlaces(
+  server: MeasuredServer,
+  places: readonly Place[],
+  rounds: number,
+  peer?: Peer,
+): Promise<Timing[]> {
   header('place', 'own limit, ms', 'auto, ms', 'textbook, ms', 'Fraktaler 3, ms', 'its back end', 'times as fast');
   const timings: Timing[] = [];
   for (const place of places) {
-    const pairs = await repeat(rounds, async () => [await server.time(urlsOf(place, place.iterations)), await server.time(urlsOf(place, 'auto'))]);
+    const pairs = await repeat(rounds, async () => [
+      await server.time(urlsOf(place, place.iterations)),
+      await server.time(urlsOf(place, 'auto')),
+    ]);
     const [ownMs, autoMs] = [0, 1].map((at) => median(pairs.map((pair) => pair[at].cpuMs)));
     const textbook = SHALLOW_PLACES.includes(place) ? await timeTextbook(place) : '';
     const other = peer?.(place);
-    row(place.name, ownMs, autoMs, textbook, other?.cpuMs ?? '', other?.backEnd ?? '', other ? other.cpuMs / ownMs : '');
+    row(
+      place.name,
+      ownMs,
+      autoMs,
+      textbook,
+      other?.cpuMs ?? '',
+      other?.backEnd ?? '',
+      other ? other.cpuMs / ownMs : '',
+    );
     timings.push({ ownMs, autoMs, peerMs: other?.cpuMs ?? Number.NaN });
   }
   console.log();
@@ -42,13 +58,20 @@ export async function coldTiles(): Promise<void> {
   await MeasuredServer.with({}, async (server) => {
     await warmUp(server, PLACES, 4);
     const timings = await timePlaces(server, PLACES, 7, peer);
-    const [shallow, deep] = [SHALLOW_PLACES, DEEP_PLACES].map((places) => speedUps(timings.filter((_, at) => places.includes(PLACES[at]))));
+    const [shallow, deep] = [SHALLOW_PLACES, DEEP_PLACES].map((places) =>
+      speedUps(timings.filter((_, at) => places.includes(PLACES[at]))),
+    );
     if (peer) {
       verdict("shallow places, times the peer's speed", geometricMean(shallow), 'at least', 30);
       verdict("deep places, times the peer's speed", geometricMean(deep), 'at least', 8);
       verdict('the least of the deep places', Math.min(...deep), 'at least', 3);
     } else console.log('- Set FRAKTALER_3 to the path of its binary to time the peer as well.');
-    verdict("auto over the place's own limit", geometricMean(timings.map(({ ownMs, autoMs }) => autoMs / ownMs)), 'at most', 1.5);
+    verdict(
+      "auto over the place's own limit",
+      geometricMean(timings.map(({ ownMs, autoMs }) => autoMs / ownMs)),
+      'at most',
+      1.5,
+    );
     verdict('peak memory after all places, MB', (await server.usage()).peakMb, 'at most', 1000);
   });
 }

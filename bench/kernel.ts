@@ -23,13 +23,21 @@ function rateOf(kernel: Kernel, slopes: boolean): number {
 export function kernelRates(): void {
   heading('The direct kernel with its shortcuts off, on a tile of seahorse-38, in billions of iterations a second');
   const program = path('../build/ceiling');
-  execFileSync(process.env.CC || 'cc', ['-O3', process.arch === 'arm64' ? '-mcpu=native' : '-march=native', path('ceiling.c'), '-o', program]);
+  execFileSync(process.env.CC || 'cc', [
+    '-O3',
+    process.arch === 'arm64' ? '-mcpu=native' : '-march=native',
+    path('ceiling.c'),
+    '-o',
+    program,
+  ]);
   const best = (times: number, measure: () => number) => Math.max(...Array.from({ length: times }, measure));
   const ceiling = best(5, () => Number(execFileSync(program)) / 1e9);
   header('kernel', 'counts', 'counts and derivative');
   row("the core's ceiling", ceiling, '');
   const rates = [...nativeKernels(), portableKernel].map((kernel) => {
-    const [plain, sloped] = [false, true].map((slopes) => best(kernel === portableKernel ? 2 : 25, () => rateOf(kernel, slopes)));
+    const [plain, sloped] = [false, true].map((slopes) =>
+      best(kernel === portableKernel ? 2 : 25, () => rateOf(kernel, slopes)),
+    );
     row(kernel.name, plain, sloped);
     return plain;
   });

@@ -24,5 +24,7 @@ if (unknown) {
   console.error(`there is no section ${unknown}; there are ${Object.keys(SECTIONS).join(', ')}`);
   process.exit(1);
 }
-console.log(`${availableParallelism()} cores of ${cpus()[0].model}, kernel ${chooseKernel('auto').kernel.name}, Node ${process.version}`);
+console.log(
+  `${availableParallelism()} cores of ${cpus()[0].model}, kernel ${chooseKernel('auto').kernel.name}, Node ${process.version}`,
+);
 for (const name of names) await SECTIONS[name]();

@@ -30,7 +30,12 @@ function parametersOf(place: Place, side: number): string {
   const { iterations } = place;
   return `${stringify({
     location: { real: re, imag: im, zoom: `${10 ** (digits % 1)}e${Math.floor(digits)}` },
-    bailout: { iterations, maximum_reference_iterations: iterations, maximum_perturb_iterations: iterations, maximum_bla_steps: iterations },
+    bailout: {
+      iterations,
+      maximum_reference_iterations: iterations,
+      maximum_perturb_iterations: iterations,
+      maximum_bla_steps: iterations,
+    },
     image: { width: side, height: side, subframes: 1 },
     render: { filename: 'out' },
   })}\n`;
@@ -59,11 +64,16 @@ export function findPeer(): Peer | undefined {
   const binary = resolve(process.env.FRAKTALER_3);
   const idle = { ...placeNamed('whole-set'), iterations: 2 };
   // The first runs also fill OpenCL's cache of compiled kernels.
-  const startUps = BACK_ENDS.map((backEnd) => Math.min(...[1, 2, 3].map(() => run(binary, backEnd, idle, 16) ?? Number.NaN)));
+  const startUps = BACK_ENDS.map((backEnd) =>
+    Math.min(...[1, 2, 3].map(() => run(binary, backEnd, idle, 16) ?? Number.NaN)),
+  );
   if (startUps.every(Number.isNaN)) throw new Error(`FRAKTALER_3 is ${binary}, which did not run`);
   return (place) => {
-    const timeOf = (at: number, side: number) => (run(binary, BACK_ENDS[at], place, side) ?? Number.POSITIVE_INFINITY) - startUps[at];
-    const able = [...BACK_ENDS.keys()].filter((at) => !Number.isNaN(startUps[at]) && place.zoom + 32 < 2 ** (BACK_ENDS[at].exponent - 1));
+    const timeOf = (at: number, side: number) =>
+      (run(binary, BACK_ENDS[at], place, side) ?? Number.POSITIVE_INFINITY) - startUps[at];
+    const able = [...BACK_ENDS.keys()].filter(
+      (at) => !Number.isNaN(startUps[at]) && place.zoom + 32 < 2 ** (BACK_ENDS[at].exponent - 1),
+    );
     // A small picture shows which back ends are worth the full one.
     const trials = able.map((at) => (able.length > 1 ? timeOf(at, 128) : 0));
     const close = able.filter((_, index) => trials[index] <= 1.2 * Math.min(...trials) + 50);

@@ -14,7 +14,8 @@ export interface Place {
   readonly samples: readonly (readonly [column: number, row: number, count: number])[];
 }
 
-const read = (name: string): Place[] => JSON.parse(readFileSync(new URL(`../test/data/${name}`, import.meta.url), 'utf8'));
+const read = (name: string): Place[] =>
+  JSON.parse(readFileSync(new URL(`../test/data/${name}`, import.meta.url), 'utf8'));
 
 export const PLACES = read('places.json');
 export const HARD_PLACES = read('hard-places.json');

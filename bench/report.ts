@@ -8,7 +8,10 @@ export function percentile(values: readonly number[], share: number): number {
 
 export const median = (values: readonly number[]): number => percentile(values, 0.5);
 
-export async function repeat<Value>(times: number, measure: (round: number) => Promise<Value> | Value): Promise<Value[]> {
+export async function repeat<Value>(
+  times: number,
+  measure: (round: number) => Promise<Value> | Value,
+): Promise<Value[]> {
   const values: Value[] = [];
   for (let round = 0; round < times; round++) values.push(await measure(round));
   return values;

@@ -11,7 +11,9 @@ import { MeasuredServer } from './server.js';
 function screenAt(place: Place, zoom: number, aside = false): string[] {
   const bits = bitsAt(Math.max(zoom, place.zoom));
   const pixels = (count: number, at: number) => BigInt(count) << BigInt(bits + pixelLog2(at));
-  const [re, im] = [place.re, place.im].map((text) => decimalToFixed(parseDecimal(text) ?? { digits: 0n, exponent: 0 }, bits));
+  const [re, im] = [place.re, place.im].map((text) =>
+    decimalToFixed(parseDecimal(text) ?? { digits: 0n, exponent: 0 }, bits),
+  );
   const centre = re + (aside ? pixels(640, place.zoom) : 0n);
   const first = tileAt(centre - pixels(960, zoom), im + pixels(540, zoom), bits, zoom);
   const last = tileAt(centre + pixels(959, zoom), im - pixels(539, zoom), bits, zoom);
@@ -41,6 +43,11 @@ export async function screens(): Promise<void> {
       return (await server.usage()).orbits === orbits;
     });
     console.log();
-    verdict(`of ${steps} zoom steps from morph-1157, steps in ten with no new reference orbit`, (10 * reused.filter(Boolean).length) / steps, 'at least', 9);
+    verdict(
+      `of ${steps} zoom steps from morph-1157, steps in ten with no new reference orbit`,
+      (10 * reused.filter(Boolean).length) / steps,
+      'at least',
+      9,
+    );
   });
 }

@@ -19,9 +19,15 @@ export class MeasuredServer {
   ) {}
 
   /** Runs `use` on Mandeltile with these settings, or on a bare route that sends the bytes found at `bareBody`. */
-  static async with<Result>(options: { settings?: object; bareBody?: string }, use: (server: MeasuredServer) => Promise<Result>): Promise<Result> {
+  static async with<Result>(
+    options: { settings?: object; bareBody?: string },
+    use: (server: MeasuredServer) => Promise<Result>,
+  ): Promise<Result> {
     const argument = JSON.stringify({ settings: {}, ...options });
-    const child = fork(new URL('server-child.js', import.meta.url), [argument], { execArgv: [], stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
+    const child = fork(new URL('server-child.js', import.meta.url), [argument], {
+      execArgv: [],
+      stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+    });
     const server = new MeasuredServer(child, (await once(child, 'message'))[0]);
     try {
       return await use(server);
@@ -40,7 +46,10 @@ export class MeasuredServer {
   /** Rejects unless the answer is 200. */
   async get(path: string, options: { client?: string; signal?: AbortSignal } = {}): Promise<Buffer> {
     const headers = options.client ? { 'x-forwarded-for': options.client } : {};
-    const [response] = await once(get(this.url + path, { agent: this.agent, headers, signal: options.signal }), 'response');
+    const [response] = await once(
+      get(this.url + path, { agent: this.agent, headers, signal: options.signal }),
+      'response',
+    );
     const body = Buffer.concat(await response.toArray());
     if (response.statusCode !== 200) throw new Error(`${response.statusCode} for ${path.slice(0, 80)}: ${body}`);
     return body;

@@ -1,6 +1,7 @@
 import type { Field } from '../fractal/field.js';
 import type { Kernel, Recipe } from '../fractal/kernel.js';
 import { PIECE_SIDE } from '../fractal/piece.js';
+import { takeBuffer } from '../fractal/spare-buffers.js';
 import { colourFlat } from './flat.js';
 import { colourTable } from './gradient.js';
 import { colourSmooth } from './smooth.js';
@@ -42,7 +43,7 @@ export function paint(field: Field, order: Paint, kernel: Kernel): Uint8Array {
 
 /** Four colours make three words. */
 function packed(pixels: number): Uint8Array {
-  const { buffer } = Buffer.allocUnsafeSlow(12 * Math.ceil(pixels / 4));
+  const buffer = takeBuffer(12 * Math.ceil(pixels / 4));
   const words = new DataView(buffer);
   for (let pixel = 0, at = 0; pixel < pixels; pixel += 4, at += 12) {
     words.setInt32(at, colours[pixel] | (colours[pixel + 1] << 24), true);

@@ -1,3 +1,5 @@
+import { takeBuffer } from './spare-buffers.js';
+
 /** What is known of each sample of a grid, row by row. */
 export interface Field {
   readonly width: number;
@@ -14,15 +16,10 @@ export interface Field {
   readonly slopesY: Float32Array;
 }
 
-export function fieldBytes(samples: number, slopes: boolean): number {
-  return samples * (slopes ? 16 : 8);
-}
-
-/** A field in one buffer, which may be an old one that is large enough. */
-export function createField(width: number, height: number, slopes: boolean, spare?: ArrayBufferLike): Field {
+/** A field in one buffer. */
+export function createField(width: number, height: number, slopes: boolean): Field {
   const samples = width * height;
-  const bytes = fieldBytes(samples, slopes);
-  const buffer = spare?.byteLength === bytes ? spare : new ArrayBuffer(bytes);
+  const buffer = takeBuffer(samples * (slopes ? 16 : 8));
   const plane = (index: number, used: boolean) =>
     new Float32Array(buffer, used ? 4 * samples * index : 0, used ? samples : 0);
   const counts = new Uint32Array(buffer, 0, samples).fill(0);

@@ -4,6 +4,7 @@ import { BITS_PER_DIGIT, formatFixed } from '../plane/decimal.js';
 import { fixedLog2, magnitude, rescale, scaledToFixed } from '../plane/fixed.js';
 import { blocksOf, centreOf, coarsen, type Grid, subgrid } from '../plane/grid.js';
 import { wholeSetZoom } from '../plane/view.js';
+import { stepsPerStretch } from './reference.js';
 import { type SurveyOrder, type SurveyReport, wideLog2 } from './survey.js';
 
 export interface Nucleus {
@@ -41,12 +42,17 @@ const ACCURACY_BITS = 40;
 /** The last bits of a computed orbit are rounding. */
 const NOISE_BITS = 24;
 
-/** The nucleus of the lowest period that is found from the view's centre or, failing that, from its parts. */
+/** A second opinion from each part of the view is worth about 10 ms. */
+const CHEAP_STRETCHES = 30;
+
+/** Searches from the view's centre and then, for a lower period, from each sixteenth of the view. */
 export async function findNucleus(search: NucleusSearch): Promise<Nucleus | undefined> {
   const { view } = search;
   const parts = coarsen(view, 4);
   let best = await searchFrom(view, search, search.longestPeriod);
-  for (const block of best ? [] : blocksOf(parts, 1)) {
+  const isWorthIt = !best || best.period < CHEAP_STRETCHES * stepsPerStretch(view.bits);
+  for (const block of isWorthIt ? blocksOf(parts, 1) : []) {
+    if (best?.period === 1) break;
     best = (await searchFrom(subgrid(parts, block, 1), search, best ? best.period - 1 : search.longestPeriod)) ?? best;
   }
   if (!best) return undefined;

@@ -11,6 +11,7 @@ import { type Rounds, runRounds } from './rounds.js';
 import { isStandard, LONGEST_AUTO_ORBIT, type Rule } from './rule.js';
 import { longestSeries, startingSeries } from './series.js';
 import { createSheet, directLayout, type Layout, perturbedLayout, radiusOf, type Sheet } from './sheet.js';
+import { giveBuffer, takeBuffer } from './spare-buffers.js';
 import { startTrace, type Trace, traceCentre } from './trace.js';
 
 /** The longest side of a piece, in samples. It bounds the memory of one computation. */
@@ -31,14 +32,6 @@ export interface Progress {
 
 /** The iterations of the first round, after those that all samples skip. */
 const FIRST_ROUND = 256;
-
-/** The buffers of this thread's last finished piece: fresh ones would cost a page fault every 64 samples. */
-const spare: { records?: Float64Array; pending?: ArrayBufferLike; field?: ArrayBufferLike } = {};
-
-/** Gives a field's memory back for the next piece. */
-export function recycle(field: Field): void {
-  spare.field = field.counts.buffer;
-}
 
 /** `starved` asks for a longer reference. After it and after `paused`, call again with the same progress. */
 export function computePiece(
@@ -66,22 +59,19 @@ export function computePiece(
   progress.rounds ??= openDirect(takeSheet(directLayout(grid), rule), rule, kernel);
   if (!runRounds(progress.rounds, rule, kernel, shouldPause)) return 'paused';
   const { width, height, counts, fractions, slopesX, slopesY, records } = progress.rounds.sheet;
-  spare.records = records;
-  spare.pending = progress.rounds.pending.buffer;
+  giveBuffer(records.buffer);
+  giveBuffer(progress.rounds.pending.buffer);
   return { width, height, counts, fractions, slopesX, slopesY };
 }
 
 function takeSheet(layout: Layout, rule: Rule): Sheet {
-  const field = createField(layout.columns.length, layout.rows.length, rule.slopes, spare.field);
-  const records = spare.records ?? new Float64Array(PIECE_SIDE ** 2 * RECORD);
-  spare.field = spare.records = undefined;
+  const field = createField(layout.columns.length, layout.rows.length, rule.slopes);
+  const records = new Float64Array(takeBuffer(field.counts.length * RECORD * Float64Array.BYTES_PER_ELEMENT));
   return createSheet(layout, rule, field, records);
 }
 
 function takePending(sheet: Sheet): Int32Array {
-  const buffer = spare.pending ?? new ArrayBuffer(PIECE_SIDE ** 2 * Int32Array.BYTES_PER_ELEMENT);
-  spare.pending = undefined;
-  return new Int32Array(buffer, 0, sheet.counts.length);
+  return new Int32Array(takeBuffer(sheet.counts.length * Int32Array.BYTES_PER_ELEMENT));
 }
 
 function openDirect(sheet: Sheet, rule: Rule, kernel: Kernel): Rounds {
@@ -99,7 +89,7 @@ function openPerturbed(sheet: Sheet, rule: Rule, orbit: Orbit, limit: number): R
     orbit,
     rule.shortcuts ? Math.log2(radiusOf(sheet) + 1) + sheet.unit : Number.POSITIVE_INFINITY,
   );
-  sheet.records.fill(0, 0, sheet.counts.length * RECORD);
+  sheet.records.fill(0);
   const pending = inSquares(takePending(sheet), sheet);
   const until = Math.min(limit, 2 * orbit.last + 2 * FIRST_ROUND);
   const search = rule.shortcuts ? startSearch(pending.length, FIRST_ROUND / 2, 2 * orbit.last) : undefined;

@@ -1,5 +1,5 @@
 import { fixedLog2, fixedToNumber } from '../plane/fixed.js';
-import { centreOf, type Grid, zoomOf } from '../plane/grid.js';
+import { centreOf, finerStep, type Grid, zoomOf } from '../plane/grid.js';
 import { LAST_DIRECT_ZOOM } from '../plane/limits.js';
 import type { Field } from './field.js';
 import { hasStandardTest, isStandard, type Rule } from './rule.js';
@@ -63,7 +63,7 @@ export function directLayout(grid: Grid): Layout {
 }
 
 export function perturbedLayout(grid: Grid): Layout {
-  const unit = Math.floor(fixedLog2(grid.stepRe < grid.stepIm ? grid.stepRe : grid.stepIm, grid.bits));
+  const unit = Math.floor(fixedLog2(finerStep(grid), grid.bits));
   const [stepRe, stepIm] = [grid.stepRe, grid.stepIm].map((step) => fixedToNumber(step, grid.bits + unit));
   const { re, im } = centreOf(grid);
   return {
@@ -90,7 +90,18 @@ export function createSheet(layout: Layout, rule: Rule, field: Field, records: F
   const { width, height, counts, fractions, slopesX, slopesY } = field;
   // Spreading the two would give every sheet a hidden class of its own, and slow down all code that reads one.
   return {
-    columns, rows, centreRe, centreIm, unit, pitch, width, height, counts, fractions, slopesX, slopesY,
+    columns,
+    rows,
+    centreRe,
+    centreIm,
+    unit,
+    pitch,
+    width,
+    height,
+    counts,
+    fractions,
+    slopesX,
+    slopesY,
     records,
     slopes: rule.slopes,
     bulbs: rule.shortcuts && isStandard(rule),

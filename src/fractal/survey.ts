@@ -1,3 +1,4 @@
+import { InteriorProbe } from './interior.js';
 import type { Kernel } from './kernel.js';
 import { roughLog2 } from './powers.js';
 import { growReference, type Reference, startReference } from './reference.js';
@@ -78,7 +79,11 @@ export function carryOutSurvey(
   while (growReference(reference, progress.until, kernel, shouldPause)) {
     const found = survey(reference, order.radiusLog2);
     const { x, y, bits, last } = reference;
-    if (found.periods.length > 0 || reference.ended || last >= order.length) return { ...found, x, y, bits, last };
+    // Inside a bulb the orbit would go on for ever, and the only nucleus that it leads to is that bulb's.
+    const isOpen = found.periods.length === 0 && !reference.ended;
+    const disc = order.search && isOpen ? new InteriorProbe(reference, -bits).find(0, 0, last - 1) : undefined;
+    if (disc) return { ...found, periods: [disc.period], x, y, bits, last };
+    if (!isOpen || last >= order.length) return { ...found, x, y, bits, last };
     progress.until = Math.min(order.length, 2 * progress.until);
   }
   return 'paused';

@@ -37,9 +37,12 @@ export function bitsAt(zoom: number): number {
   return Math.ceil(-pixelLog2(zoom)) + GUARD_BITS;
 }
 
-/** The zoom of a grid's finer direction. */
-export function zoomOf({ stepRe, stepIm, bits }: Grid): number {
-  return zoomOfPixel(fixedLog2(stepRe < stepIm ? stepRe : stepIm, bits));
+export function finerStep({ stepRe, stepIm }: Grid): bigint {
+  return stepRe < stepIm ? stepRe : stepIm;
+}
+
+export function zoomOf(grid: Grid): number {
+  return zoomOfPixel(fixedLog2(finerStep(grid), grid.bits));
 }
 
 export function centreOf(grid: Grid): { re: bigint; im: bigint; bits: number } {

@@ -9,6 +9,10 @@ function encodingOf(bytes: Uint8Array): string {
   return 'utf-8';
 }
 
+export function decodeUnicode(bytes: Uint8Array): string {
+  return new TextDecoder(encodingOf(bytes)).decode(bytes);
+}
+
 /** Undoes what word processors and web pages do to numbers. */
 export function plainCharacters(text: string): string {
   return text
@@ -20,7 +24,7 @@ export function plainCharacters(text: string): string {
 
 /** A text file however it was saved, with plain line ends and no spaces around its lines. */
 export function decodeText(bytes: Uint8Array): string {
-  const text = plainCharacters(new TextDecoder(encodingOf(bytes)).decode(bytes));
+  const text = plainCharacters(decodeUnicode(bytes));
   if (text.includes('\0')) throw new InputError(undefined, 'this file is neither a PNG nor text in UTF-8 or UTF-16');
   // MS-DOS ended a file with Ctrl-Z.
   const lines = text.replaceAll('\x1a', '').split(/\r*\n|\r/);

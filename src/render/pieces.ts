@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { Field } from '../fractal/field.js';
 import type { Rule } from '../fractal/rule.js';
 import { needsPerturbation } from '../fractal/sheet.js';
+import { giveBuffer } from '../fractal/spare-buffers.js';
 import { type Grid, gridKey } from '../plane/grid.js';
 import { ruleKey } from './job.js';
 import type { References } from './references.js';
@@ -16,9 +17,15 @@ export interface PieceOrder {
   readonly keep: boolean;
 }
 
+interface Kept {
+  readonly field: Field;
+  /** While a piece waits to be drawn from it, its buffer cannot be used again. */
+  readers: number;
+}
+
 /** Draws pieces: from a kept field where there is one, and otherwise from the start. */
 export class Pieces {
-  private readonly fields: LRUCache<string, Field>;
+  private readonly fields: LRUCache<string, Kept>;
   readonly counts = { hits: 0, misses: 0 };
 
   constructor(
@@ -28,7 +35,8 @@ export class Pieces {
   ) {
     this.fields = new LRUCache({
       maxSize: Math.max(1, bytes),
-      sizeCalculation: (field, key) => field.counts.buffer.byteLength + key.length,
+      sizeCalculation: ({ field }, key) => field.counts.buffer.byteLength + key.length,
+      dispose: ({ field, readers }) => readers === 0 && giveBuffer(field.counts.buffer),
     });
   }
 
@@ -40,17 +48,24 @@ export class Pieces {
     this.fields.clear();
   }
 
-  draw(order: PieceOrder, caller: Caller): Promise<Product> {
+  async draw(order: PieceOrder, caller: Caller): Promise<Product> {
     const place = gridKey(order.grid);
     const key = `${place} ${ruleKey(order.rule)}`;
-    const field = this.fields.get(key) ?? this.fields.get(`${place} ${ruleKey({ ...order.rule, slopes: true })}`);
-    this.counts[field ? 'hits' : 'misses']++;
-    return this.scheduler.run(caller, async (turn) => {
-      if (field) return (await turn.finish('redraw', { field, output: order.output })).product;
-      const drawn = await this.compute(order, turn);
-      if (drawn.field) this.fields.set(key, drawn.field);
-      return drawn.product;
-    });
+    const kept = this.fields.get(key) ?? this.fields.get(`${place} ${ruleKey({ ...order.rule, slopes: true })}`);
+    this.counts[kept ? 'hits' : 'misses']++;
+    if (kept) return this.redraw(kept, order.output, caller);
+    const { product, field } = await this.scheduler.run(caller, (turn) => this.compute(order, turn));
+    if (field) this.fields.set(key, { field, readers: 0 });
+    return product;
+  }
+
+  private async redraw(kept: Kept, output: Output, caller: Caller): Promise<Product> {
+    kept.readers++;
+    try {
+      return (await this.scheduler.run(caller, (turn) => turn.finish('redraw', { field: kept.field, output }))).product;
+    } finally {
+      kept.readers--;
+    }
   }
 
   private async compute(order: PieceOrder, turn: Turn): Promise<{ product: Product; field?: Field }> {

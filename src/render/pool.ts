@@ -1,4 +1,5 @@
 import { Piscina } from 'piscina';
+import { takeSomeBuffers } from '../fractal/spare-buffers.js';
 import { buffersIn, type Slice, type SliceEnd, type TaskName } from './tasks.js';
 
 export interface Pool {
@@ -30,7 +31,10 @@ export function createPool(size: number, kernel: string, worker: URL = WORKER): 
   piscina.on('error', () => {});
   return {
     size,
-    run: (slice) => piscina.run(slice, { transferList: [...buffersIn(slice.progress)] as never }),
+    run(slice) {
+      const spares = takeSomeBuffers();
+      return piscina.run({ slice, spares }, { transferList: [...buffersIn(slice.progress), ...spares] as never });
+    },
     close: () => piscina.destroy(),
   };
 }

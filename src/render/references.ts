@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { orbitBytes } from '../fractal/orbit.js';
 import { type Reference, startReference, stepsPerStretch } from '../fractal/reference.js';
 import { magnitude, rescale } from '../plane/fixed.js';
-import { centreOf, type Grid } from '../plane/grid.js';
+import { centreOf, finerStep, type Grid } from '../plane/grid.js';
 import { InputError } from '../plane/input-error.js';
 import type { Turn } from './scheduler.js';
 
@@ -46,7 +46,7 @@ export class References {
   /** The most recently used reference that serves a grid, or a new one at its centre. */
   near(grid: Grid): SharedReference {
     const centre = centreOf(grid);
-    const reach = (grid.stepRe < grid.stepIm ? grid.stepRe : grid.stepIm) << REACH_BITS;
+    const reach = finerStep(grid) << REACH_BITS;
     const found = this.cache.find(
       ({ current }) =>
         current.bits >= grid.bits - HEADROOM_BITS &&

@@ -3,6 +3,7 @@ import { chooseKernel } from '../fractal/kernel-choice.js';
 import { findNucleus, type Nucleus } from '../fractal/nucleus.js';
 import type { PointOrder, PointReport } from '../fractal/point.js';
 import { LONGEST_AUTO_ORBIT } from '../fractal/rule.js';
+import { giveBuffer } from '../fractal/spare-buffers.js';
 import type { Grid } from '../plane/grid.js';
 import { NotFoundError } from '../plane/input-error.js';
 import { Admission } from './admission.js';
@@ -120,7 +121,10 @@ export class Renderer {
   }
 
   private async bytesOf(job: Job, drawing: Drawing): Promise<Buffer> {
-    if (isEncoded(job.format)) return encode(await pixelsOf(job, drawing), job);
+    if (isEncoded(job.format)) {
+      const pixels = await pixelsOf(job, drawing);
+      return encode(pixels, job).finally(() => giveBuffer(pixels.buffer));
+    }
     const bands: Buffer[] = [];
     for await (const band of bandsOf(job, drawing)) bands.push(band);
     return Buffer.concat(bands);

@@ -6,9 +6,10 @@ import { type Text, writeRows } from '../color/text.js';
 import type { Field } from '../fractal/field.js';
 import type { Kernel } from '../fractal/kernel.js';
 import { reserve } from '../fractal/orbit.js';
-import { computePiece, type Piece, type Progress, recycle } from '../fractal/piece.js';
+import { computePiece, type Piece, type Progress } from '../fractal/piece.js';
 import { examinePoint } from '../fractal/point.js';
 import { growReference, type Reference } from '../fractal/reference.js';
+import { giveBuffer } from '../fractal/spare-buffers.js';
 import { carryOutSurvey } from '../fractal/survey.js';
 
 export type Output = Paint | Text | { readonly kind: 'quantiles' };
@@ -16,7 +17,7 @@ export type Output = Paint | Text | { readonly kind: 'quantiles' };
 export type Product = Uint8Array | string[] | Float64Array;
 
 /** A field that took fewer steps a sample than this is quicker to compute again than to keep. */
-const STEPS_WORTH_KEEPING = 8;
+const STEPS_WORTH_KEEPING = 24;
 
 function produce(field: Field, output: Output, kernel: Kernel): Product {
   if (output.kind === 'paint') return paint(field, output, kernel);
@@ -35,7 +36,7 @@ export const tasks = {
     const product = produce(field, order.output, kernel);
     const costly = order.reference || (progress.rounds?.spent ?? 0) > STEPS_WORTH_KEEPING * field.counts.length;
     if (order.keep && costly) return { product, field };
-    recycle(field);
+    giveBuffer(field.counts.buffer);
     return { product };
   },
 
@@ -68,6 +69,12 @@ export interface Slice<Name extends TaskName = TaskName> {
   readonly order: OrderOf<Name>;
   readonly progress: object;
   readonly milliseconds: number;
+}
+
+/** A slice as it is posted, with buffers for the worker to use again. */
+export interface Message {
+  readonly slice: Slice;
+  readonly spares: readonly ArrayBuffer[];
 }
 
 export interface SliceEnd<Name extends TaskName = TaskName> {

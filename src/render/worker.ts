@@ -1,10 +1,13 @@
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
 import { chooseKernel } from '../fractal/kernel-choice.js';
-import { buffersIn, type Slice, type SliceEnd, tasks } from './tasks.js';
+import { giveBuffer } from '../fractal/spare-buffers.js';
+import { buffersIn, type Message, type SliceEnd, tasks } from './tasks.js';
 
 const { kernel } = chooseKernel(workerData.kernel);
 
-export default function runSlice({ task, order, progress, milliseconds }: Slice): unknown {
+export default function runSlice({ slice, spares }: Message): unknown {
+  const { task, order, progress, milliseconds } = slice;
+  for (const buffer of spares) giveBuffer(buffer);
   const pauseAt = performance.now() + milliseconds;
   // The types of `Slice` pair each task with its own order.
   const result = tasks[task](order as never, progress, kernel, () => performance.now() > pauseAt);

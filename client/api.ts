@@ -1,0 +1,48 @@
+// The server's routes, by relative addresses so that the explorer works below any path.
+import { RENDER_VERSION } from '../src/color/style.js';
+import { writeQuery } from '../src/plane/link.js';
+import { type Camera, cameraParameters } from './camera.js';
+import { deepestZoom, type StyleText } from './state.js';
+
+/** A status of 0 means that no answer came. */
+export class ServerError extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export function urlOf(path: string, parameters: Readonly<Record<string, string>>): string {
+  return `${path}?${writeQuery({ ...parameters, v: RENDER_VERSION })}`;
+}
+
+/** What a camera shows on a screen of `from`, at another width. */
+export function viewOf(
+  camera: Camera,
+  from: { width: number; height: number },
+  width: number,
+  style: StyleText = {},
+): Record<string, string> {
+  const zoom = Math.min(deepestZoom(style), camera.zoom + Math.log2(width / from.width));
+  const height = Math.max(1, Math.round((width * from.height) / from.width));
+  return { ...cameraParameters({ ...camera, zoom }), width: `${width}`, height: `${height}`, ...style };
+}
+
+/** Rejects with a ServerError, or with the signal's reason. */
+export async function request(url: string, signal?: AbortSignal): Promise<Blob> {
+  try {
+    const response = await fetch(url, { signal });
+    if (response.ok) return await response.blob();
+    const problem = await response.json().catch(() => undefined);
+    throw new ServerError(response.status, problem?.detail ?? `the server answered ${response.status}`);
+  } catch (error) {
+    signal?.throwIfAborted();
+    throw error instanceof ServerError ? error : new ServerError(0, 'the server cannot be reached');
+  }
+}
+
+export async function requestJson<Answer>(url: string, signal?: AbortSignal): Promise<Answer> {
+  return JSON.parse(await (await request(url, signal)).text());
+}

@@ -1,0 +1,36 @@
+import { readLocationFile } from '../src/plane/location.js';
+import { onFileChosen } from './dom.js';
+import { LIMITS } from './limits.js';
+import { notify } from './notice.js';
+import { importBookmarks } from './panels/bookmarks.js';
+import { openLocation } from './panels/go-to.js';
+
+/** Files are read here in the browser; none is sent anywhere. */
+async function openFile(file: File): Promise<void> {
+  const read = async (start: number, length: number) =>
+    new Uint8Array(await file.slice(start, start + length).arrayBuffer());
+  try {
+    if (/\.json$/i.test(file.name)) await importBookmarks(file);
+    else openLocation(await readLocationFile({ size: file.size, read }, LIMITS));
+  } catch (error) {
+    notify(`${file.name} was not opened: ${(error as Error).message}.`);
+  }
+}
+
+export function acceptFiles(): void {
+  const showTarget = (isShown: boolean) => document.body.classList.toggle('dropping', isShown);
+  onFileChosen('open', openFile);
+  addEventListener('dragover', (event) => {
+    if (!event.dataTransfer?.types.includes('Files')) return;
+    event.preventDefault();
+    showTarget(true);
+  });
+  addEventListener('dragleave', () => showTarget(false));
+  addEventListener('drop', (event) => {
+    const [file] = event.dataTransfer?.files ?? [];
+    showTarget(false);
+    if (!file) return;
+    event.preventDefault();
+    void openFile(file);
+  });
+}

@@ -1,0 +1,67 @@
+import { request, urlOf } from '../api.js';
+import { asNumbers, type Camera, cameraAt, type Position, positionAt } from '../camera.js';
+import { byId } from '../dom.js';
+import { offsetOfEvent } from '../map/gestures.js';
+import { jumpTo } from '../map/motion.js';
+import { complexText } from '../numbers.js';
+import { tidyStyle } from '../scene.js';
+import { state, update, watch, wholeSet } from '../state.js';
+
+const PREVIEW = { bbox: '-1.8,-1.35,1.8,1.35', width: '480', iterations: '400' };
+
+let previewed: Position | undefined;
+let isDrawing = false;
+/** Where the Julia set was entered from. */
+let entrance: Camera | undefined;
+
+/** One picture is asked for at a time, always of the latest point. */
+export async function previewJulia(position: Position): Promise<void> {
+  previewed = position;
+  const [re, im] = asNumbers(position).map((part) => part.toFixed(5));
+  byId('julia-position').textContent = `c = ${complexText({ re, im })}`;
+  if (isDrawing) return;
+  isDrawing = true;
+  try {
+    const url = urlOf('image.jpg', { ...state.style, ...PREVIEW, samples: '1', julia: asNumbers(position).join() });
+    const bitmap = await createImageBitmap(await request(url));
+    byId<HTMLCanvasElement>('julia-preview').getContext('2d')?.drawImage(bitmap, 0, 0);
+    bitmap.close();
+  } catch {
+    // The map says when the server is lost, and the next move tries again.
+  }
+  isDrawing = false;
+  if (previewed !== position) await previewJulia(previewed);
+}
+
+export function exploreJulia(position: Position): void {
+  const style = tidyStyle({ ...state.style, julia: asNumbers(position).join() });
+  entrance = state.camera;
+  update({ panel: undefined });
+  jumpTo({ camera: wholeSet(style), style });
+}
+
+function leaveJulia(): void {
+  const { julia, ...style } = state.style;
+  const [re, im] = julia.split(',');
+  jumpTo({ camera: entrance ?? cameraAt({ re, im }, wholeSet(style).zoom), style });
+  entrance = undefined;
+  byId('map').focus();
+}
+
+export function runJuliaPanel(): void {
+  byId('map').addEventListener('pointermove', (event) => {
+    if (state.panel === 'julia' && event.pointerType === 'mouse')
+      void previewJulia(positionAt(state.camera, offsetOfEvent(event)));
+  });
+  byId('explore-julia').addEventListener('click', () => previewed && exploreJulia(previewed));
+  byId('leave-julia').addEventListener('click', leaveJulia);
+  watch(['panel', 'camera'], () => state.panel === 'julia' && previewJulia(state.camera));
+  watch(['style'], () => {
+    const [re, im] = state.style.julia?.split(',').map((part) => Number(part).toFixed(5)) ?? [];
+    byId('julia-banner').hidden = re === undefined;
+    byId<HTMLButtonElement>('julia').disabled = re !== undefined;
+    if (re === undefined) return;
+    byId('julia-name').textContent = `The Julia set of ${complexText({ re, im })}`;
+    if (state.panel === 'julia') update({ panel: undefined });
+  });
+}

@@ -1,0 +1,33 @@
+import { BITS_PER_DIGIT } from '../src/plane/decimal.js';
+import { cameraParameters } from './camera.js';
+import { compare } from './comparison.js';
+import { byId } from './dom.js';
+import { complexText, powerOfTen, withCommas } from './numbers.js';
+import { state, watch, wholeSet } from './state.js';
+
+const SERVER_WORDS = {
+  up: '',
+  busy: 'The server is busy. The rest of the picture will follow.',
+  lost: 'The server cannot be reached. The map will carry on by itself when it is back.',
+};
+
+export function showReadout(): void {
+  watch(['camera', 'screen', 'style'], () => {
+    const { camera, style } = state;
+    const magnificationLog10 = (camera.zoom - wholeSet(style).zoom) / BITS_PER_DIGIT;
+    byId('magnification').replaceChildren('× ', ...powerOfTen(magnificationLog10));
+    byId('zoom').textContent = `zoom ${withCommas(camera.zoom, 1)}`;
+    byId('position').textContent = complexText(cameraParameters(camera));
+    byId('comparison').textContent = compare(magnificationLog10);
+  });
+
+  watch(['loaded'], () => {
+    byId('map').setAttribute('aria-busy', `${state.loaded < 1}`);
+    byId('progress').style.setProperty('--share', `${state.loaded}`);
+    byId('progress').classList.toggle('working', state.loaded < 1);
+  });
+
+  watch(['server'], () => {
+    byId('server').textContent = SERVER_WORDS[state.server];
+  });
+}
