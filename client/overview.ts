@@ -29,6 +29,7 @@ export function showOverview(): void {
     const share = 100 * 2 ** (whole.zoom - state.camera.zoom);
     const [width, height] = [(share * state.screen.width) / MODEL.width, (share * state.screen.height) / MODEL.height];
     const isPoint = Math.max(width, height) < SMALLEST_FRAME_PERCENT;
+    frame.hidden = Math.max(width, height) > 95;
     frame.classList.toggle('point', isPoint);
     Object.assign(frame.style, {
       left: `${50 + (100 * x) / MODEL.width}%`,

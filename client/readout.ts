@@ -1,7 +1,7 @@
 import { BITS_PER_DIGIT } from '../src/plane/decimal.js';
 import { cameraParameters } from './camera.js';
 import { compare } from './comparison.js';
-import { byId } from './dom.js';
+import { byId, element } from './dom.js';
 import { complexText, powerOfTen, withCommas } from './numbers.js';
 import { state, watch, wholeSet } from './state.js';
 
@@ -15,7 +15,7 @@ export function showReadout(): void {
   watch(['camera', 'screen', 'style'], () => {
     const { camera, style } = state;
     const magnificationLog10 = (camera.zoom - wholeSet(style).zoom) / BITS_PER_DIGIT;
-    byId('magnification').replaceChildren('× ', ...powerOfTen(magnificationLog10));
+    byId('magnification').replaceChildren(...powerOfTen(magnificationLog10), element('small', {}, ' magnification'));
     byId('zoom').textContent = `zoom ${withCommas(camera.zoom, 1)}`;
     byId('position').textContent = complexText(cameraParameters(camera));
     byId('comparison').textContent = compare(magnificationLog10);

@@ -49,7 +49,7 @@ export function wholeSet(
   style: StyleText,
   { width, height }: { width: number; height: number } = state.screen,
 ): Camera {
-  const zoom = Math.floor(100 * (wholeSetZoom(width, height) - (style.julia ? 0.2 : 0.1))) / 100;
+  const zoom = Math.floor(100 * (wholeSetZoom(width, height) - (width > height || style.julia ? 0.22 : 0.05))) / 100;
   return cameraAt(style.julia ? { re: '0', im: '0' } : WHOLE_SET, clampZoom(zoom, style));
 }
 

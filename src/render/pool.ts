@@ -8,8 +8,7 @@ export interface Pool {
   close(): Promise<void>;
 }
 
-/** Through the package's root, so that it is the compiled worker also when this file runs as TypeScript. */
-const WORKER = new URL('../../dist/render/worker.js', import.meta.url);
+const WORKER = new URL('worker.js', import.meta.url);
 
 /** The bulk of a worker's memory is typed arrays, which are outside this heap. */
 const HEAP_LIMITS = { maxOldGenerationSizeMb: 256, maxYoungGenerationSizeMb: 12 };

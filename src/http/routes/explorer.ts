@@ -5,7 +5,7 @@ import type { FastifyInstance } from 'fastify';
 import type { Context } from '../context.js';
 import { clientHas, digest, etagOf, IMMUTABLE, PAGE_HEADERS, sendNotModified } from '../headers.js';
 
-const FOLDER = new URL('../../../dist/client/', import.meta.url);
+const FOLDER = new URL('../../client/', import.meta.url);
 const TYPES: Record<string, string> = {
   '.html': 'text/html; charset=utf-8',
   '.js': 'text/javascript; charset=utf-8',

@@ -1,0 +1,51 @@
+// What every instruction set is held to, here and under emulation.
+import { readFileSync } from 'node:fs';
+import { colourSmooth } from '../../dist/color/smooth.js';
+import { portableKernel } from '../../dist/fractal/kernel-choice.js';
+import { tileGrid } from '../../dist/plane/tile.js';
+import { compute, miniatureOf, patchOf, ruleOf, shareEqual, stableDifferences } from './compute.js';
+
+const places = JSON.parse(readFileSync('test/data/places.json', 'utf8'));
+const whole = miniatureOf(places[0], 101);
+const tip = patchOf(tileGrid({ z: 300, x: 2n ** 298n - 1n, y: 2n ** 299n - 1n }), 240, 240, 33);
+
+export const KERNEL_CASES = [
+  ...places.map((place) => [place.name, miniatureOf(place), ruleOf({ iterations: Math.min(place.iterations, 60_000) })]),
+  ['the tip at -2', tip, ruleOf()],
+  ['a Julia set', whole, ruleOf({ julia: [-0.8, 0.156] })],
+  ['a Julia set of a point outside the circle', whole, ruleOf({ julia: [-2.2, 0.1] })],
+  ['norm 1', whole, ruleOf({ norm: 1 })],
+  ['norm inf at radius 1.5', whole, ruleOf({ norm: Number.POSITIVE_INFINITY, radius: 1.5 })],
+  ['radius 1000', whole, ruleOf({ radius: 1000 })],
+  ['a limit of 3', whole, ruleOf({ iterations: 3 })],
+];
+
+/** What differs between a native kernel and the portable one, in words. */
+export function disagreements(kernel, grid, rule) {
+  const [expected, actual] = [portableKernel, kernel].map((each) => compute(each, grid, rule));
+  const distanceAt = (at) => Math.hypot(expected.slopesX[at], expected.slopesY[at]);
+  const clear = [...expected.counts.keys()].filter((at) => expected.counts[at] > 0 && distanceAt(at) > 0.1);
+  const slopeError = (at) => Math.hypot(actual.slopesX[at] - expected.slopesX[at], actual.slopesY[at] - expected.slopesY[at]) / distanceAt(at);
+  const isInside = ({ counts }) => counts.map((count) => (count === 0 ? 1 : 0));
+  const checks = {
+    counts: stableDifferences(expected, actual).length === 0,
+    inside: shareEqual(isInside(expected), isInside(actual)) > 0.99,
+    'counts without the derivative': shareEqual(actual.counts, compute(kernel, grid, { ...rule, slopes: false }).counts) > 0.99,
+    'smooth counts': clear.every((at) => Math.abs(actual.fractions[at] - expected.fractions[at]) < 0.02),
+    slopes: clear.every((at) => slopeError(at) < 0.05),
+    colours: [true, false].every((relief) => colourError(kernel, expected, relief) <= 2),
+  };
+  return Object.keys(checks).filter((name) => !checks[name]);
+}
+
+const table = Int32Array.from({ length: 2048 }, (_, at) => 0x10101 * (Math.abs(at - 1024) >> 3) + 0x400020);
+
+function colourError(kernel, field, relief) {
+  const recipe = { table, offset: 0.3, density: 1.7, sampleWidth: 0.5, shaded: true, relief };
+  const [expected, actual] = [colourSmooth, kernel.colourSmooth].map((colour) => {
+    const out = new Int32Array(field.counts.length);
+    colour(field, recipe, out);
+    return new Uint8Array(out.buffer);
+  });
+  return expected.reduce((most, byte, at) => Math.max(most, Math.abs(byte - actual[at])), 0);
+}

@@ -1,0 +1,89 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { Writable } from 'node:stream';
+import { fileURLToPath } from 'node:url';
+import sharp from 'sharp';
+import supertest from 'supertest';
+import { afterAll, beforeAll, onTestFinished } from 'vitest';
+import { buildServer } from '../../dist/http/server.js';
+import { serverSettings } from '../../dist/http/settings.js';
+import { readParameters } from '../../dist/plane/parameter.js';
+
+export const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+
+/** A tile that keeps a worker busy for many seconds: no shortcut applies to a Julia set on its Siegel disc. */
+export const slowTile = (variant = 0) => `/tiles/8/${126 + (variant % 4)}/127.png?julia=-0.390540870218,-0.586787907347&iterations=${10_000_000 - variant}`;
+
+async function start(settings) {
+  const log = [];
+  const write = (line, _encoding, done) => done(void log.push(JSON.parse(line)));
+  const server = buildServer(readParameters(serverSettings(), { workers: 2, ...settings }), new Writable({ write }));
+  const url = await server.app.listen({ port: 0, host: '127.0.0.1' });
+  const agent = supertest(url);
+  const get = (path) => agent.get(path);
+  const bytes = async (path) => (await get(path).responseType('blob').expect(200)).body;
+  return {
+    ...server,
+    url,
+    log,
+    agent,
+    get,
+    bytes,
+    rows: async (path, delimiter = ',') => parseRows(await bytes(path), delimiter),
+    pixels: async (path) => pixelsIn(await bytes(path)),
+    async metric(name) {
+      const line = (await get('/metrics')).text.split('\n').find((each) => each.startsWith(`mandeltile_${name} `));
+      return Number(line.split(' ').at(-1));
+    },
+    async stop() {
+      server.app.server.closeAllConnections();
+      await server.app.close();
+    },
+  };
+}
+
+/** One server for the tests around this call. */
+export function useServer(settings = {}) {
+  const server = {};
+  beforeAll(async () => void Object.assign(server, await start(settings)));
+  afterAll(() => server.stop());
+  return server;
+}
+
+/** A server for the running test. */
+export async function ownServer(settings = {}) {
+  const server = await start(settings);
+  onTestFinished(() => server.stop());
+  return server;
+}
+
+export function parseRows(bytes, delimiter = ',') {
+  return `${bytes}`.trimEnd().split('\n').map((line) => line.split(delimiter).map(Number));
+}
+
+export async function pixelsIn(bytes) {
+  const { data, info } = await sharp(bytes).removeAlpha().raw().toBuffer({ resolveWithObject: true });
+  const { width, height } = info;
+  return { data, width, height, at: (column, row) => [...data.subarray(3 * (row * width + column), 3 * (row * width + column + 1))] };
+}
+
+/** The command in a process of its own. `ended` gives its exit code or signal, and its output. */
+export function launch(args, options = {}) {
+  const child = spawn(process.execPath, [COMMAND, ...args], { ...options, env: { ...process.env, ...options.env } });
+  const chunks = { stdout: [], stderr: [] };
+  for (const name of ['stdout', 'stderr']) child[name].on('data', (chunk) => chunks[name].push(chunk));
+  const text = (name) => Buffer.concat(chunks[name]).toString();
+  const ended = once(child, 'close').then(([code, signal]) => ({ code, signal, stdout: text('stdout'), stderr: text('stderr'), bytes: Buffer.concat(chunks.stdout) }));
+  return { child, ended, text };
+}
+
+export const run = (args, options) => launch(args, options).ended;
+
+/** `mandeltile serve` in a process of its own, once it has printed its address. */
+export async function launchServer(args = [], env = {}) {
+  const launched = launch(['serve', '--port', '0', '--workers', '1', ...args], { env });
+  const addressOf = () => /http:\/\/[\d.:]+/.exec(launched.text('stdout'))?.[0];
+  const failed = launched.ended.then(({ stderr }) => addressOf() || Promise.reject(new Error(stderr)));
+  while (!addressOf()) await Promise.race([once(launched.child.stdout, 'data'), failed]);
+  return { ...launched, url: addressOf() };
+}
