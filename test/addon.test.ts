@@ -32,7 +32,9 @@ describe('reference orbits', () => {
     const [expected, actual] = orbitsOf(point, length);
     expect([actual.last, actual.crossing, actual.ended]).toEqual([expected.last, expected.crossing, expected.ended]);
     for (let n = 0; n <= expected.last; n++) {
-      const [[x, y, fine], [otherX, otherY, otherFine]] = [expected, actual].map(({ points }) => points.subarray(3 * n));
+      const [[x, y, fine], [otherX, otherY, otherFine]] = [expected, actual].map(({ points }) =>
+        points.subarray(3 * n),
+      );
       const scale = 2 ** (Math.min(0, otherFine) - Math.min(0, fine));
       expect(Math.hypot(x - otherX * scale, y - otherY * scale)).toBeLessThanOrEqual(1e-12 * Math.hypot(x, y));
       expect(Math.max(0, otherFine)).toBeCloseTo(Math.max(0, fine), 6);
@@ -40,9 +42,15 @@ describe('reference orbits', () => {
   }
 
   test('agree with BigInt at any precision and in all four quadrants', () => {
-    const part = (bits) => fc.bigInt(-(3n << BigInt(bits - 1)), 3n << BigInt(bits - 1)).map((value) => value + (1n << BigInt(bits - 20)));
-    const point = fc.integer({ min: 2, max: 40 }).chain((limbs) => fc.record({ re: part(64 * limbs), im: part(64 * limbs), bits: fc.constant(64 * limbs) }));
-    fc.assert(fc.property(point, (each) => expectAlike(each, 30)), { numRuns: 60 });
+    const part = (bits) =>
+      fc.bigInt(-(3n << BigInt(bits - 1)), 3n << BigInt(bits - 1)).map((value) => value + (1n << BigInt(bits - 20)));
+    const point = fc
+      .integer({ min: 2, max: 40 })
+      .chain((limbs) => fc.record({ re: part(64 * limbs), im: part(64 * limbs), bits: fc.constant(64 * limbs) }));
+    fc.assert(
+      fc.property(point, (each) => expectAlike(each, 30)),
+      { numRuns: 60 },
+    );
   });
 
   test('agree where a point is too near to 0 for a double', () => {
@@ -68,9 +76,15 @@ describe('the addon checks what it is handed', () => {
     ['width', () => fastest.advanceDirect({ ...sheet, width: Number.NaN }, chunk)],
     ['samples', () => fastest.advanceDirect(sheet, { ...chunk, samples: Int32Array.of(64) })],
     ['samples', () => fastest.advanceDirect(sheet, { ...chunk, samples: Int32Array.of(-1) })],
-    ['samples', () => fastest.advancePerturbed(sheet, { ...chunk, samples: new Int32Array(5000) }, path.orbit, path.jumps)],
+    [
+      'samples',
+      () => fastest.advancePerturbed(sheet, { ...chunk, samples: new Int32Array(5000) }, path.orbit, path.jumps),
+    ],
     ['pending', () => fastest.openDirect(sheet, startingSeries(sheet), new Int32Array(63))],
-    ['terms', () => fastest.openDirect(sheet, { ...startingSeries(sheet), terms: new Float64Array(1) }, new Int32Array(64))],
+    [
+      'terms',
+      () => fastest.openDirect(sheet, { ...startingSeries(sheet), terms: new Float64Array(1) }, new Int32Array(64)),
+    ],
     ['points', () => fastest.advancePerturbed(sheet, chunk, { ...path.orbit, last: 1e6 }, path.jumps)],
     ['jumps', () => fastest.advancePerturbed(sheet, chunk, path.orbit, path.jumps.subarray(0, 14))],
     ['points', () => fastest.extendReference(reference, 5)],
@@ -83,7 +97,13 @@ describe('the addon checks what it is handed', () => {
   });
 
   test('and refuses arguments of any other kind', () => {
-    const method = fc.constantFrom('openDirect', 'advanceDirect', 'advancePerturbed', 'extendReference', 'colourSmooth');
+    const method = fc.constantFrom(
+      'openDirect',
+      'advanceDirect',
+      'advancePerturbed',
+      'extendReference',
+      'colourSmooth',
+    );
     fc.assert(
       fc.property(method, fc.array(fc.anything(), { maxLength: 4 }), (name, args) => {
         expect(() => fastest[name](...args)).toThrow();
@@ -94,7 +114,12 @@ describe('the addon checks what it is handed', () => {
   test('and leaves a record alone whose index is not on the orbit', () => {
     const records = new Float64Array(sheet.records.length);
     records.set([5, 1, 1, 1, 1, -60, 1e9, 0]);
-    const spent = fastest.advancePerturbed({ ...sheet, records }, { ...chunk, samples: Int32Array.of(0) }, path.orbit, buildJumps(path.orbit, -50));
+    const spent = fastest.advancePerturbed(
+      { ...sheet, records },
+      { ...chunk, samples: Int32Array.of(0) },
+      path.orbit,
+      buildJumps(path.orbit, -50),
+    );
     expect([spent, records[0]]).toEqual([0, 5]);
   });
 });

@@ -21,7 +21,9 @@ describe('tiles have the exact counts', () => {
       const tiles = await Promise.all(tilesOf(place).map((tile) => server.rows(tileUrl(tile, `.csv${query}`))));
       const countAt = (column, row) => tiles[(column >> 8) + 2 * (row >> 8)][row & 255][column & 255];
       const withinLimit = (count) => (count > place.iterations ? 0 : count);
-      expect(place.samples.map(([column, row]) => [column, row, withinLimit(countAt(column, row))])).toEqual(place.samples);
+      expect(place.samples.map(([column, row]) => [column, row, withinLimit(countAt(column, row))])).toEqual(
+        place.samples,
+      );
     });
   });
 });
@@ -33,7 +35,13 @@ describe.each(KERNELS)('the $name kernel has the exact counts', (own) => {
     const samples = place.samples.slice(0, 24);
     const rule = ruleOf({ iterations: place.iterations });
     expect(samples).toHaveLength(24);
-    expect(samples.map(([column, row]) => [column, row, compute(own, patchOf(block, column, row), rule, { reference }).counts[0]])).toEqual(samples);
+    expect(
+      samples.map(([column, row]) => [
+        column,
+        row,
+        compute(own, patchOf(block, column, row), rule, { reference }).counts[0],
+      ]),
+    ).toEqual(samples);
   });
 });
 
@@ -44,9 +52,11 @@ function expectExact(tile, limit, pixels) {
   const reference = startReference(centreOf(grid));
   return pixels.map(([column, row]) => {
     const exact = pixelCount(tile, column, row, limit);
-    const portable = compute(portableKernel, patchOf(grid, column, row), ruleOf({ iterations: limit }), { reference }).counts[0];
+    const portable = compute(portableKernel, patchOf(grid, column, row), ruleOf({ iterations: limit }), { reference })
+      .counts[0];
     const found = [counts[256 * row + column], portable];
-    if (found.some((count) => count !== exact) && isStable(tile, column, row, limit, exact)) expect(found, `pixel ${column}, ${row}`).toEqual([exact, exact]);
+    if (found.some((count) => count !== exact) && isStable(tile, column, row, limit, exact))
+      expect(found, `pixel ${column}, ${row}`).toEqual([exact, exact]);
     return exact;
   });
 }
@@ -62,9 +72,14 @@ function descend(start, zooms, seed) {
       const coarse = { ...grid, stepRe: 16n * grid.stepRe, stepIm: 16n * grid.stepIm, width: 16, height: 16 };
       const field = compute(kernel, coarse, ruleOf({ iterations: 100_000 }));
       const distanceAt = (at) => (field.counts[at] ? Math.hypot(field.slopesX[at], field.slopesY[at]) : 9);
-      const close = [...field.counts.keys()].sort((a, b) => Math.max(0.1, distanceAt(a)) - Math.max(0.1, distanceAt(b)) || field.counts[a] - field.counts[b]);
+      const close = [...field.counts.keys()].sort(
+        (a, b) => Math.max(0.1, distanceAt(a)) - Math.max(0.1, distanceAt(b)) || field.counts[a] - field.counts[b],
+      );
       const at = close[somePixels(1, seed + tile.z, 3)[0][0]];
-      const [x, y] = [[tile.x, at % 16], [tile.y, at >> 4]].map(([index, cell]) => (16n * index + BigInt(cell)) >> BigInt(4 - levels));
+      const [x, y] = [
+        [tile.x, at % 16],
+        [tile.y, at >> 4],
+      ].map(([index, cell]) => (16n * index + BigInt(cell)) >> BigInt(4 - levels));
       tile = { z: tile.z + levels, x, y };
     }
     tiles.push(tile);
@@ -77,7 +92,11 @@ describe('counts are those of plain BigInt iteration', () => {
   const ZOOMS = [38, 40, 41, 44, 95, 490, 510, 540, 1000, 1020, 1075];
 
   test.each([1, 2, 3])('on both sides of every change of method, down path %i', (seed) => {
-    const start = [{ z: 5, x: 15n, y: 12n }, { z: 5, x: 10n, y: 15n }, { z: 5, x: 17n, y: 13n }][seed - 1];
+    const start = [
+      { z: 5, x: 15n, y: 12n },
+      { z: 5, x: 10n, y: 15n },
+      { z: 5, x: 17n, y: 13n },
+    ][seed - 1];
     for (const tile of descend(start, ZOOMS, seed)) {
       const counts = expectExact(tile, 100_000, somePixels(10, seed + tile.z));
       expect(new Set(counts).size, `the tile at zoom ${tile.z} is on the boundary`).toBeGreaterThan(1);
@@ -112,21 +131,29 @@ test('the tip at -2 draws properly at zoom 900: a smooth field with the antenna 
 });
 
 describe('a reference orbit', () => {
-  test.each(['morph-180', 'minibrot-107', 'minibrot-1012'])('that lies far off %s and escapes early changes no stable pixel', (name) => {
-    const place = placeNamed(name);
-    const grid = patchOf(blockOf(place), 190, 190, 96);
-    const rule = ruleOf({ iterations: place.iterations });
-    const centre = centreOf(grid);
-    const reference = startReference({ ...centre, re: centre.re + (grid.stepRe << 25n), im: centre.im - 77_777n * grid.stepIm });
-    expect(stableDifferences(compute(kernel, grid, rule, { reference }), compute(kernel, grid, rule))).toEqual([]);
-  });
+  test.each(['morph-180', 'minibrot-107', 'minibrot-1012'])(
+    'that lies far off %s and escapes early changes no stable pixel',
+    (name) => {
+      const place = placeNamed(name);
+      const grid = patchOf(blockOf(place), 190, 190, 96);
+      const rule = ruleOf({ iterations: place.iterations });
+      const centre = centreOf(grid);
+      const reference = startReference({
+        ...centre,
+        re: centre.re + (grid.stepRe << 25n),
+        im: centre.im - 77_777n * grid.stepIm,
+      });
+      expect(stableDifferences(compute(kernel, grid, rule, { reference }), compute(kernel, grid, rule))).toEqual([]);
+    },
+  );
 
   test('is computed once for a screenful, and serves the next zoom steps', async () => {
     const server = await ownServer();
     const [{ z, x, y }] = tilesOf(placeNamed('morph-1157'));
     const around = [-3n, 0n, 3n].flatMap((right) => [-2n, 2n].map((down) => ({ z, x: x + right, y: y + down })));
     await Promise.all(around.map((tile) => server.bytes(tileUrl(tile))));
-    for (const levels of [1n, 5n, 12n]) await server.bytes(tileUrl({ z: z + Number(levels), x: x << levels, y: y << levels }));
+    for (const levels of [1n, 5n, 12n])
+      await server.bytes(tileUrl({ z: z + Number(levels), x: x << levels, y: y << levels }));
     expect(await server.metric('reference_orbits_total')).toBe(1);
   });
 
@@ -138,7 +165,9 @@ describe('a reference orbit', () => {
       server.renderer.clear();
       await server.bytes(tileUrl(first));
       const rows = await server.rows(tileUrl(tile, '.csv'));
-      return place.samples.filter(([column, row]) => column < 256 && row < 256).map(([column, row, exact]) => rows[row][column] - exact);
+      return place.samples
+        .filter(([column, row]) => column < 256 && row < 256)
+        .map(([column, row, exact]) => rows[row][column] - exact);
     };
     for (const first of [tile, { ...tile, x: tile.x + 900n }, { z: tile.z - 9, x: tile.x >> 9n, y: tile.y >> 9n }]) {
       expect(new Set(await countsAfter(first))).toEqual(new Set([0]));

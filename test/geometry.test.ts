@@ -42,7 +42,11 @@ describe('tiles', () => {
   test('@2x is the pixels of the four tiles of the next zoom', () => {
     fc.assert(
       fc.property(addressUpTo(3000), ({ z, x, y }) => {
-        expect(tileGrid({ z, x, y }, 2)).toEqual({ ...tileGrid({ z: z + 1, x: 2n * x, y: 2n * y }), width: 512, height: 512 });
+        expect(tileGrid({ z, x, y }, 2)).toEqual({
+          ...tileGrid({ z: z + 1, x: 2n * x, y: 2n * y }),
+          width: 512,
+          height: 512,
+        });
       }),
     );
   });
@@ -57,7 +61,10 @@ describe('tiles', () => {
 
   test('a box that ends on an edge between tiles takes none from beyond it', () => {
     const range = tileRange(2, ['-2', '0', '0', '2.5'].map(parseDecimal));
-    expect([...tilesIn([range])]).toEqual([{ z: 2, x: 1n, y: 0n }, { z: 2, x: 1n, y: 1n }]);
+    expect([...tilesIn([range])]).toEqual([
+      { z: 2, x: 1n, y: 0n },
+      { z: 2, x: 1n, y: 1n },
+    ]);
     expect(countTiles(tileRange(40))).toBe(4n ** 40n);
     expect(countTiles(tileRange(3, ['5', '5', '6', '6'].map(parseDecimal)))).toBe(0n);
   });
@@ -66,20 +73,29 @@ describe('tiles', () => {
 describe('numbers', () => {
   test('a decimal of any length survives fixed point', () => {
     fc.assert(
-      fc.property(fc.constantFrom('', '-'), fc.nat(3), fc.stringMatching(/^\d{0,400}[1-9]$/), (sign, whole, fraction) => {
-        const text = `${sign}${whole}.${fraction}`;
-        const bits = 4 * fraction.length + 8;
-        expect(formatFixed(decimalToFixed(parseDecimal(text), bits), bits, fraction.length)).toBe(text);
-      }),
+      fc.property(
+        fc.constantFrom('', '-'),
+        fc.nat(3),
+        fc.stringMatching(/^\d{0,400}[1-9]$/),
+        (sign, whole, fraction) => {
+          const text = `${sign}${whole}.${fraction}`;
+          const bits = 4 * fraction.length + 8;
+          expect(formatFixed(decimalToFixed(parseDecimal(text), bits), bits, fraction.length)).toBe(text);
+        },
+      ),
     );
   });
 
   test('a double survives fixed point of any length', () => {
     fc.assert(
-      fc.property(fc.double({ min: 1e-200, max: 1e3, noNaN: true }), fc.integer({ min: 800, max: 20_000 }), (value, bits) => {
-        expect(fixedToNumber(numberToFixed(-value, bits), bits)).toBe(-value);
-        expect(fixedLog2(numberToFixed(value, bits), bits)).toBeCloseTo(Math.log2(value), 9);
-      }),
+      fc.property(
+        fc.double({ min: 1e-200, max: 1e3, noNaN: true }),
+        fc.integer({ min: 800, max: 20_000 }),
+        (value, bits) => {
+          expect(fixedToNumber(numberToFixed(-value, bits), bits)).toBe(-value);
+          expect(fixedLog2(numberToFixed(value, bits), bits)).toBeCloseTo(Math.log2(value), 9);
+        },
+      ),
     );
   });
 
@@ -92,7 +108,10 @@ describe('numbers', () => {
 describe('views', () => {
   test('a box is sampled at the centres of its cells, and stretched to both sizes', () => {
     const { columns, rows } = directLayout(gridOf({ bbox: '-2,-1,2,0', width: 4, height: 2 }));
-    expect([[...columns], [...rows]]).toEqual([[-1.5, -0.5, 0.5, 1.5], [-0.25, -0.75]]);
+    expect([[...columns], [...rows]]).toEqual([
+      [-1.5, -0.5, 0.5, 1.5],
+      [-0.25, -0.75],
+    ]);
   });
 
   test('a box with one size keeps its shape', () => {
@@ -102,7 +121,10 @@ describe('views', () => {
 
   test('a corner is the point of the upper left pixel', () => {
     const { columns, rows } = directLayout(gridOf({ corner: '-2,1', step: '0.25', width: 2, height: 2 }));
-    expect([[...columns], [...rows]]).toEqual([[-2, -1.75], [1, 0.75]]);
+    expect([[...columns], [...rows]]).toEqual([
+      [-2, -1.75],
+      [1, 0.75],
+    ]);
   });
 
   test('the middle row of a box around the real axis is that axis exactly', () => {

@@ -10,19 +10,31 @@ const server = useServer();
 const identify = findTool('identify');
 
 describe('an image', () => {
-  test.each(['valley', 'seahorse-38', 'morph-180', 'morph-4073'])("of a tile's region has that tile's counts at %s", async (name) => {
-    const place = placeNamed(name);
-    const [tile] = tilesOf(place);
-    const { z, x, y } = tile;
-    const edge = (index, sign) => `${sign * (8n * index - (4n << BigInt(z))) * 5n ** BigInt(z)}e-${z}`;
-    const bbox = [edge(x, 1n), edge(y + 1n, -1n), edge(x + 1n, 1n), edge(y, -1n)];
-    const limit = `iterations=${place.iterations}`;
-    expect(await server.rows(`/image.csv?bbox=${bbox}&width=256&${limit}`)).toEqual(await server.rows(tileUrl(tile, `.csv?${limit}`)));
-  });
+  test.each(['valley', 'seahorse-38', 'morph-180', 'morph-4073'])(
+    "of a tile's region has that tile's counts at %s",
+    async (name) => {
+      const place = placeNamed(name);
+      const [tile] = tilesOf(place);
+      const { z, x, y } = tile;
+      const edge = (index, sign) => `${sign * (8n * index - (4n << BigInt(z))) * 5n ** BigInt(z)}e-${z}`;
+      const bbox = [edge(x, 1n), edge(y + 1n, -1n), edge(x + 1n, 1n), edge(y, -1n)];
+      const limit = `iterations=${place.iterations}`;
+      expect(await server.rows(`/image.csv?bbox=${bbox}&width=256&${limit}`)).toEqual(
+        await server.rows(tileUrl(tile, `.csv?${limit}`)),
+      );
+    },
+  );
 
   test('of many pieces has every pixel in its place', async () => {
-    const rows = await server.rows('/image.csv?corner=-2,1.25&step=0.00390625&width=700&height=530&iterations=30&delimiter=tab', '\t');
-    expect(rows).toEqual(Array.from({ length: 530 }, (_, row) => Array.from({ length: 700 }, (_, column) => textbookCount(-2 + column / 256, 1.25 - row / 256, 30))));
+    const rows = await server.rows(
+      '/image.csv?corner=-2,1.25&step=0.00390625&width=700&height=530&iterations=30&delimiter=tab',
+      '\t',
+    );
+    expect(rows).toEqual(
+      Array.from({ length: 530 }, (_, row) =>
+        Array.from({ length: 700 }, (_, column) => textbookCount(-2 + column / 256, 1.25 - row / 256, 30)),
+      ),
+    );
   });
 
   test('has the same pixels as PNG and as PPM, at any number of samples', async () => {
@@ -31,9 +43,17 @@ describe('an image', () => {
     expect(ppm.subarray(-png.data.length).equals(png.data)).toBe(true);
   });
 
-  test.skipIf(!identify).each([['png', 'PNG'], ['jpg', 'JPEG'], ['webp', 'WEBP'], ['ppm', 'PPM'], ['pnm', 'PPM']])('as %s opens in ImageMagick', async (extension, format) => {
+  test.skipIf(!identify).each([
+    ['png', 'PNG'],
+    ['jpg', 'JPEG'],
+    ['webp', 'WEBP'],
+    ['ppm', 'PPM'],
+    ['pnm', 'PPM'],
+  ])('as %s opens in ImageMagick', async (extension, format) => {
     const input = await server.bytes(`/image.${extension}?width=320&height=200`);
-    expect(`${execFileSync(identify, ['-regard-warnings', '-format', '%m %w %h %[fx:mean>0.1]', '-'], { input })}`).toMatch(new RegExp(`^(${format}|PAM) 320 200 1$`));
+    expect(
+      `${execFileSync(identify, ['-regard-warnings', '-format', '%m %w %h %[fx:mean>0.1]', '-'], { input })}`,
+    ).toMatch(new RegExp(`^(${format}|PAM) 320 200 1$`));
   });
 
   test.each([
@@ -42,8 +62,12 @@ describe('an image', () => {
     ['radius=0.9', (x, y) => Math.hypot(x, y) > 0.9],
     ['radius=500', (x, y) => Math.hypot(x, y) > 500],
   ])('with %s uses that escape test', async (query, escaped) => {
-    const counts = (await server.rows(`/image.csv?corner=-2.01,1.2&step=0.03&width=90&height=80&iterations=90&${query}`)).flat();
-    const expected = counts.map((_, at) => textbookCount(-2.01 + 0.03 * (at % 90), 1.2 - 0.03 * Math.floor(at / 90), 90, { escaped }));
+    const counts = (
+      await server.rows(`/image.csv?corner=-2.01,1.2&step=0.03&width=90&height=80&iterations=90&${query}`)
+    ).flat();
+    const expected = counts.map((_, at) =>
+      textbookCount(-2.01 + 0.03 * (at % 90), 1.2 - 0.03 * Math.floor(at / 90), 90, { escaped }),
+    );
     expect(shareEqual(counts, expected)).toBeGreaterThan(0.998);
   });
 
@@ -65,12 +89,34 @@ describe('an image', () => {
 describe('/point', () => {
   const point = async (query) => (await server.get(`/point?${query}`).expect(200)).body;
 
-  test.each([[0.8, 3], [0.5, 5], [0.3, 12], [0.27, 20], [0.26, 30], [0.255, 43]])('gives %d the count %i', async (re, count) => {
+  test.each([
+    [0.8, 3],
+    [0.5, 5],
+    [0.3, 12],
+    [0.27, 20],
+    [0.26, 30],
+    [0.255, 43],
+  ])('gives %d the count %i', async (re, count) => {
     expect(await point(`re=${re}&im=0`)).toMatchObject({ escaped: true, count, period: null });
   });
 
-  test.each([['0', '0', 1], ['-1', '0', 2], ['-2', '0', null], ['0', '1', null], ['0.25', '0', null], ['-0.12', '0.75', 3], ['-1.31', '0', 4], ['-1.7549', '0', 3]])('says that %s + %si does not escape', async (re, im, period) => {
-    expect(await point(`re=${re}&im=${im}&iterations=20000`)).toMatchObject({ escaped: false, count: 0, smooth: null, distance: null, period });
+  test.each([
+    ['0', '0', 1],
+    ['-1', '0', 2],
+    ['-2', '0', null],
+    ['0', '1', null],
+    ['0.25', '0', null],
+    ['-0.12', '0.75', 3],
+    ['-1.31', '0', 4],
+    ['-1.7549', '0', 3],
+  ])('says that %s + %si does not escape', async (re, im, period) => {
+    expect(await point(`re=${re}&im=${im}&iterations=20000`)).toMatchObject({
+      escaped: false,
+      count: 0,
+      smooth: null,
+      distance: null,
+      period,
+    });
   });
 
   test('estimates the distance to the set within a factor of two, at any depth', async () => {
@@ -85,7 +131,8 @@ describe('/point', () => {
   test.each(['morph-180', 'morph-4073'])('has the exact count of a pixel of %s', async (name) => {
     const { zoom, x, y, samples } = placeNamed(name);
     const [column, row, count] = samples[0];
-    const part = (index, pixel, sign) => `${sign * (512n * BigInt(index) + 2n * BigInt(pixel) + 1n - (256n << BigInt(zoom))) * 5n ** BigInt(zoom + 6)}e-${zoom + 6}`;
+    const part = (index, pixel, sign) =>
+      `${sign * (512n * BigInt(index) + 2n * BigInt(pixel) + 1n - (256n << BigInt(zoom))) * 5n ** BigInt(zoom + 6)}e-${zoom + 6}`;
     expect(await point(`re=${part(x, column, 1n)}&im=${part(y, row, -1n)}`)).toMatchObject({ count });
   });
 
@@ -97,8 +144,16 @@ describe('/point', () => {
 
   test('lists the orbit from z_1', async () => {
     expect((await point('re=1&im=0&orbit=6')).orbit.map(([re]) => re)).toEqual([1, 2, 5, 26, 677, 458_330]);
-    expect((await point('re=0&im=1&orbit=4&iterations=10')).orbit).toEqual([[0, 1], [-1, 1], [0, -1], [-1, 1]]);
-    expect((await point('re=2&im=0&orbit=2&julia=0,1')).orbit).toEqual([[4, 1], [15, 9]]);
+    expect((await point('re=0&im=1&orbit=4&iterations=10')).orbit).toEqual([
+      [0, 1],
+      [-1, 1],
+      [0, -1],
+      [-1, 1],
+    ]);
+    expect((await point('re=2&im=0&orbit=2&julia=0,1')).orbit).toEqual([
+      [4, 1],
+      [15, 9],
+    ]);
   });
 
   test('keeps to the limit and to the escape test', async () => {
@@ -110,7 +165,8 @@ describe('/point', () => {
 });
 
 describe('/nucleus', () => {
-  const nucleus = async ({ re, im, zoom }) => (await server.get(`/nucleus?re=${re}&im=${im}&zoom=${zoom}&width=512&height=512`).expect(200)).body;
+  const nucleus = async ({ re, im, zoom }) =>
+    (await server.get(`/nucleus?re=${re}&im=${im}&zoom=${zoom}&width=512&height=512`).expect(200)).body;
 
   test('finds the root of c³ + 2c² + c + 1 on the antenna', async () => {
     const { re, im, period } = await nucleus({ re: -1.76, im: 0.002, zoom: 8 });
@@ -133,7 +189,10 @@ describe('/nucleus', () => {
     expect(counts.filter((count) => count === 0).length / counts.length).toBeCloseTo(1.5 / (2 * 3.2 ** 2), 1);
   });
 
-  test.each([['empty space', 're=1&im=1&zoom=10'], ['the inside of the cardioid', 're=-0.3&im=0.2&zoom=20']])('says that there is none in %s', async (_name, view) => {
+  test.each([
+    ['empty space', 're=1&im=1&zoom=10'],
+    ['the inside of the cardioid', 're=-0.3&im=0.2&zoom=20'],
+  ])('says that there is none in %s', async (_name, view) => {
     expect((await server.get(`/nucleus?${view}`).expect(404)).body.detail).toContain('no minibrot');
   });
 });

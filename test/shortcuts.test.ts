@@ -6,7 +6,8 @@ import { viewGrid, viewParameters } from '../dist/plane/view.js';
 import { compute, miniatureOf, ruleOf, shareEqual, stableDifferences } from './support/compute.js';
 
 const { kernel } = chooseKernel('auto');
-const view = (re, im, zoom, side = 127) => viewGrid(readParameters(viewParameters(10_000), { re, im, zoom, width: side, height: side }), 10_000);
+const view = (re, im, zoom, side = 127) =>
+  viewGrid(readParameters(viewParameters(10_000), { re, im, zoom, width: side, height: side }), 10_000);
 const near = ({ re, im }, zoom, side) => view(re, im, zoom, side);
 const stepsPerSample = ({ progress, counts }) => (progress.rounds?.spent ?? 0) / counts.length;
 
@@ -30,7 +31,9 @@ describe('shortcuts on against off', () => {
     for (const own of [kernel, portableKernel]) {
       const [on, off] = bothWays(grid, 6000, own);
       expect(off.counts.filter(Boolean).length).toBeGreaterThan(20);
-      expect([...off.counts.keys()].filter((at) => off.counts[at] > 0 && off.counts[at] < 3000 && on.counts[at] === 0)).toEqual([]);
+      expect(
+        [...off.counts.keys()].filter((at) => off.counts[at] > 0 && off.counts[at] < 3000 && on.counts[at] === 0),
+      ).toEqual([]);
       expect(stepsPerSample(on)).toBeLessThan(stepsPerSample(off) / 2);
     }
   });
@@ -69,15 +72,22 @@ describe('a computation that pauses at every chance', () => {
 });
 
 describe('iterations=auto', () => {
-  test.each(['bulb-neck', 'valley', 'minibrot-30', 'minibrot-107', 'morph-385', 'minibrot-1012'])('leaves black at %s only what is inside, but for specks', (name) => {
-    const grid = miniatureOf(placeNamed(name), 256);
-    const auto = compute(kernel, grid, ruleOf({ iterations: 10_000_000, auto: true }));
-    const patient = compute(kernel, grid, ruleOf({ iterations: Math.min(10_000_000, 16 * auto.progress.rounds.until) }));
-    const missed = [...auto.counts.keys()].filter((at) => auto.counts[at] === 0 && patient.counts[at] > 0);
-    expect(missed.length).toBeLessThan(0.001 * auto.counts.length);
-    // Those are so near the set that they would have been inked, so a neighbour with a higher limit shows no step.
-    expect(missed.filter((at) => Math.hypot(patient.slopesX[at], patient.slopesY[at]) > 0.01)).toEqual([]);
-  });
+  test.each(['bulb-neck', 'valley', 'minibrot-30', 'minibrot-107', 'morph-385', 'minibrot-1012'])(
+    'leaves black at %s only what is inside, but for specks',
+    (name) => {
+      const grid = miniatureOf(placeNamed(name), 256);
+      const auto = compute(kernel, grid, ruleOf({ iterations: 10_000_000, auto: true }));
+      const patient = compute(
+        kernel,
+        grid,
+        ruleOf({ iterations: Math.min(10_000_000, 16 * auto.progress.rounds.until) }),
+      );
+      const missed = [...auto.counts.keys()].filter((at) => auto.counts[at] === 0 && patient.counts[at] > 0);
+      expect(missed.length).toBeLessThan(0.001 * auto.counts.length);
+      // Those are so near the set that they would have been inked, so a neighbour with a higher limit shows no step.
+      expect(missed.filter((at) => Math.hypot(patient.slopesX[at], patient.slopesY[at]) > 0.01)).toEqual([]);
+    },
+  );
 
   test('goes on where nothing has escaped yet', () => {
     const { counts } = compute(kernel, view('0.25000001', '0', 38, 16), ruleOf({ iterations: 10_000_000, auto: true }));
@@ -86,7 +96,11 @@ describe('iterations=auto', () => {
   });
 
   test('stops at its budget where nothing can be decided', () => {
-    const field = compute(kernel, view('0', '0', 12, 64), ruleOf({ iterations: 10_000_000, auto: true, julia: [-0.390540870218, -0.586787907347] }));
+    const field = compute(
+      kernel,
+      view('0', '0', 12, 64),
+      ruleOf({ iterations: 10_000_000, auto: true, julia: [-0.390540870218, -0.586787907347] }),
+    );
     expect(stepsPerSample(field)).toBeLessThanOrEqual(2 ** 16 + 100);
   });
 });

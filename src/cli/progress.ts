@@ -12,6 +12,7 @@ export async function withProgress<Result>(
     format: '{bar} {percentage}%, {eta_formatted} left',
     barCompleteChar: '█',
     barIncompleteChar: '░',
+    barsize: Math.max(5, Math.min(40, (process.stderr.columns || 80) - 24)),
     clearOnComplete: true,
     etaBuffer: 200,
     linewrap: true,

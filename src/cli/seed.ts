@@ -85,15 +85,23 @@ export function seedCommand(program: Command): void {
           report(done / total),
         ),
       );
-      say(`drew ${drawn} tiles into ${folder}${drawn < total ? `; ${total - drawn} were there already` : ''}`);
+      say(
+        `drew ${inWords(BigInt(drawn))} into ${folder}${drawn < total ? `; ${total - drawn} were there already` : ''}`,
+      );
     }),
   );
+}
+
+function inWords(count: bigint): string {
+  const number =
+    count < 10n ** 15n ? count.toLocaleString('en') : formatPowerOfTen(fixedLog2(count, 0) / BITS_PER_DIGIT);
+  return `${number} ${count === 1n ? 'tile' : 'tiles'}`;
 }
 
 async function confirmedCount(ranges: readonly TileRange[], yes = false): Promise<number> {
   const count = ranges.reduce((sum, range) => sum + countTiles(range), 0n);
   if (count === 0n) throw new InputError('bbox', 'bbox lies outside the tiles, which cover -4 to 4 on both axes');
-  const tiles = `${count < 10n ** 15n ? count.toLocaleString('en') : formatPowerOfTen(fixedLog2(count, 0) / BITS_PER_DIGIT)} tiles`;
+  const tiles = inWords(count);
   if (count <= HUGE || yes) say(`${tiles} to seed`);
   else if (!(await agrees(`That is ${tiles}. Go ahead? [y/N] `)))
     throw new InputError('zoom', `that is ${tiles}; add --yes to go ahead, or --bbox for fewer`);

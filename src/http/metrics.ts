@@ -44,6 +44,7 @@ export function createMetrics(renderer: Renderer): Metrics {
     orbits: references.bytes,
   }));
   expose('queue_depth', 'Renders that wait or run.', () => admission.depth);
+  expose('workers', 'Threads in the pool.', () => renderer.pool.threads().length);
   expose('busy_workers', 'Workers that are computing.', () => scheduler.busyWorkers);
   expose('shared_renders_total', 'Requests that joined a render under way.', () => admission.counts.shared);
   expose('refusals_total', 'Requests answered with 503 for want of room.', () => admission.counts.refused);

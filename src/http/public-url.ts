@@ -1,3 +1,4 @@
+import proxyAddress from '@fastify/proxy-addr';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { InputError } from '../plane/input-error.js';
 import type { Context } from './context.js';
@@ -5,8 +6,8 @@ import { clientHas, etagOf, sendNotModified } from './headers.js';
 import { baseUrl } from './settings.js';
 
 /** Fastify reads the forwarded scheme and host from trusted proxies only, and the prefix has to follow suit. */
-function requestedBase(request: FastifyRequest): string {
-  const isProxied = (request.ips?.length ?? 0) > 1;
+function requestedBase(request: FastifyRequest, proxies: string[] = []): string {
+  const isProxied = proxyAddress.compile(proxies)(request.socket.remoteAddress ?? '', 0);
   const prefix = isProxied ? String(request.headers['x-forwarded-prefix'] ?? '') : '';
   const isPlain = /^[\w.:[\]-]+$/.test(request.host) && /^(\/[\w.~%-]+)*\/?$/.test(prefix);
   const base = isPlain ? baseUrl.parse(`${request.protocol}://${request.host}${prefix}`) : undefined;
@@ -21,7 +22,7 @@ export function sendWithBase(
   contentType: string,
   write: (base: string) => string,
 ): FastifyReply {
-  const body = write(settings.publicUrl ?? requestedBase(reply.request));
+  const body = write(settings.publicUrl ?? requestedBase(reply.request, settings.trustProxy));
   const headers = {
     'content-type': contentType,
     etag: etagOf(body),

@@ -57,7 +57,7 @@ export function describeRoute({
   failures = [],
 }: RouteDescription): { schema: FastifySchema } {
   const schemaOf = (type: string) =>
-    type.includes('json') ? { type: 'object', properties: answer } : { type: 'string' };
+    type.includes('json') ? { type: 'object', properties: answer ?? {} } : { type: 'string' };
   const content = Object.fromEntries(contentTypes.map((type) => [type.split(';')[0], { schema: schemaOf(type) }]));
   const problems = failures.map((status) => [
     status,

@@ -15,23 +15,37 @@ const FORMS = [
 ];
 const TWO_NUMBERS = new RegExp(`^(${SIGNED})\\s+(${SIGNED})$`);
 
+/** Two numbers of thousands of digits are far shorter than this. */
+const LONGEST_POINT = 70_000;
+
+/** Joins the digits of a long number that was broken over lines or set in groups. */
+function joinDigits(text: string): string {
+  return text.replace(/(?<=\d{3})(?:[ \t]*[\r\n]\s*(?=\d+(?![\d.]))|[ \t]+(?=\d{2,}(?![\d.])))/g, '');
+}
+
+function matchPoint(text: string): RegExpExecArray | null | undefined {
+  const joined = joinDigits(text);
+  // Three short numbers must not run together into one.
+  const isAmbiguous = /\d[ \t]+\d+\s+\d/.test(joined);
+  return (
+    TWO_NUMBERS.exec(joined) ??
+    (isAmbiguous ? undefined : FORMS.map((form) => form.exec(joined.replace(/\s+/g, ''))).find(Boolean))
+  );
+}
+
 /** A point as people write it: `-0.75+0.1i`, `-0.75, 0.1`, `(−0.75; 1e-1)`, with long numbers broken over lines. */
 export function parseCoordinates(given: string): { re: string; im: string } {
-  const text = plainCharacters(given)
+  const text = plainCharacters(given.slice(0, LONGEST_POINT))
     .toLowerCase()
-    .replace(/^\s*[cz]\s*=/, '')
     .replace(/[()[\]{}"\\]/g, '')
-    .replace(/[x×*] ?10\^/g, 'e')
-    .trim();
-  const joined = text.replace(/\s+/g, '');
-  // Space alone may stand between the parts, unless what follows it is more digits of the first.
-  const spaced = text.replace(/(?<=\d)\s+(?=\d+(?![\d.]))/g, (gap) => (/\d{12}/.test(text) ? '' : gap));
-  const match = TWO_NUMBERS.exec(spaced) ?? FORMS.map((form) => form.exec(joined)).find(Boolean);
-  if (!match || text === '') {
+    .trim()
+    .replace(/^[cz]\s*=\s*/, '')
+    .replace(/[x×*] ?10\^/g, 'e');
+  const match = given.length <= LONGEST_POINT ? matchPoint(text) : undefined;
+  if (!match)
     throw new InputError(undefined, `${quote(given.trim())} is no point: write it like -0.75+0.1i or -0.75, 0.1`);
-  }
   const digits = match[2].replace(/[ij]\*?/, '');
-  const isImaginary = /[ij]$/.test(joined);
+  const isImaginary = /[ij]$/.test(text);
   const im = /\d/.test(digits) ? digits : isImaginary ? `${digits}1` : '0';
   const point = { re: (match[1] || '0').replace(/^\+/, ''), im: im.replace(/^\+/, '') };
   if (coordinate.parse(point.re) && coordinate.parse(point.im)) return point;

@@ -1,3 +1,4 @@
+import type { Worker } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import { takeSomeBuffers } from '../fractal/spare-buffers.js';
 import { buffersIn, type Slice, type SliceEnd, type TaskName } from './tasks.js';
@@ -5,6 +6,7 @@ import { buffersIn, type Slice, type SliceEnd, type TaskName } from './tasks.js'
 export interface Pool {
   readonly size: number;
   run<Name extends TaskName>(slice: Slice<Name>): Promise<SliceEnd<Name>>;
+  threads(): readonly Worker[];
   close(): Promise<void>;
 }
 
@@ -34,6 +36,7 @@ export function createPool(size: number, kernel: string, worker: URL = WORKER): 
       const spares = takeSomeBuffers();
       return piscina.run({ slice, spares }, { transferList: [...buffersIn(slice.progress), ...spares] as never });
     },
+    threads: () => piscina.threads,
     close: () => piscina.destroy(),
   };
 }

@@ -33,7 +33,7 @@ export class Renderer {
   readonly references: References;
   readonly pieces: Pieces;
   readonly counts = { hits: 0, misses: 0 };
-  private readonly pool: Pool;
+  readonly pool: Pool;
   private readonly finished: LRUCache<string, Buffer>;
 
   constructor(readonly settings: RenderSettings) {

@@ -42,7 +42,9 @@ export function patchOf(grid, column, row, side = 1) {
 export function stableDifferences(a, b) {
   const isClear = (field, at) => field.counts[at] > 0 && Math.hypot(field.slopesX[at], field.slopesY[at]) > 1 / 32;
   // Exactly on the edge between two counts, the smooth count is the same on both sides.
-  const agrees = (at) => a.counts[at] === b.counts[at] || (a.counts[at] > 0 && Math.abs(a.counts[at] + a.fractions[at] - b.counts[at] - b.fractions[at]) < 1e-4);
+  const agrees = (at) =>
+    a.counts[at] === b.counts[at] ||
+    (a.counts[at] > 0 && Math.abs(a.counts[at] + a.fractions[at] - b.counts[at] - b.fractions[at]) < 1e-4);
   return [...a.counts.keys()].filter((at) => (isClear(a, at) || isClear(b, at)) && !agrees(at));
 }
 

@@ -10,7 +10,11 @@ const whole = miniatureOf(places[0], 101);
 const tip = patchOf(tileGrid({ z: 300, x: 2n ** 298n - 1n, y: 2n ** 299n - 1n }), 240, 240, 33);
 
 export const KERNEL_CASES = [
-  ...places.map((place) => [place.name, miniatureOf(place), ruleOf({ iterations: Math.min(place.iterations, 60_000) })]),
+  ...places.map((place) => [
+    place.name,
+    miniatureOf(place),
+    ruleOf({ iterations: Math.min(place.iterations, 60_000) }),
+  ]),
   ['the tip at -2', tip, ruleOf()],
   ['a Julia set', whole, ruleOf({ julia: [-0.8, 0.156] })],
   ['a Julia set of a point outside the circle', whole, ruleOf({ julia: [-2.2, 0.1] })],
@@ -25,12 +29,14 @@ export function disagreements(kernel, grid, rule) {
   const [expected, actual] = [portableKernel, kernel].map((each) => compute(each, grid, rule));
   const distanceAt = (at) => Math.hypot(expected.slopesX[at], expected.slopesY[at]);
   const clear = [...expected.counts.keys()].filter((at) => expected.counts[at] > 0 && distanceAt(at) > 0.1);
-  const slopeError = (at) => Math.hypot(actual.slopesX[at] - expected.slopesX[at], actual.slopesY[at] - expected.slopesY[at]) / distanceAt(at);
+  const slopeError = (at) =>
+    Math.hypot(actual.slopesX[at] - expected.slopesX[at], actual.slopesY[at] - expected.slopesY[at]) / distanceAt(at);
   const isInside = ({ counts }) => counts.map((count) => (count === 0 ? 1 : 0));
   const checks = {
     counts: stableDifferences(expected, actual).length === 0,
     inside: shareEqual(isInside(expected), isInside(actual)) > 0.99,
-    'counts without the derivative': shareEqual(actual.counts, compute(kernel, grid, { ...rule, slopes: false }).counts) > 0.99,
+    'counts without the derivative':
+      shareEqual(actual.counts, compute(kernel, grid, { ...rule, slopes: false }).counts) > 0.99,
     'smooth counts': clear.every((at) => Math.abs(actual.fractions[at] - expected.fractions[at]) < 0.02),
     slopes: clear.every((at) => slopeError(at) < 0.05),
     colours: [true, false].every((relief) => colourError(kernel, expected, relief) <= 2),

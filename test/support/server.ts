@@ -12,7 +12,8 @@ import { readParameters } from '../../dist/plane/parameter.js';
 export const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
 /** A tile that keeps a worker busy for many seconds: no shortcut applies to a Julia set on its Siegel disc. */
-export const slowTile = (variant = 0) => `/tiles/8/${126 + (variant % 4)}/127.png?julia=-0.390540870218,-0.586787907347&iterations=${10_000_000 - variant}`;
+export const slowTile = (variant = 0) =>
+  `/tiles/8/${126 + (variant % 4)}/127.png?julia=-0.390540870218,-0.586787907347&iterations=${10_000_000 - variant}`;
 
 async function start(settings) {
   const log = [];
@@ -58,13 +59,21 @@ export async function ownServer(settings = {}) {
 }
 
 export function parseRows(bytes, delimiter = ',') {
-  return `${bytes}`.trimEnd().split('\n').map((line) => line.split(delimiter).map(Number));
+  return `${bytes}`
+    .trimEnd()
+    .split('\n')
+    .map((line) => line.split(delimiter).map(Number));
 }
 
 export async function pixelsIn(bytes) {
   const { data, info } = await sharp(bytes).removeAlpha().raw().toBuffer({ resolveWithObject: true });
   const { width, height } = info;
-  return { data, width, height, at: (column, row) => [...data.subarray(3 * (row * width + column), 3 * (row * width + column + 1))] };
+  return {
+    data,
+    width,
+    height,
+    at: (column, row) => [...data.subarray(3 * (row * width + column), 3 * (row * width + column + 1))],
+  };
 }
 
 /** The command in a process of its own. `ended` gives its exit code or signal, and its output. */
@@ -73,7 +82,13 @@ export function launch(args, options = {}) {
   const chunks = { stdout: [], stderr: [] };
   for (const name of ['stdout', 'stderr']) child[name].on('data', (chunk) => chunks[name].push(chunk));
   const text = (name) => Buffer.concat(chunks[name]).toString();
-  const ended = once(child, 'close').then(([code, signal]) => ({ code, signal, stdout: text('stdout'), stderr: text('stderr'), bytes: Buffer.concat(chunks.stdout) }));
+  const ended = once(child, 'close').then(([code, signal]) => ({
+    code,
+    signal,
+    stdout: text('stdout'),
+    stderr: text('stderr'),
+    bytes: Buffer.concat(chunks.stdout),
+  }));
   return { child, ended, text };
 }
 

@@ -6,7 +6,9 @@ import { afterAll } from 'vitest';
 /** The path of the first of these programs that is installed. Without one, its tests are skipped, but not in CI. */
 export function findTool(...names) {
   const folders = [...process.env.PATH.split(delimiter), '/usr/sbin'];
-  const path = names.flatMap((name) => (name?.includes('/') ? name : folders.map((folder) => join(folder, `${name}`)))).find(existsSync);
+  const path = names
+    .flatMap((name) => (name?.includes('/') ? name : folders.map((folder) => join(folder, `${name}`))))
+    .find(existsSync);
   if (path) return path;
   const name = names.find(Boolean);
   if (process.env.CI) throw new Error(`${name} is not installed, and CI skips nothing`);

@@ -1,0 +1,82 @@
+import { cpSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { launch, pixelsIn, run, useServer } from './support/server.js';
+import { scratchFolders } from './support/tools.js';
+
+const scratch = scratchFolders();
+const server = useServer();
+const filesIn = (folder) =>
+  readdirSync(folder, { recursive: true })
+    .filter((name) => name.includes('.'))
+    .sort();
+const manifestOf = (folder) => JSON.parse(readFileSync(join(folder, 'tiles.json'), 'utf8'));
+
+test("seeds the server's own tiles within a box, with their TileJSON", async () => {
+  const folder = scratch();
+  const { stderr } = await run([
+    'seed',
+    '-o',
+    folder,
+    '--zoom',
+    '1-3',
+    '--bbox',
+    '-1.5,0.2,-0.5,0.8',
+    '--palette',
+    'moss',
+    '--url',
+    'https://static.example/m/',
+  ]);
+  expect(stderr).toContain('4 tiles to seed');
+  expect(filesIn(folder)).toEqual(['1/0/0.png', '2/1/1.png', '3/2/3.png', '3/3/3.png', 'tiles.json']);
+  expect(readFileSync(join(folder, '3/2/3.png')).equals(await server.bytes('/tiles/3/2/3.png?palette=moss'))).toBe(
+    true,
+  );
+  expect(manifestOf(folder)).toMatchObject({
+    tilejson: '3.0.0',
+    tiles: ['https://static.example/m/{z}/{x}/{y}.png'],
+    minzoom: 1,
+    maxzoom: 3,
+  });
+});
+
+test('resumes after a kill, keeping whole tiles and removing unfinished ones', async () => {
+  const folder = scratch();
+  const args = ['seed', folder, '--zoom', '0-4'];
+  const { child, ended } = launch(args);
+  await expect.poll(() => filesIn(folder).length).toBeGreaterThan(10);
+  child.kill('SIGKILL');
+  await ended;
+  const before = statSync(join(folder, '0/0/0.png')).mtimeMs;
+  writeFileSync(join(folder, '0/0/.0.png.0123abcd.partial.png'), 'half');
+  expect((await run(args)).stderr).toMatch(/drew \d+ tiles .* were there already/);
+  const tiles = filesIn(folder).filter((name) => name !== 'tiles.json');
+  expect(tiles).toHaveLength(341);
+  for (const name of tiles) expect((await pixelsIn(readFileSync(join(folder, name)))).width).toBe(256);
+  expect(statSync(join(folder, '0/0/0.png')).mtimeMs).toBe(before);
+});
+
+test('adds to a folder of format 1, but only in its own style', async () => {
+  const folder = scratch();
+  cpSync(new URL('data/stored/seeded-1', import.meta.url), folder, { recursive: true });
+  const style = ['--zoom', '1', '--format', 'webp'];
+  expect(await run(['seed', folder, ...style])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('its palette is ember, not the default'),
+  });
+  expect(filesIn(folder)).toEqual(['0/0/0.webp', 'tiles.json']);
+  expect((await run(['seed', folder, ...style, '--palette', 'EMBER', '--density', '1.0'])).code).toBe(0);
+  expect([filesIn(folder).length, manifestOf(folder).minzoom, manifestOf(folder).maxzoom]).toEqual([6, 0, 1]);
+});
+
+test('leaves alone a folder with tiles that are not its own', async () => {
+  const folder = scratch();
+  mkdirSync(join(folder, '0'));
+  expect(await run(['seed', folder, '--zoom', '0'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('no tiles.json'),
+  });
+  writeFileSync(join(folder, 'tiles.json'), '{}');
+  expect((await run(['seed', folder, '--zoom', '0'])).code).toBe(1);
+  expect(manifestOf(folder)).toEqual({});
+});

@@ -1,0 +1,92 @@
+import { createRequire } from 'node:module';
+import { chromium } from 'playwright-core';
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { findTool } from './tools.js';
+
+export const chromiumPath = findTool(process.env.MANDELTILE_CHROMIUM, 'chromium', 'chromium-browser', 'google-chrome');
+
+export const DESKTOP = { name: 'desktop', viewport: { width: 1024, height: 700 } };
+export const PHONE = {
+  name: 'phone',
+  viewport: { width: 390, height: 780 },
+  deviceScaleFactor: 2,
+  isMobile: true,
+  hasTouch: true,
+};
+
+/** One browser for the tests around this call. Gives a function that opens a page in it. */
+export function useBrowser() {
+  let browser;
+  beforeAll(async () => {
+    browser = await chromium.launch({ executablePath: chromiumPath, args: ['--disable-gpu', '--disable-quic'] });
+  });
+  afterAll(() => browser?.close());
+  return (url, options) => openPage(browser, url, options);
+}
+
+/** Fails its test on a console error that was not expected, or on a request to another host. */
+async function openPage(browser, url, { name: _name, expectedErrors = /^$/, before, ...options } = DESKTOP) {
+  const context = await browser.newContext({ permissions: ['clipboard-read', 'clipboard-write'], ...options });
+  const page = await context.newPage();
+  const [errors, requests] = [[], []];
+  page.setDefaultTimeout(40_000);
+  page.on('pageerror', (error) => errors.push(error.stack));
+  page.on(
+    'console',
+    (message) => message.type() === 'error' && !expectedErrors.test(message.text()) && errors.push(message.text()),
+  );
+  page.on('request', (request) => requests.push(request.url()));
+  onTestFinished(async () => {
+    await context.close();
+    expect(errors).toEqual([]);
+    expect(requests.filter((each) => new URL(each).origin !== new URL(url).origin)).toEqual([]);
+  });
+  await before?.(page);
+  await page.goto(url);
+
+  const hash = async () => Object.fromEntries(new URLSearchParams(await page.evaluate(() => location.hash.slice(1))));
+  return {
+    page,
+    requests,
+    hash,
+    zoom: () => expect.poll(async () => Number((await hash()).zoom)),
+    tiles: () => requests.flatMap((each) => /tiles\/(\d+\/\d+\/\d+(?:@2x)?)/.exec(each)?.[1] ?? []),
+    press: (name) => page.getByRole('button', { name, exact: true })[options.hasTouch ? 'tap' : 'click'](),
+    pick: (x, y) => (options.hasTouch ? page.touchscreen.tap(x, y) : page.mouse.click(x, y)),
+    text: (selector) => expect.poll(() => page.innerText(selector)),
+    async drawn() {
+      await page.evaluate(() => new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve))));
+      await page.waitForSelector('#map[aria-busy=false]');
+    },
+    canvas: async () =>
+      Buffer.from((await page.evaluate(() => document.querySelector('#tiles').toDataURL())).split(',')[1], 'base64'),
+    async expectAccessible() {
+      await page.evaluate(createRequire(import.meta.url)('axe-core').source);
+      const { violations } = await page.evaluate(() => window.axe.run());
+      const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
+      expect(serious.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html)}`)).toEqual([]);
+    },
+  };
+}
+
+/** A decimal as a whole number of 2^-bits. */
+export function toFixedPoint(text, bits) {
+  const [whole, fraction = ''] = text.split('.');
+  return (BigInt(whole + fraction) << BigInt(bits)) / 10n ** BigInt(fraction.length);
+}
+
+/** How far `to` lies right of and below `from`, in pixels of a zoom. */
+export function pixelsBetween(from, to, zoom) {
+  const bits = Math.floor(zoom) + 5 + 20;
+  const along = (part) =>
+    (Number(toFixedPoint(to[part], bits) - toFixedPoint(from[part], bits)) / 2 ** 20) * 2 ** (zoom % 1);
+  return [along('re'), -along('im')];
+}
+
+/** The address of the tile that holds a point. */
+export function tileHolding({ re, im }, z) {
+  const [x, y] = [toFixedPoint(re, z + 40), -toFixedPoint(im, z + 40)].map(
+    (part) => (part + (4n << BigInt(z + 40))) >> 43n,
+  );
+  return `${z}/${x}/${y}`;
+}
