@@ -1,8 +1,8 @@
 // What the server adds to work that it cannot avoid: encoding a tile, and sending one.
-import autocannon from 'autocannon';
 import sharp from 'sharp';
 import { type TileAddress, tileGrid } from '../src/plane/tile.js';
 import { encode } from '../src/render/encode.js';
+import { flood } from './flood.js';
 import { placeNamed, tilesOf, tileUrl } from './places.js';
 import { cpuMilliseconds, figure, heading, median, repeat, verdict } from './report.js';
 import { MeasuredServer } from './server.js';
@@ -67,20 +67,16 @@ export async function recolouring(): Promise<void> {
 export async function cachedTiles(): Promise<void> {
   heading('Cached tiles beside a bare Fastify route that sends the same bytes');
   const path = '/tiles/2/1/1.png';
-  const rateOf = async ({ url }: MeasuredServer) =>
-    (await autocannon({ url: url + path, connections: 32, duration: 2 })).requests.total / 2;
+  const rateOf = async ({ url }: MeasuredServer) => {
+    const { statuses } = await flood({ url, connections: 32, seconds: 0.5, nextRequest: () => ({ path }) });
+    return (statuses.get(200) ?? 0) / 0.5;
+  };
   await MeasuredServer.with({}, (ours) =>
     MeasuredServer.with({ bareBody: ours.url + path }, async (bare) => {
-      const rounds = (await repeat(8, async () => [await rateOf(ours), await rateOf(bare)])).slice(1);
-      console.log(
-        `${figure(median(rounds.map(([rate]) => rate)))} tiles a second, and ${figure(median(rounds.map(([, rate]) => rate)))} from the bare route.\n`,
-      );
-      verdict(
-        'in percent of the bare route',
-        100 * median(rounds.map(([rate, bareRate]) => rate / bareRate)),
-        'at least',
-        90,
-      );
+      const rounds = (await repeat(30, async () => [await rateOf(ours), await rateOf(bare)])).slice(5);
+      const [rate, bareRate] = [0, 1].map((at) => median(rounds.map((round) => round[at])));
+      console.log(`${figure(rate)} tiles a second, and ${figure(bareRate)} from the bare route.\n`);
+      verdict('in percent of the bare route', 100 * median(rounds.map(([own, other]) => own / other)), 'at least', 90);
     }),
   );
 }

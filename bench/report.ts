@@ -1,3 +1,6 @@
+import { availableParallelism, cpus } from 'node:os';
+import { chooseKernel } from '../src/fractal/kernel-choice.js';
+
 export function geometricMean(values: readonly number[]): number {
   return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 }
@@ -44,4 +47,18 @@ export function header(...cells: readonly string[]): void {
 export function verdict(what: string, value: number, bound: 'at least' | 'at most', target: number): void {
   const met = bound === 'at least' ? value >= target : value <= target;
   console.log(`- ${what}: ${figure(value)} (target: ${bound} ${target}; ${met ? 'met' : 'MISSED'})`);
+}
+
+/** Runs the sections that the command line names, or all of them. */
+export async function runSections(sections: Readonly<Record<string, () => void | Promise<void>>>): Promise<void> {
+  const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(sections);
+  const unknown = names.find((name) => !Object.hasOwn(sections, name));
+  if (unknown) {
+    console.error(`there is no section ${unknown}; there are ${Object.keys(sections).join(', ')}`);
+    process.exit(1);
+  }
+  console.log(
+    `${availableParallelism()} cores of ${cpus()[0].model}, kernel ${chooseKernel('auto').kernel.name}, Node ${process.version}`,
+  );
+  for (const name of names) await sections[name]();
 }

@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { placeNamed, tilesOf, tileUrl } from '../bench/places.js';
 import { chromiumPath, useBrowser } from './support/browser.js';
-import { launchServer, slowTile } from './support/server.js';
+import { launchServer } from './support/server.js';
 import { findTool, scratchFolders } from './support/tools.js';
 
 const nginxPath = findTool('nginx');
@@ -106,15 +106,6 @@ describe.skipIf(!nginxPath)('behind the shipped nginx, below a sub-path', () => 
     expect((await get('/tiles.json')).cache).toBe('MISS');
     expect((await get('', { redirect: 'manual' })).headers.get('location')).toBe('/fractal/');
     expect([(await get('/metrics')).status, (await get('/../healthz')).status]).toEqual([404, 404]);
-  });
-
-  test('a client that leaves stops its render', async () => {
-    const leaving = new AbortController();
-    const depth = () => expect.poll(async () => Math.max(...(await metricOf('queue_depth'))));
-    get(slowTile(), { signal: leaving.signal }).catch(() => {});
-    await depth().toBe(1);
-    leaving.abort();
-    await depth().toBe(0);
   });
 
   describe.skipIf(!chromiumPath)('the explorer', () => {

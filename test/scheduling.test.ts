@@ -186,6 +186,13 @@ describe('the queue', () => {
     expect(Math.abs(served.many - served.few)).toBeLessThanOrEqual(60);
   });
 
+  test('serves the newest of a long line early, and starves none', () => {
+    const queue = new FairQueue();
+    queue.open('a');
+    for (const serial of [0, 1, 2, 3, 4]) queue.add('a', { serial, tier: 0 });
+    expect(Array.from({ length: 5 }, () => queue.take().serial)).toEqual([0, 4, 1, 3, 2]);
+  });
+
   test('lets only a few pieces of work hold memory, and still finishes them all', async () => {
     let [holding, mostHolding] = [0, 0];
     const pool = { size: 1, run: () => new Promise((resolve) => setTimeout(resolve, 30, { result: 1 })) };

@@ -102,8 +102,12 @@ export function readKallesFraktaler(text: string, maxIterations: number): Locati
   );
 }
 
-/** All values of a TOML document under their dotted names. */
+/** No setting that we read has a longer name. */
+const LONGEST_NAME = 100;
+
+/** The values of a TOML document under their dotted names. */
 function flatten(value: unknown, name = '', entries = new Map<string, string>()): Entries {
+  if (name.length > LONGEST_NAME) return entries;
   if (typeof value !== 'object' || value === null) return entries.set(name, String(value));
   for (const [key, member] of Object.entries(value)) flatten(member, name ? `${name}.${key}` : key, entries);
   return entries;

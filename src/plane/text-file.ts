@@ -27,7 +27,7 @@ export function decodeText(bytes: Uint8Array): string {
   const text = plainCharacters(decodeUnicode(bytes));
   if (text.includes('\0')) throw new InputError(undefined, 'this file is neither a PNG nor text in UTF-8 or UTF-16');
   // MS-DOS ended a file with Ctrl-Z.
-  const lines = text.replaceAll('\x1a', '').split(/\r*\n|\r/);
+  const lines = text.replaceAll('\x1a', '').split(/\r{0,2}\n|\r/);
   return lines
     .map((line) => line.trim())
     .join('\n')

@@ -12,11 +12,15 @@ interface Account<Item> {
   served: number;
   works: number;
   lastTier: number;
+  /** Whether the next new work is taken from the end of the line. */
+  takesNewest: boolean;
 }
 
 /**
  * Decides whose slice runs next. The client that has had the least worker time goes first. Within a client,
- * new work alternates with work that has proved expensive, so that neither holds up the other.
+ * new work alternates with work that has proved expensive, so that neither holds up the other. New work is
+ * taken from both ends in turn: a caching proxy does not pass on that a user has left, so the oldest requests
+ * may be for views that are long gone.
  */
 export class FairQueue<Item extends Waiter> {
   private readonly accounts = new Map<string, Account<Item>>();
@@ -25,7 +29,13 @@ export class FairQueue<Item extends Waiter> {
 
   /** A client's account lasts while it has work, also between that work's slices. */
   open(client: string): void {
-    const account = this.accounts.get(client) ?? { waiting: new Set(), served: this.clock, works: 0, lastTier: 1 };
+    const account = this.accounts.get(client) ?? {
+      waiting: new Set(),
+      served: this.clock,
+      works: 0,
+      lastTier: 1,
+      takesNewest: false,
+    };
     account.works++;
     this.accounts.set(client, account);
   }
@@ -54,11 +64,13 @@ export class FairQueue<Item extends Waiter> {
       if (account.waiting.size > 0 && (!next || account.served < next.served)) next = account;
     }
     if (!next) return undefined;
-    const { waiting, lastTier } = next;
+    const { waiting, lastTier, takesNewest } = next;
     const rank = ({ tier }: Item) => (tier === 0 && lastTier === 0 ? Number.MAX_VALUE : tier);
-    const item = [...waiting].reduce((a, b) => ((rank(a) - rank(b) || a.serial - b.serial) <= 0 ? a : b));
+    const place = ({ tier, serial }: Item) => (tier === 0 && takesNewest ? -serial : serial);
+    const item = [...waiting].reduce((a, b) => ((rank(a) - rank(b) || place(a) - place(b)) <= 0 ? a : b));
     waiting.delete(item);
     next.lastTier = item.tier;
+    if (item.tier === 0) next.takesNewest = !takesNewest;
     this.clock = Math.max(this.clock, next.served);
     return item;
   }

@@ -161,7 +161,7 @@ describe.skipIf(!chromiumPath)('the map', () => {
     await drawn();
     const before = await pixelsIn(await canvas());
     const cancelled = [];
-    await page.route('**/tiles/[78]/**', () => {});
+    await page.route(/\/tiles\/[78]\//, () => {});
     page.on('requestfailed', (request) => cancelled.push(request.url()));
     await page.keyboard.press('+');
     await zoom().toBe(7);

@@ -187,10 +187,8 @@ describe.skipIf(!chromiumPath)('the explorer', () => {
       const { page, pick, text, press, expectAccessible } = await open('#re=-0.125&im=0&zoom=2');
       await pick(middleX, middleY - 96);
       await text('#inspect-facts').toMatch(/Period\s+3/);
-      // The orbit passes by 0, which is 16 pixels right of the middle.
-      expect(await page.getAttribute('#orbit-points', 'd')).toMatch(
-        new RegExp(`M(${middleX + 15}|${middleX + 16})\\.\\d (${middleY - 1}|${middleY}|${middleY + 1})\\.`),
-      );
+      // z_2 = c² + c = -0.671875 + 0.5625i, at 128 pixels a unit.
+      expect(await page.getAttribute('#orbit-points', 'd')).toContain(`M${middleX - 70}.0 ${middleY - 72}.0`);
       await expectAccessible();
       await pick(middleX + 80, middleY);
       await text('#inspect-facts').toMatch(/Escape count\s+5\s+Distance to the set\s+about 0.12/);

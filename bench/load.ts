@@ -1,0 +1,119 @@
+// usage: npm run bench:load [-- SECTION...]. All traffic goes to a server of its own on loopback, and ends by itself.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { flood } from './flood.js';
+import { placeNamed, tilesOf, tileUrl } from './places.js';
+import { figure, header, heading, percentile, repeat, row, runSections, verdict } from './report.js';
+import { MeasuredServer } from './server.js';
+
+const BEHIND_PROXY = { trustProxy: 'loopback' };
+
+/** No shortcut applies to a Julia set on its Siegel disc, so the limit sets the time. */
+const slowTile = (iterations: number) =>
+  `/tiles/9/255/255.png?julia=-0.390540870218,-0.586787907347&iterations=${iterations}`;
+/** Different for each number: near the antenna, where some tiles keep their counts and some do not. */
+const cheapTile = (number: number) => `/tiles/14/${4600 + (number % 600)}/${8100 + Math.floor(number / 600)}.png`;
+
+async function millisecondsOf(work: () => Promise<unknown>): Promise<number> {
+  const started = performance.now();
+  await work();
+  return performance.now() - started;
+}
+
+async function fairness(): Promise<void> {
+  heading('While one client keeps 20 ten-second tiles pending');
+  await MeasuredServer.with({ settings: BEHIND_PROXY }, async (server) => {
+    await server.get(slowTile(1000));
+    const iterations = Math.round((50_000 * 10_000) / (await millisecondsOf(() => server.get(slowTile(50_000)))));
+    await server.get(cheapTile(0));
+    const leaving = new AbortController();
+    const hog = Array.from({ length: 20 }, async (_, number) => {
+      const options = { client: '192.0.2.1', signal: AbortSignal.any([leaving.signal]) };
+      for (let again = 0; again < 3 && !leaving.signal.aborted; again++)
+        await server.get(slowTile(iterations + number), options).catch(() => {});
+    });
+    const times = await repeat(300, async (number) => {
+      await sleep(20);
+      const timeOf = (path: string) => millisecondsOf(() => server.get(path, { client: '192.0.2.2' }));
+      return [await timeOf(cheapTile(0)), await timeOf(cheapTile(number + 1))];
+    });
+    const [cached, cold] = [0, 1].map((at) =>
+      percentile(
+        times.map((pair) => pair[at]),
+        0.99,
+      ),
+    );
+    verdict("another's cached tile at the 99th percentile, ms", cached, 'at most', 50);
+    verdict('its cheap cold tile, ms', cold, 'at most', 500);
+
+    leaving.abort();
+    await Promise.all(hog);
+    const idleAfter = await millisecondsOf(async () => {
+      for (let tries = 0; tries < 100; tries++) {
+        const { cpuMs } = await server.usage();
+        await sleep(100);
+        if ((await server.usage()).cpuMs - cpuMs < 5) return;
+      }
+    });
+    verdict('from all clients leaving to the end of an idle tenth of a second, ms', idleAfter, 'at most', 1000);
+  });
+}
+
+async function crowd(): Promise<void> {
+  heading('1,000 connections for a minute, from 50 addresses: cached, conditional, cold and deep tiles');
+  await MeasuredServer.with({ settings: BEHIND_PROXY }, async (server) => {
+    const etag = (await fetch(server.url + cheapTile(0))).headers.get('etag');
+    const [{ z, x, y }] = tilesOf(placeNamed('morph-1157'));
+    let number = 0;
+    const nextRequest = (connection: number) => {
+      const headers = `X-Forwarded-For: 192.0.2.${connection % 2 === 0 ? 0 : connection % 100}\r\n`;
+      const deep = tileUrl({ z, x: x + BigInt(++number % 97), y: y + BigInt(number % 89) });
+      const requests = [
+        { path: cheapTile(0), headers },
+        { path: cheapTile(0), headers: `${headers}If-None-Match: ${etag}\r\n` },
+        { path: cheapTile(number % 60_000), headers },
+        { path: deep, headers },
+      ];
+      return requests[number % 4];
+    };
+    const { statuses } = await flood({ url: server.url, connections: 1000, seconds: 60, nextRequest });
+    console.log(
+      `${[...statuses].map(([status, count]) => `${count.toLocaleString('en')} x ${status}`).join(', ')}; peak memory ${figure((await server.usage()).peakMb)} MB.\n`,
+    );
+    const others = [...statuses].filter(([status]) => ![200, 304, 503].includes(status));
+    verdict(
+      'answers other than 200, 304 and 503, and broken connections',
+      others.reduce((sum, [, count]) => sum + count, 0),
+      'at most',
+      0,
+    );
+  });
+}
+
+async function memory(): Promise<void> {
+  const budgets = { tileCache: 32, countCache: 64, orbitCache: 16 };
+  heading(`Memory over 50,000 distinct tiles, with caches of ${Object.values(budgets).join(' + ')} MB`);
+  await MeasuredServer.with({ settings: budgets }, async (server) => {
+    header('tiles', 'resident MB');
+    row('0', (await server.usage()).rssMb);
+    const [{ z, x, y }] = tilesOf(placeNamed('morph-1157'));
+    let number = 0;
+    // One in fifty is deep, with a reference orbit of its own.
+    const pathOf = (n: number) => (n % 50 === 0 ? tileUrl({ z, x: x + (BigInt(n) << 24n), y }) : cheapTile(n));
+    const sizes = await repeat(10, async (round) => {
+      const total = 5000 * (round + 1);
+      await flood({
+        url: server.url,
+        connections: 8,
+        seconds: 120,
+        nextRequest: () => (number < total ? { path: pathOf(number++) } : undefined),
+      });
+      const { rssMb } = await server.usage();
+      row(number.toLocaleString('en'), rssMb);
+      return rssMb;
+    });
+    console.log();
+    verdict('the most of them over that at 5,000 tiles', Math.max(...sizes) / sizes[0], 'at most', 1.15);
+  });
+}
+
+await runSections({ fairness, crowd, memory });
