@@ -58,7 +58,7 @@ function asGiven(options: object): Given {
 export function createServer(
   settings: Partial<Omit<ServerSettings, 'port' | 'host' | 'drain' | 'grace'>> = {},
 ): FastifyInstance {
-  const { app, renderer } = buildServer(readParameters(serverSettings(), asGiven(settings)));
+  const { app, renderer } = buildServer(readParameters(serverSettings(), asGiven(settings)), { isEmbedded: true });
   if (renderer.warning) app.log.warn(renderer.warning);
   return app;
 }

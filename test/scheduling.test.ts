@@ -127,6 +127,12 @@ describe('under load', () => {
     expect(await server.metric('refusals_total')).toBe(1);
   });
 
+  test('a render that misses its deadline in a crowd gets 503, not 504', async () => {
+    const server = await ownServer({ workers: 1, deadline: 2 });
+    const crowd = Array.from({ length: 40 }, (_, variant) => begin(server, slowTile(variant)).answered);
+    expect((await Promise.race(crowd)).status).toBe(503);
+  });
+
   test('a forwarded address counts only from a trusted proxy', async () => {
     const server = await ownServer({ queue: 2 });
     begin(server, slowTile(), '192.0.2.1');

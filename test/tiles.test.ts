@@ -69,7 +69,14 @@ describe('HTTP caching', () => {
     await other.get('/tiles/5/9/15.png').set('if-none-match', etag).expect(200);
   });
 
-  test('and also once the tile is cached', async () => {
+  test('a tile has the same headers and bytes when it is drawn, cached, and known by its URL', async () => {
+    const answers = [];
+    for (const _ of [1, 2, 3]) answers.push(await server.get('/tiles/4/5/6.png?v=1'));
+    const [drawn, ...later] = answers.map(({ headers, body }) => ({ ...headers, date: 0, body: body.toString('hex') }));
+    expect(later).toEqual([drawn, drawn]);
+  });
+
+  test('If-None-Match gets 304 once the tile is cached', async () => {
     for (const _ of [1, 2, 3]) await server.get('/tiles/4/5/7.png').expect(200);
     await server
       .get('/tiles/4/5/7.png')

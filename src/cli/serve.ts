@@ -19,7 +19,9 @@ export function serveCommand(program: Command): void {
     if (command.args.length > 0)
       throw new InputError(undefined, `there is no command ${quote(command.args[0])}; see mandeltile --help`);
     const settings = readSettings(command, table);
-    const { app, renderer, shutDown } = buildServer(settings, process.stdout.isTTY ? readableLog() : undefined);
+    const { app, renderer, shutDown } = buildServer(settings, {
+      log: process.stdout.isTTY ? readableLog() : undefined,
+    });
     const { port, host } = settings;
     await app.ready();
     // Fastify would log a line for each address; one is enough.

@@ -31,10 +31,6 @@ export function headersFor(
   };
 }
 
-export function jobHeaders(job: Job, query: Given, context: Context): Record<string, string> {
-  return headersFor(job.key, CONTENT_TYPES[job.format], query, context);
-}
-
 /** Answers with what `compute` gives, unless the client has that already. */
 export async function sendComputed(
   reply: FastifyReply,
@@ -53,27 +49,21 @@ export async function sendComputed(
   return reply.headers(headers).send(body);
 }
 
-/** Answers from the cache, if the job is there. Returns whether it did. */
-export function sendCached(
-  reply: FastifyReply,
-  key: string,
-  headers: Record<string, string>,
-  context: Context,
-): boolean {
-  const body = clientHas(reply.request, headers.etag) ? undefined : context.renderer.cached(key);
-  if (!body) return false;
-  if (context.settings.logLevel === 'debug') reply.log.debug({ ...logFields(reply.request), status: 200 }, 'cached');
-  reply.headers(headers).send(body);
-  return true;
-}
-
-export function sendRendering(
+/** `prepare` runs only if the job has to be rendered, and may refuse it. */
+export async function sendRendering(
   reply: FastifyReply,
   job: Job,
-  headers: Record<string, string>,
   context: Context,
   prepare?: () => void,
 ): Promise<FastifyReply> {
+  const { request } = reply;
+  const headers = headersFor(job.key, CONTENT_TYPES[job.format], request.query as Given, context);
+  const cached = clientHas(request, headers.etag) ? undefined : context.renderer.cached(job.key);
+  if (cached) {
+    request.log.debug({ ...logFields(request), status: 200 }, 'cached');
+    if (job.isTile) context.expressLane?.learn(request.url, job.key, headers, cached);
+    return reply.headers(headers).send(cached);
+  }
   return sendComputed(reply, headers, context, needsPerturbation(job.grid, job.rule) ? 'perturbed' : 'direct', () => {
     prepare?.();
     return context.renderer.render(job, callerOf(reply));

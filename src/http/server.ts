@@ -4,6 +4,7 @@ import Fastify, { type FastifyInstance, LogController } from 'fastify';
 import { NotFoundError, quote } from '../plane/input-error.js';
 import { Renderer } from '../render/renderer.js';
 import type { Context } from './context.js';
+import { ExpressLane } from './express-lane.js';
 import { COMMON_HEADERS } from './headers.js';
 import { createMetrics } from './metrics.js';
 import { refuseConnection, sendProblem } from './problems.js';
@@ -38,8 +39,6 @@ function createApp(settings: ServerSettings, log?: NodeJS.WritableStream): Fasti
   return Fastify({
     logger: { level: settings.logLevel, base: undefined, stream: log },
     logController: new LogController({ disableRequestLogging: true }),
-    // A logger of its own for each request would cost a cached tile a tenth of its time.
-    childLoggerFactory: (logger) => logger,
     trustProxy: settings.trustProxy ?? false,
     routerOptions: { maxParamLength: LONGEST_REQUEST, caseSensitive: false },
     http: {
@@ -59,10 +58,22 @@ function createApp(settings: ServerSettings, log?: NodeJS.WritableStream): Fasti
   });
 }
 
-export function buildServer(settings: ServerSettings, log?: NodeJS.WritableStream): Server {
+interface Options {
+  readonly log?: NodeJS.WritableStream;
+  /** In somebody else's program, whose hooks have to see every request. */
+  readonly isEmbedded?: boolean;
+}
+
+export function buildServer(settings: ServerSettings, { log, isEmbedded }: Options = {}): Server {
   const renderer = new Renderer(settings);
-  const context: Context = { settings, renderer, metrics: createMetrics(renderer), ready: true };
+  const expressLane = isEmbedded || settings.logLevel === 'debug' ? undefined : new ExpressLane(renderer);
+  const context: Context = { settings, renderer, metrics: createMetrics(renderer), expressLane, ready: true };
   const app = createApp(settings, log);
+  if (expressLane) {
+    app.server.removeAllListeners('request').on('request', (request, response) => {
+      if (!(context.ready && expressLane.answer(request, response))) app.routing(request, response);
+    });
+  }
 
   // The schemas describe the API. The parameter tables that they come from do the checking, with better messages.
   app.setValidatorCompiler(() => () => true);

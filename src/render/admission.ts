@@ -7,6 +7,9 @@ export class DeadlineError extends Error {
   override readonly name = 'DeadlineError';
 }
 
+/** Among more renders than this, one that misses its deadline was kept waiting, and need not be slow itself. */
+const CROWD_PER_WORKER = 16;
+
 interface Flight {
   readonly controller: AbortController;
   readonly result: Promise<unknown>;
@@ -16,6 +19,7 @@ interface Flight {
 export interface Bounds {
   /** The most renders that wait or run. */
   readonly queue: number;
+  readonly workers: number;
   /** In seconds; 0 for none. */
   readonly deadline: number;
 }
@@ -76,9 +80,12 @@ export class Admission {
     setMaxListeners(0, signal);
     const { deadline } = this.bounds;
     const expire = () => {
-      this.counts.late++;
+      const isCrowded = this.depth > CROWD_PER_WORKER * this.bounds.workers;
+      this.counts[isCrowded ? 'refused' : 'late']++;
       controller.abort(
-        new DeadlineError(`the render took over ${deadline} s; a retry goes on from the orbit computed so far`),
+        isCrowded
+          ? new OverloadedError(`the render did not get its turn within ${deadline} s; try again in a moment`)
+          : new DeadlineError(`the render took over ${deadline} s; a retry goes on from the orbit computed so far`),
       );
     };
     const timer = deadline > 0 ? setTimeout(expire, 1000 * deadline) : undefined;

@@ -22,6 +22,13 @@ const MEGABYTE = 2 ** 20;
 /** What a cache entry takes besides its bytes and its key. */
 const ENTRY_BYTES = 400;
 
+/** The encoder's buffer is larger than its length says, and a small one from Node's pool holds on to all of that. */
+function exactCopy(body: Buffer): Buffer {
+  const copy = Buffer.allocUnsafeSlow(body.length);
+  body.copy(copy);
+  return copy;
+}
+
 /** The one way from a job to its bytes: cache, queue, workers, encoder. */
 export class Renderer {
   readonly jobs: JobReader;
@@ -71,7 +78,7 @@ export class Renderer {
     this.counts.misses++;
     return this.admission.join(job.key, caller, async (admitted) => {
       const body = await this.bytesOf(job, this.drawing(admitted));
-      this.finished.set(job.key, body);
+      this.finished.set(job.key, exactCopy(body));
       return body;
     });
   }

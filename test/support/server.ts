@@ -18,7 +18,9 @@ export const slowTile = (variant = 0) =>
 async function start(settings) {
   const log = [];
   const write = (line, _encoding, done) => done(void log.push(JSON.parse(line)));
-  const server = buildServer(readParameters(serverSettings(), { workers: 2, ...settings }), new Writable({ write }));
+  const server = buildServer(readParameters(serverSettings(), { workers: 2, ...settings }), {
+    log: new Writable({ write }),
+  });
   const url = await server.app.listen({ port: 0, host: '127.0.0.1' });
   const agent = supertest(url);
   const get = (path) => agent.get(path);

@@ -7,7 +7,7 @@ import { CONTENT_TYPES, type Format, imageFormat } from '../../render/formats.js
 import type { Job } from '../../render/job.js';
 import { clientOf, whenClosed } from '../caller.js';
 import type { Context } from '../context.js';
-import { jobHeaders, sendCached, sendRendering, versionParameter } from '../respond.js';
+import { sendRendering, versionParameter } from '../respond.js';
 import { describeRoute } from '../route-schema.js';
 
 function checkSamples({ grid: { width, height }, samples }: Job): void {
@@ -56,8 +56,6 @@ export function imageRoutes(app: FastifyInstance, context: Context): void {
   app.get<{ Params: { format: string }; Querystring: Given }>('/image.:format', description, (request, reply) => {
     const job = renderer.jobs.image(readParameter('format', format, request.params.format), request.query);
     checkSamples(job);
-    const headers = jobHeaders(job, request.query, context);
-    if (sendCached(reply, job.key, headers, context)) return undefined;
-    return sendRendering(reply, job, headers, context, () => holdMemory(reply, job));
+    return sendRendering(reply, job, context, () => holdMemory(reply, job));
   });
 }

@@ -1,12 +1,11 @@
 import type { FastifyInstance } from 'fastify';
-import { LRUCache } from 'lru-cache';
 import { refusal } from '../../plane/input-error.js';
 import { type Given, optional, wholeNumber } from '../../plane/parameter.js';
 import { parseTileAddress } from '../../plane/tile.js';
 import { CONTENT_TYPES, tileFormat } from '../../render/formats.js';
 import type { Job, JobReader } from '../../render/job.js';
 import type { Context } from '../context.js';
-import { jobHeaders, sendCached, sendRendering, versionParameter } from '../respond.js';
+import { sendRendering, versionParameter } from '../respond.js';
 import { describeRoute } from '../route-schema.js';
 
 interface TileRequest {
@@ -44,23 +43,9 @@ export function tileRoutes(app: FastifyInstance, context: Context): void {
     contentTypes: tileFormat.names.map((format) => CONTENT_TYPES[format]),
     failures: [400, 404, 503, 504],
   });
-  // Parsing and hashing a request costs as much as sending a cached tile, so recent URLs are remembered.
-  const recent = new LRUCache<string, { key: string; headers: Record<string, string> }>({
-    maxSize: 2 ** 22,
-    sizeCalculation: ({ key }, url) => url.length + key.length + 400,
-  });
+  const config = { documentedUrl: '/tiles/:z/:x/:y.:format' };
 
-  app.get<TileRequest>(
-    '/tiles/:z/:x/:file',
-    { ...description, config: { documentedUrl: '/tiles/:z/:x/:y.:format' } },
-    (request, reply) => {
-      const known = recent.get(request.url);
-      if (known && sendCached(reply, known.key, known.headers, context)) return undefined;
-      const job = parseTileRequest(request.params, request.query, jobs);
-      const headers = jobHeaders(job, request.query, context);
-      if (!sendCached(reply, job.key, headers, context)) return sendRendering(reply, job, headers, context);
-      recent.set(request.url, { key: job.key, headers });
-      return undefined;
-    },
+  app.get<TileRequest>('/tiles/:z/:x/:file', { ...description, config }, ({ params, query }, reply) =>
+    sendRendering(reply, parseTileRequest(params, query, jobs), context),
   );
 }
