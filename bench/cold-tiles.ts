@@ -56,7 +56,8 @@ export async function coldTiles(): Promise<void> {
   heading('CPU time for the four cold PNG tiles of a place, over HTTP');
   const peer = findPeer();
   await MeasuredServer.with({}, async (server) => {
-    await warmUp(server, PLACES, 4);
+    await warmUp(server, DEEP_PLACES, 3);
+    await warmUp(server, SHALLOW_PLACES, 30);
     const timings = await timePlaces(server, PLACES, 7, peer);
     const [shallow, deep] = [SHALLOW_PLACES, DEEP_PLACES].map((places) =>
       speedUps(timings.filter((_, at) => places.includes(PLACES[at]))),

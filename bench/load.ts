@@ -10,8 +10,12 @@ const BEHIND_PROXY = { trustProxy: 'loopback' };
 /** No shortcut applies to a Julia set on its Siegel disc, so the limit sets the time. */
 const slowTile = (iterations: number) =>
   `/tiles/9/255/255.png?julia=-0.390540870218,-0.586787907347&iterations=${iterations}`;
-/** Different for each number: near the antenna, where some tiles keep their counts and some do not. */
-const cheapTile = (number: number) => `/tiles/14/${4600 + (number % 600)}/${8100 + Math.floor(number / 600)}.png`;
+
+/** One of 60,000 tiles near the antenna, in an order that keeps the mix of plain and busy ones the same. */
+function cheapTile(number: number): string {
+  const at = (number * 7919) % 60_000;
+  return `/tiles/14/${4600 + (at % 600)}/${8100 + Math.floor(at / 600)}.png`;
+}
 
 async function millisecondsOf(work: () => Promise<unknown>): Promise<number> {
   const started = performance.now();
@@ -70,7 +74,7 @@ async function crowd(): Promise<void> {
       const requests = [
         { path: cheapTile(0), headers },
         { path: cheapTile(0), headers: `${headers}If-None-Match: ${etag}\r\n` },
-        { path: cheapTile(number % 60_000), headers },
+        { path: cheapTile(number), headers },
         { path: deep, headers },
       ];
       return requests[number % 4];
@@ -90,7 +94,7 @@ async function crowd(): Promise<void> {
 }
 
 async function memory(): Promise<void> {
-  const budgets = { tileCache: 32, countCache: 64, orbitCache: 16 };
+  const budgets = { tileCache: 16, countCache: 64, orbitCache: 16 };
   heading(`Memory over 50,000 distinct tiles, with caches of ${Object.values(budgets).join(' + ')} MB`);
   await MeasuredServer.with({ settings: budgets }, async (server) => {
     header('tiles', 'resident MB');

@@ -26,6 +26,8 @@ export class MeasuredServer {
     const argument = JSON.stringify({ settings: {}, ...options });
     const child = fork(new URL('server-child.js', import.meta.url), [argument], {
       execArgv: [],
+      // As the Dockerfile sets it.
+      env: { MALLOC_ARENA_MAX: '2', ...process.env },
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
     const server = new MeasuredServer(child, (await once(child, 'message'))[0]);

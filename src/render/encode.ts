@@ -23,7 +23,8 @@ function encoder(
       chromaSubsampling: '4:4:4',
       optimiseCoding: width * height <= MOST_OPTIMISED_PIXELS,
     });
-  return image.png(isTile ? { compressionLevel: 1 } : { compressionLevel: 3, adaptiveFiltering: true });
+  // On a busy tile, level 3 takes 70% longer than level 1 to save 12%. Filtering doubles the time and saves nothing.
+  return image.png({ compressionLevel: isTile ? 1 : 3 });
 }
 
 function chunk(type: string, data = ''): Buffer {

@@ -1,6 +1,6 @@
 import type { Worker } from 'node:worker_threads';
 import { Piscina } from 'piscina';
-import { takeSomeBuffers } from '../fractal/spare-buffers.js';
+import { takeOneOfEach } from '../fractal/spare-buffers.js';
 import { buffersIn, type Slice, type SliceEnd, type TaskName } from './tasks.js';
 
 export interface Pool {
@@ -33,7 +33,9 @@ export function createPool(size: number, kernel: string, worker: URL = WORKER): 
   return {
     size,
     run(slice) {
-      const spares = takeSomeBuffers();
+      const startsPiece =
+        (slice.task === 'draw' || slice.task === 'redraw') && Object.keys(slice.progress).length === 0;
+      const spares = startsPiece ? takeOneOfEach() : [];
       return piscina.run({ slice, spares }, { transferList: [...buffersIn(slice.progress), ...spares] as never });
     },
     threads: () => piscina.threads,
