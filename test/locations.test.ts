@@ -84,6 +84,7 @@ describe('a location file', () => {
     [`${f3}[[formula]]\npower = 5`, /another formula, "power = 5"/],
     [kfr.replace(/Im: .*/, 'Im:'), /Im is missing/],
     [kfr.replace('0.1318', '0,1318'), /Im must be a decimal number/],
+    [f3.replace('0.13182590420531197049', ''), /location.imag is missing/],
     [kfr.replace('2.5E8', '0'), /Zoom must be a number above 0/],
     [`${kfr}Re: 1`, /stands twice/],
     [rust.replace('5000', 'many'), /line 4/],

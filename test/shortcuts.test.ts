@@ -95,6 +95,16 @@ describe('iterations=auto', () => {
     expect(counts[0] * Math.sqrt(1e-8)).toBeCloseTo(Math.PI, 2);
   });
 
+  test('finds a thin channel between two bulbs, where nothing else escapes', () => {
+    const grid = view('-0.75', '0.004', 12.5, 256);
+    const [auto, fixed] = [true, false].map((isAuto) =>
+      compute(kernel, grid, ruleOf({ iterations: 20_000, auto: isAuto })),
+    );
+    const escapedIn = ({ counts }) => counts.filter(Boolean).length;
+    expect(escapedIn(fixed)).toBeGreaterThan(200);
+    expect(escapedIn(auto)).toBeGreaterThan(0.85 * escapedIn(fixed));
+  });
+
   test('stops at its budget where nothing can be decided', () => {
     const field = compute(
       kernel,

@@ -1,5 +1,6 @@
 // A sheet is computed in rounds. Each takes the undecided samples twice as far as the one before, and they
-// decide whether there is another: that is all there is to `iterations=auto`.
+// are probed for being inside between one round and the next.
+import { hasGoneFarEnough } from './auto-limit.js';
 import { CHUNK, INSIDE, POINT } from './constants.js';
 import { type Search, searchDiscs, startSearch } from './discs.js';
 import { InteriorProbe } from './interior.js';
@@ -24,15 +25,8 @@ export interface Rounds {
   spentInRound: number;
 }
 
-/** Steps between two chances to pause: a few milliseconds of the portable kernel. */
-const FUEL = 2 ** 20;
-/** Under `auto`, no round starts that would take the average sample beyond this many steps. */
-const AUTO_STEPS = 2 ** 16;
-/** Under `auto`, a sheet is done when a round freed less than the first share of it and left less than the second. */
-const FEW_ESCAPED = 1 / 4096;
-const FEW_LEFT = 1 / 32;
-/** A small sheet has the allowances of one of this size, since few samples say little. */
-const LEAST_AUTO_SAMPLES = 2 ** 12;
+/** Steps between two chances to pause: some milliseconds of work. */
+const FUEL = { portable: 2 ** 18, native: 2 ** 24 };
 
 /** Around c = 0 the orbit is all zeros and δ is z, so on this orbit a probe does plain iteration. */
 const ORBIT_OF_ZERO: Orbit = { points: new Float64Array(1025 * POINT), last: 1024, crossing: 0 };
@@ -65,7 +59,7 @@ function runRound(rounds: Rounds, kernel: Kernel, shouldPause: () => boolean): b
     const chunk = {
       samples: pending.subarray(rounds.cursor, rounds.cursor + CHUNK),
       until,
-      fuel: kernel.name === 'portable' ? FUEL : 16 * FUEL,
+      fuel: FUEL[kernel.name === 'portable' ? 'portable' : 'native'],
     };
     const spent = path
       ? kernel.advancePerturbed(sheet, chunk, path.orbit, path.jumps)
@@ -103,11 +97,8 @@ function planRound(rounds: Rounds, rule: Rule): boolean {
   const left = rounds.pending.length;
   rounds.spent += rounds.spentInRound;
   if (left === 0 || rounds.until >= rounds.limit) return false;
-  if (rule.auto) {
-    const samples = Math.max(LEAST_AUTO_SAMPLES, rounds.sheet.counts.length);
-    if (escaped < FEW_ESCAPED * samples && left < FEW_LEFT * rounds.sheet.counts.length) return false;
-    if (rounds.spent + left * sampleCost > AUTO_STEPS * samples) return false;
-  }
+  if (rule.auto && hasGoneFarEnough(rounds.sheet, rounds.pending, escaped, rounds.spent + left * sampleCost))
+    return false;
   if (rule.shortcuts && isStandard(rule)) rounds.search = startSearch(left, sampleCost, rounds.until / 2);
   rounds.until = Math.min(rounds.limit, 2 * rounds.until);
   rounds.cursor = 0;

@@ -22,7 +22,8 @@ interface Source {
 const KALLES_FRACTALS = ['Mandelbrot', 'Burning Ship', 'Buffalo', 'Celtic', 'Mandelbar'];
 
 function entriesOf(entries: Entries): (name: string, fallback?: string) => Entry {
-  return (name, fallback) => [name, entries.get(name.toLowerCase()) || fallback];
+  // A setting that is there but empty is not at its default: it is missing.
+  return (name, fallback) => [name, (entries.get(name.toLowerCase()) ?? fallback) || undefined];
 }
 
 function otherFormula(formula: string): InputError {
@@ -84,7 +85,7 @@ export function readKallesFraktaler(text: string, maxIterations: number): Locati
     entries.set(name, value);
   }
   const entry = entriesOf(entries);
-  const [type, power] = [entry('FractalType', '0'), entry('Power', '2')].map(([, value = '']) => value);
+  const [type, power] = [entries.get('fractaltype') || '0', entries.get('power') || '2'];
   if (Number(entries.get('usehybridformula') ?? 0) !== 0) throw otherFormula('a hybrid');
   if (Number(type) !== 0) throw otherFormula(KALLES_FRACTALS[Number(type)] ?? `FractalType ${quote(type)}`);
   if (Number(power) !== 2) throw otherFormula(`Power ${quote(power)}`);
