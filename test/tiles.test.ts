@@ -207,6 +207,7 @@ describe('bad input gets a problem that names the cause, before any work', () =>
       ['/image.png?bbox=1,0,0,1', 400, 'bbox'],
       ['/image.png?bbox=0,0,1e-3020,1e-3020', 400, 'bbox'],
       ['/image.png?bbox=0,0,1,1&zoom=3', 400, 'bbox'],
+      ['/image.png?bbox=0,0,1,1e-400&width=9&height=9', 400, 'bbox'],
       ['/image.png?corner=0,0', 400, 'step'],
       ['/image.png?corner=0,0&step=-1', 400, 'step'],
       ['/image.png?re=0&im=0&zoom=50&norm=1', 400, 'norm'],

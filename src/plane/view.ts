@@ -8,6 +8,8 @@ import { coordinate, listOf, optional, realNumber, type Values, wholeNumber } fr
 export const WHOLE_SET = { re: '-0.7', im: '0', width: 3.2, height: 2.6 } as const;
 export const LONGEST_SIDE = 65_535;
 const LEAST_ZOOM = -16;
+/** The kernels measure a view in its finer step, and the other has to fit a double beside it. */
+const MOST_STRETCH = 1_000_000n;
 
 export function viewParameters(maxZoom: number) {
   return {
@@ -113,6 +115,9 @@ function boxGrid(view: View, box: readonly Decimal[], maxZoom: number, medium: M
   const [stepRe, stepIm] = [(right - left) / BigInt(width), (top - bottom) / BigInt(height)];
   const exact = { left, top, stepRe, stepIm, bits: finest, width, height };
   const bits = Math.min(finest, bitsAt(checkedZoom('bbox', zoomOf(exact), maxZoom)));
+  if (stepRe > stepIm * MOST_STRETCH || stepIm > stepRe * MOST_STRETCH) {
+    throw new InputError('bbox', `bbox at this size has pixels over ${MOST_STRETCH} times as long as they are wide`);
+  }
   const cut = BigInt(finest - bits);
   return { ...exact, left: left >> cut, top: top >> cut, stepRe: stepRe >> cut, stepIm: stepIm >> cut, bits };
 }
