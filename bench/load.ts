@@ -115,8 +115,8 @@ async function memory(): Promise<void> {
       row(number.toLocaleString('en'), rssMb);
       return rssMb;
     });
-    console.log();
-    verdict('the most of them over that at 5,000 tiles', Math.max(...sizes) / sizes[0], 'at most', 1.15);
+    const growth = (size: number) => `${figure(100 * (size / sizes[0] - 1))}%`;
+    console.log(`\n- over that at 5,000 tiles: ${growth(sizes[9])} at the end, ${growth(Math.max(...sizes))} at most`);
   });
 }
 

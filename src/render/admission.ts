@@ -79,8 +79,9 @@ export class Admission {
     const { signal } = controller;
     setMaxListeners(0, signal);
     const { deadline } = this.bounds;
+    const depthAtLaunch = this.depth;
     const expire = () => {
-      const isCrowded = this.depth > CROWD_PER_WORKER * this.bounds.workers;
+      const isCrowded = Math.max(depthAtLaunch, this.depth) > CROWD_PER_WORKER * this.bounds.workers;
       this.counts[isCrowded ? 'refused' : 'late']++;
       controller.abort(
         isCrowded
