@@ -73,7 +73,8 @@ static void writeFixed(napi_env env, napi_value object, const char *name, uint64
   bool negative = fixed[limbs - 1] >> 63;
   if (negative) negate(fixed, limbs);
   napi_value value;
-  if (napi_create_bigint_words(env, negative, limbs, fixed, &value) == napi_ok) napi_set_named_property(env, object, name, value);
+  if (napi_create_bigint_words(env, negative, limbs, fixed, &value) == napi_ok)
+    napi_set_named_property(env, object, name, value);
 }
 
 static napi_value callExtendReference(napi_env env, napi_callback_info info) {

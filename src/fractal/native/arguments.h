@@ -48,7 +48,8 @@ static void *arrayIn(Reader *reader, napi_value value, const char *name, napi_ty
   napi_typedarray_type type;
   size_t least = *length;
   void *data = NULL;
-  bool read = !reader->problem && napi_get_typedarray_info(reader->env, value, &type, length, &data, NULL, NULL) == napi_ok;
+  bool read =
+      !reader->problem && napi_get_typedarray_info(reader->env, value, &type, length, &data, NULL, NULL) == napi_ok;
   if (require(reader, read && type == wanted && *length >= least, name)) return data;
   *length = 0;
   return NULL;
@@ -106,7 +107,8 @@ static Chunk readChunk(Reader *r, napi_value object, const Sheet *sheet) {
   size_t length = 1;
   Chunk c = {.samples = arrayIn(r, property(r, object, "samples"), "samples", napi_int32_array, &length)};
   c.length = require(r, length <= CHUNK, "samples") ? (int)length : 0;
-  for (int i = 0; i < c.length; i++) require(r, c.samples[i] >= 0 && c.samples[i] < sheet->field.width * sheet->field.height, "samples");
+  for (int i = 0; i < c.length; i++)
+    require(r, c.samples[i] >= 0 && c.samples[i] < sheet->field.width * sheet->field.height, "samples");
   c.until = readNumber(r, object, "until", 1, 1 << 30), c.fuel = readNumber(r, object, "fuel", 1, 1e12);
   return c;
 }

@@ -35,20 +35,25 @@ INLINE float phaseOf(uint32_t count, float fraction, float distance) {
   fraction = atLeast(-(float)(int32_t)count, fraction - (float)LEAST_SMOOTH);
   float rise = (int32_t)count + fraction;
   float drift = (float)DRIFT_RATE * log2Of(1 + rise * rise / (DRIFT_KNEE * (rise + 0.5f)));
-  return drift + ripple(count, fraction, SHORT_LENGTH, SHORT_HEIGHT, distance) + ripple(count, fraction, LONG_LENGTH, LONG_HEIGHT, distance);
+  return drift + ripple(count, fraction, SHORT_LENGTH, SHORT_HEIGHT, distance) +
+         ripple(count, fraction, LONG_LENGTH, LONG_HEIGHT, distance);
 }
 
 INLINE int32_t shade(int32_t colour, float distance, float distanceLog2, float facing, bool relief) {
   float far = smoothstep(FAR_FROM, FAR_TO, distanceLog2);
-  float clear = distance * distance / (distance * distance + (float)INK_WIDTH), resolved = distance / (distance + (float)GLOW_FADE);
+  float clear = distance * distance / (distance * distance + (float)INK_WIDTH),
+        resolved = distance / (distance + (float)GLOW_FADE);
   float thicket = (float)INK_FLOOR + (float)THICKET_LIGHT * smoothstep(THICKET_FROM, THICKET_TO, distanceLog2);
-  float light = thicket + (1 - thicket) * clear, glow = (float)GLOW * (1 - far) * (1 - far) * resolved, depth = (float)DEPTH * far;
+  float light = thicket + (1 - thicket) * clear, glow = (float)GLOW * (1 - far) * (1 - far) * resolved,
+        depth = (float)DEPTH * far;
   if (relief) {
     float lit = atLeast(0, facing) * resolved, shadowed = atLeast(0, -facing) * resolved;
-    light *= 1 - (float)RELIEF_SHADOW * shadowed, glow += (float)RELIEF_GLOW * lit, depth += (float)RELIEF_DEPTH * shadowed;
+    light *= 1 - (float)RELIEF_SHADOW * shadowed, glow += (float)RELIEF_GLOW * lit;
+    depth += (float)RELIEF_DEPTH * shadowed;
   }
   /* The same polynomial in the channel, with its coefficients worked out once. */
-  float kept = light * (1 - glow), linear = kept * (1 - depth), quadratic = kept * depth * (1.f / 255), added = 255 * light * glow + 0.5f;
+  float kept = light * (1 - glow), linear = kept * (1 - depth), quadratic = kept * depth * (1.f / 255),
+        added = 255 * light * glow + 0.5f;
   int32_t shaded = 0;
   UNROLLED for (int shift = 0; shift < 24; shift += 8) {
     float channel = colour >> shift & 255;
@@ -59,9 +64,11 @@ INLINE int32_t shade(int32_t colour, float distance, float distanceLog2, float f
 
 enum { RUN = 256 };
 
-INLINE void colourRun(const Field *field, const Recipe *recipe, int first, int length, int32_t *restrict out, bool relief) {
+INLINE void colourRun(const Field *field, const Recipe *recipe, int first, int length, int32_t *restrict out,
+                      bool relief) {
   const uint32_t *counts = field->counts + first;
-  const float *fractions = field->fractions + first, *slopesX = field->slopesX + first, *slopesY = field->slopesY + first;
+  const float *fractions = field->fractions + first, *slopesX = field->slopesX + first,
+              *slopesY = field->slopesY + first;
   const float sampleWidth = recipe->sampleWidth, offset = recipe->offset, density = recipe->density;
   const float halo = recipe->shaded ? HALO : 0;
   float distance[RUN], distanceLog2[RUN], facing[RUN];
@@ -70,8 +77,11 @@ INLINE void colourRun(const Field *field, const Recipe *recipe, int first, int l
     distance[i] = sqrtf(x * x + y * y + 1e-30f);
     distanceLog2[i] = log2Of(distance[i]);
     float start = offset + halo * (1 - smoothstep(FAR_FROM, FAR_TO, distanceLog2[i]));
-    facing[i] = relief ? (y - x) * (float)M_SQRT1_2 / distance[i] * smoothstep(0, 2, (int32_t)counts[i] + fractions[i] - (float)LEAST_SMOOTH) : 0;
-    out[i] = (int32_t)((start + density * phaseOf(counts[i], fractions[i], distance[i])) * TABLE_SIZE) & (TABLE_SIZE - 1);
+    facing[i] = relief ? (y - x) * (float)M_SQRT1_2 / distance[i] *
+                             smoothstep(0, 2, (int32_t)counts[i] + fractions[i] - (float)LEAST_SMOOTH)
+                       : 0;
+    out[i] =
+        (int32_t)((start + density * phaseOf(counts[i], fractions[i], distance[i])) * TABLE_SIZE) & (TABLE_SIZE - 1);
   }
   for (int i = 0; i < length; i++) out[i] = recipe->table[out[i]];
   if (recipe->shaded)

@@ -33,7 +33,8 @@ INLINE Lanes runBatch(const Sheet *sheet, State *z, const Vector *cx, const Vect
       z[k] = step(z[k], cx[k], cy[k], drive, slopes);
       if (careful) within &= ~inChain(~isWithin(sheet, z[k], true), k);
     }
-  if (!careful) EACH_CHAIN(k, chains) within &= ~inChain(~isWithin(sheet, z[k], false), k);
+  if (!careful)
+    EACH_CHAIN(k, chains) within &= ~inChain(~isWithin(sheet, z[k], false), k);
   return within;
 }
 
@@ -71,7 +72,8 @@ INLINE int openRun(const Sheet *sheet, const Series *series, int first, int leng
     e.iteration[k] = all(series->iteration), e.count[k] = all(0);
   }
   if (inside == lanes) memset(sheet->field.counts + first, INSIDE & 0xff, length * sizeof(uint32_t));
-  else EACH_LANE(lane, inside) sheet->field.counts[first + lane] = INSIDE;
+  else
+    EACH_LANE(lane, inside) sheet->field.counts[first + lane] = INSIDE;
   lanes &= ~inside;
   if (!lanes) return 0;
 
@@ -100,7 +102,8 @@ static int openDirect(const Sheet *sheet, const Series *series, int32_t *pending
   for (int row = 0; row < sheet->field.height; row++)
     for (int column = 0; column < width; column += WIDTH) {
       int length = width - column < WIDTH ? width - column : WIDTH;
-      next += openRun(sheet, series, row * width + column, length, sheet->columns + column, sheet->rows[row], &easy, next, sheet->careful);
+      next += openRun(sheet, series, row * width + column, length, sheet->columns + column, sheet->rows[row], &easy,
+                      next, sheet->careful);
     }
   return (int)(next - pending);
 }
@@ -152,7 +155,8 @@ INLINE double advanceDirectAs(const Sheet *sheet, const Chunk *chunk, int chains
     after = before, before = last;
     State z[PLAIN_CHAINS];
     EACH_CHAIN(k, chains) z[k] = (State){before->x[k], before->y[k], before->dx[k], before->dy[k]};
-    Lanes escaped = ~runBatch(sheet, z, crew.cx, crew.cy, batch, chains, slopes, careful) & crew.live, repeated = 0, due = 0;
+    Lanes escaped = ~runBatch(sheet, z, crew.cx, crew.cy, batch, chains, slopes, careful) & crew.live, repeated = 0,
+          due = 0;
     const double elapsed = crew.elapsed += batch;
     EACH_CHAIN(k, chains) {
       storeState(after, k, z[k], slopes);
@@ -169,8 +173,8 @@ INLINE double advanceDirectAs(const Sheet *sheet, const Chunk *chunk, int chains
       double iteration = LANE(crew.start, lane) + elapsed;
       if (escaped >> lane & 1) {
         addEscapee(sheet, &escapees, sample,
-                   (Escapee){LANE(before->x, lane), LANE(before->y, lane), LANE(before->dx, lane), LANE(before->dy, lane),
-                             LANE(crew.cx, lane), LANE(crew.cy, lane), iteration - batch, 0});
+                   (Escapee){LANE(before->x, lane), LANE(before->y, lane), LANE(before->dx, lane),
+                             LANE(before->dy, lane), LANE(crew.cx, lane), LANE(crew.cy, lane), iteration - batch, 0});
       } else if (repeated >> lane & 1) {
         sheet->field.counts[sample] = INSIDE;
         recordOf(sheet, sample)[RECORD_ITERATION] = INFINITY;
@@ -180,7 +184,8 @@ INLINE double advanceDirectAs(const Sheet *sheet, const Chunk *chunk, int chains
       refill(sheet, chunk, &crew, after, lane);
     }
   }
-  EACH_LANE(lane, crew.live) writeRecord(recordOf(sheet, crew.sample[lane]), after, lane, LANE(crew.start, lane) + crew.elapsed);
+  EACH_LANE(lane, crew.live)
+    writeRecord(recordOf(sheet, crew.sample[lane]), after, lane, LANE(crew.start, lane) + crew.elapsed);
   settle(sheet, &escapees, firstLanes(escapees.length));
   return spent;
 }

@@ -4,6 +4,7 @@
 #include "perturbed.h"
 
 #define QUOTE(name) #name
-#define DEFINE_LOOPS(isa) const Loops isa##Loops = {QUOTE(isa), openDirect, advanceDirect, advancePerturbed, colourSmooth}
+#define DEFINE_LOOPS(isa)                                                                                              \
+  const Loops isa##Loops = {QUOTE(isa), openDirect, advanceDirect, advancePerturbed, colourSmooth}
 #define EXPAND(isa) DEFINE_LOOPS(isa)
 EXPAND(ISA);

@@ -33,7 +33,8 @@ INLINE Position look(const Packet *p, int k, const double *point) {
     pointScale = powerOfTwo(point[2] - exponent);
   }
   Vector toZ = powerOfTwo(p->exponent[k] - exponent);
-  return (Position){mulAdd(p->x[k], toZ, point[0] * pointScale), mulAdd(p->y[k], toZ, point[1] * pointScale), exponent, toZ};
+  return (Position){mulAdd(p->x[k], toZ, point[0] * pointScale), mulAdd(p->y[k], toZ, point[1] * pointScale), exponent,
+                    toZ};
 }
 
 /* Brings every δ to a magnitude near 1. Returns the largest exponent, raised for samples far from the orbit. */

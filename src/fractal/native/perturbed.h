@@ -46,7 +46,8 @@ INLINE double load(Pass *pass, Packet *p) {
     LANE(p->x, lane) = record[RECORD_X], LANE(p->y, lane) = record[RECORD_Y];
     LANE(p->dx, lane) = record[RECORD_DX], LANE(p->dy, lane) = record[RECORD_DY];
     LANE(p->exponent, lane) = p->start[lane] == 0 ? ZERO_EXPONENT : record[RECORD_EXPONENT];
-    LANE(p->cx, lane) = sheet->columns[sample % sheet->field.width], LANE(p->cy, lane) = sheet->rows[sample / sheet->field.width];
+    LANE(p->cx, lane) = sheet->columns[sample % sheet->field.width];
+    LANE(p->cy, lane) = sheet->rows[sample / sheet->field.width];
     LANE(p->presence, lane) = 0;
     if (p->start[lane] < earliest) earliest = p->start[lane];
   }
@@ -80,7 +81,8 @@ INLINE void retire(Pass *pass, Packet *p, Lanes lanes, const double *point) {
     y[k] = mulAdd(p->y[k], scale, all(isTiny(point) ? 0 : point[1])), dy[k] = p->dy[k] * slopeScale;
   }
   EACH_LANE(lane, lanes) {
-    double cx = sheet->centreRe + LANE(p->cx, lane) * pass->unitScale, cy = sheet->centreIm + LANE(p->cy, lane) * pass->unitScale;
+    double cx = sheet->centreRe + LANE(p->cx, lane) * pass->unitScale,
+           cy = sheet->centreIm + LANE(p->cy, lane) * pass->unitScale;
     addEscapee(sheet, &pass->escapees, p->sample[lane],
                (Escapee){LANE(x, lane), LANE(y, lane), LANE(dx, lane), LANE(dy, lane), cx, cy,
                          p->start[lane] + p->elapsed, p->crossing[lane]});
@@ -88,7 +90,7 @@ INLINE void retire(Pass *pass, Packet *p, Lanes lanes, const double *point) {
   }
 }
 
-/* Deals with the lanes that have escaped or need rebasing at the packet's point. Returns whether it rebased them all. */
+/* Deals with the lanes that have escaped or need rebasing at this point. Returns whether it rebased them all. */
 INLINE bool inspect(Pass *pass, Packet *p, const double *point) {
   bool atEnd = p->index == pass->orbit->last;
   /* A thin packet is dissolved when there is company in the queue, as far as that costs no precision. */
@@ -107,7 +109,8 @@ INLINE bool inspect(Pass *pass, Packet *p, const double *point) {
     able |= inChain(willing[k], k);
   }
   if (isOnBrink(point)) outside = outsideOnBrink(pass->orbit, p, point) | gone;
-  EACH_LANE(lane, outside & p->live) if (p->crossing[lane] == 0) p->crossing[lane] = p->start[lane] + p->elapsed;
+  EACH_LANE(lane, outside & p->live)
+    if (p->crossing[lane] == 0) p->crossing[lane] = p->start[lane] + p->elapsed;
   if (gone & p->live) retire(pass, p, gone & p->live, point);
 
   if (!(glitched & p->live) && !atEnd && !thin) return false;
@@ -146,9 +149,11 @@ INLINE int runSteps(Pass *pass, Packet *p, const double *point) {
   steps = burst(pass->sheet, p, point, steps, w);
   const double *end = point + steps * POINT;
   Lanes escaped = 0;
-  if (end[2] == 0) EACH_CHAIN(k, CHAINS) {
+  if (end[2] == 0)
+    EACH_CHAIN(k, CHAINS) {
       Vector scale = powerOfTwo(p->exponent[k]);
-      escaped |= inChain(~atMost(squaredLength(mulAdd(w[k].x, scale, all(end[0])), mulAdd(w[k].y, scale, all(end[1]))), all(4)), k);
+      escaped |= inChain(
+          ~atMost(squaredLength(mulAdd(w[k].x, scale, all(end[0])), mulAdd(w[k].y, scale, all(end[1]))), all(4)), k);
     }
   if (escaped & p->live) retire(pass, p, escaped & p->live, point);
   EACH_CHAIN(k, CHAINS) {

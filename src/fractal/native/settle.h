@@ -44,7 +44,8 @@ typedef struct {
 } Settled;
 
 /* Takes up to `most` steps. Returns the lanes that are not far out by then. */
-INLINE Lanes leave(const Sheet *sheet, const Escapees *e, Lanes lanes, int most, Settled *out, bool slopes, bool careful) {
+INLINE Lanes leave(const Sheet *sheet, const Escapees *e, Lanes lanes, int most, Settled *out, bool slopes,
+                   bool careful) {
   const double twice = 4 * sheet->radius * sheet->radius;
   const Vector far = all(twice > SMOOTH_RADIUS * SMOOTH_RADIUS ? twice : SMOOTH_RADIUS * SMOOTH_RADIUS);
   Lanes unfinished = 0;
@@ -86,7 +87,8 @@ INLINE Lanes leave(const Sheet *sheet, const Escapees *e, Lanes lanes, int most,
       out->fraction[at] = __builtin_convertvector(choose(going[k], all(0), fraction), Floats);
       if (!slopes) continue;
       Vector steepness = squaredLength(z[k].dx, z[k].dy), factor = log2z * M_LN2 / steepness;
-      Vector x = mulAdd(z[k].x, z[k].dx, z[k].y * z[k].dy) * factor, y = mulSub(z[k].x, z[k].dy, z[k].y * z[k].dx) * factor;
+      Vector x = mulAdd(z[k].x, z[k].dx, z[k].y * z[k].dy) * factor,
+             y = mulSub(z[k].x, z[k].dy, z[k].y * z[k].dx) * factor;
       Mask finite = atMost(steepness, all(1e300)), near = atMost(squaredLength(x, y), all(FAR * FAR)) & ~going[k];
       out->slopeX[at] = __builtin_convertvector(choose(finite, choose(near, x, all(FAR)), all(0)), Floats);
       out->slopeY[at] = __builtin_convertvector(choose(finite & near, y, all(0)), Floats);
