@@ -264,6 +264,16 @@ describe('serve', () => {
     expect((await own.ended).code).toBe(0);
   });
 
+  test("passes the image's health check, which needs nothing but Node, only while it is up", async () => {
+    const own = await serve();
+    const [program, ...args] = JSON.parse(/^ +CMD (.*)$/m.exec(readFileSync('Dockerfile', 'utf8'))[1]);
+    const check = () => spawnSync(process.execPath, args, { env: { PORT: new URL(own.url).port } }).status;
+    expect([program, check()]).toEqual(['node', 0]);
+    own.child.kill('SIGTERM');
+    await own.ended;
+    expect(check()).toBe(1);
+  });
+
   test('answers what outlasts the grace period with 503, and still exits with 0', async () => {
     const own = await serve(['--grace', '0.2']);
     const inFlight = fetch(own.url + slowTile());

@@ -2,11 +2,11 @@ import { type Command, Option } from 'commander';
 import { InputError } from '../plane/input-error.js';
 import { type Given, readParameter, type Table, type Values } from '../plane/parameter.js';
 
-export function flagOf(name: string): string {
+function flagOf(name: string): string {
   return `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
 }
 
-export function variableOf(name: string): string {
+function variableOf(name: string): string {
   const variable = name.replace(/[A-Z]/g, '_$&').toUpperCase();
   return name === 'port' || name === 'host' ? variable : `MANDELTILE_${variable}`;
 }

@@ -160,7 +160,7 @@ function curvatureOf(turn: Turn): number {
   return length(turn.dx, turn.dy) * length(turn.sumX, turn.sumY);
 }
 
-export function primeFactors(number: number): number[] {
+function primeFactors(number: number): number[] {
   const factors: number[] = [];
   let rest = number;
   for (let factor = 2; factor * factor <= rest; factor++) {

@@ -3,7 +3,7 @@ import type { FastifyRequest } from 'fastify';
 const LONGEST_URL = 300;
 
 /** A deep tile's URL has thousands of digits; its log line keeps the ends of each number. */
-export function shortenUrl(url: string): string {
+function shortenUrl(url: string): string {
   const short = url.replace(/\d{41,}/g, (digits) => `${digits.slice(0, 12)}…${digits.slice(-12)}`);
   return short.length > LONGEST_URL ? `${short.slice(0, LONGEST_URL)}…` : short;
 }

@@ -5,7 +5,7 @@ import { TILE_SIZE } from '../plane/tile.js';
 import type { JobReader } from '../render/job.js';
 
 /** Map clients count tiles in 32-bit integers, and TileJSON stops here too. */
-export const LAST_COUNTABLE_ZOOM = 30;
+const LAST_COUNTABLE_ZOOM = 30;
 /** Clients take the grid for Web Mercator, which ends at this latitude. */
 export const LAST_LATITUDE = 85.0511287798066;
 

@@ -22,7 +22,7 @@ const MEGABYTE = 2 ** 20;
 /** What a cache entry takes besides its bytes and its key. */
 const ENTRY_BYTES = 400;
 
-/** The encoder's buffer is larger than its length says, and a small one from Node's pool holds on to all of that. */
+/** A small buffer from the encoder or from Node's pool holds on to far more memory than its length says. */
 function exactCopy(body: Buffer): Buffer {
   const copy = Buffer.allocUnsafeSlow(body.length);
   body.copy(copy);
@@ -78,7 +78,7 @@ export class Renderer {
     this.counts.misses++;
     return this.admission.join(job.key, caller, async (admitted) => {
       const body = await this.bytesOf(job, this.drawing(admitted));
-      this.finished.set(job.key, exactCopy(body));
+      this.finished.set(job.key, body.length < MEGABYTE ? exactCopy(body) : body);
       return body;
     });
   }
