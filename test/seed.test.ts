@@ -44,7 +44,7 @@ test('resumes after a kill, keeping whole tiles and removing unfinished ones', a
   const folder = scratch();
   const args = ['seed', folder, '--zoom', '0-4'];
   const { child, ended } = launch(args);
-  await expect.poll(() => filesIn(folder).length).toBeGreaterThan(10);
+  await expect.poll(() => filesIn(folder)).toContain('0/0/0.png');
   child.kill('SIGKILL');
   await ended;
   const before = statSync(join(folder, '0/0/0.png')).mtimeMs;

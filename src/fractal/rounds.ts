@@ -1,5 +1,5 @@
-// A sheet is computed in rounds. Each takes the undecided samples twice as far as the one before, and they
-// are probed for being inside between one round and the next.
+// A sheet is computed in rounds. Each takes the undecided samples twice as far as the one before. Between
+// rounds they are probed for being inside.
 import { hasGoneFarEnough } from './auto-limit.js';
 import { CHUNK, INSIDE, POINT } from './constants.js';
 import { type Search, searchDiscs, startSearch } from './discs.js';
