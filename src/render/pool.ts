@@ -15,6 +15,14 @@ const WORKER = new URL('worker.js', import.meta.url);
 /** The bulk of a worker's memory is typed arrays, which are outside this heap. */
 const HEAP_LIMITS = { maxOldGenerationSizeMb: 256, maxYoungGenerationSizeMb: 12 };
 
+/**
+ * Piscina first tries to `require` the worker. Node 20 aborts the whole process if a thread is stopped while it
+ * requires an ES module, so a pool that closed soon after it opened could crash. With this flag it uses `import`.
+ */
+const WORKER_FLAGS = ['--no-experimental-require-module'].filter((flag) =>
+  process.allowedNodeEnvironmentFlags.has(flag),
+);
+
 /** Threads that stay warm. One that dies fails its own slice, and Piscina starts another. */
 export function createPool(size: number, kernel: string, worker: URL = WORKER): Pool {
   const piscina = new Piscina({
@@ -25,8 +33,8 @@ export function createPool(size: number, kernel: string, worker: URL = WORKER): 
     workerData: { kernel },
     resourceLimits: HEAP_LIMITS,
     recordTiming: false,
-    // Flags such as --input-type are for the program that embeds us, and would stop a worker from starting.
-    execArgv: [],
+    // Not the process's own: those such as --input-type are for the main program, and would stop a worker.
+    execArgv: WORKER_FLAGS,
   });
   // A thread that dies between slices has no slice to fail; unheard, its error would end the process.
   piscina.on('error', () => {});
