@@ -4,13 +4,10 @@ import { fixedLog2, fixedToNumber, rescale, scaledToFixed } from '../src/plane/f
 import { bitsAt, pixelLog2 } from '../src/plane/grid.js';
 import { formatPosition } from '../src/plane/link.js';
 import { coordinate } from '../src/plane/parameter.js';
+import type { Position } from '../src/plane/position.js';
 import { WORLD_RADIUS } from '../src/plane/tile.js';
 
-export interface Position {
-  readonly re: bigint;
-  readonly im: bigint;
-  readonly bits: number;
-}
+export type { Position };
 
 export interface Camera extends Position {
   readonly zoom: number;

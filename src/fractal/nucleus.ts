@@ -3,6 +3,7 @@
 import { BITS_PER_DIGIT, formatFixed } from '../plane/decimal.js';
 import { fixedLog2, magnitude, rescale, scaledToFixed } from '../plane/fixed.js';
 import { blocksOf, centreOf, coarsen, type Grid, subgrid } from '../plane/grid.js';
+import type { Position } from '../plane/position.js';
 import { wholeSetZoom } from '../plane/view.js';
 import { stepsPerStretch } from './reference.js';
 import { type SurveyOrder, type SurveyReport, wideLog2 } from './survey.js';
@@ -25,13 +26,7 @@ export interface NucleusSearch {
   survey(order: SurveyOrder): Promise<SurveyReport>;
 }
 
-interface Point {
-  readonly re: bigint;
-  readonly im: bigint;
-  readonly bits: number;
-}
-
-interface Root extends Point {
+interface Root extends Position {
   readonly period: number;
   readonly sizeLog2: number;
 }
@@ -73,7 +68,7 @@ function halfSides(grid: Grid): [bigint, bigint] {
 }
 
 /** Whether a point lies in the view, enlarged `times`. */
-function isInView(point: Point, view: Grid, times: bigint): boolean {
+function isInView(point: Position, view: Grid, times: bigint): boolean {
   const centre = centreOf(view);
   const [across, down] = halfSides(view);
   const away = (part: 're' | 'im') => magnitude(rescale(point[part], point.bits, view.bits) - centre[part]);
@@ -91,9 +86,9 @@ async function searchFrom(part: Grid, search: NucleusSearch, length: number): Pr
   return undefined;
 }
 
-async function solve(start: Point, period: number, search: NucleusSearch): Promise<Root | undefined> {
+async function solve(start: Position, period: number, search: NucleusSearch): Promise<Root | undefined> {
   let point = start;
-  let previous: { point: Point; z: Point; stepLog2: number } | undefined;
+  let previous: { point: Position; z: Position; stepLog2: number } | undefined;
   for (let steps = 0; steps < NEWTON_STEPS && isInView(point, search.view, 4n); steps++) {
     const report = await search.survey({
       ...point,
@@ -120,12 +115,12 @@ async function solve(start: Point, period: number, search: NucleusSearch): Promi
   return undefined;
 }
 
-function subtract(a: Point, b: Point, bits: number): Point {
+function subtract(a: Position, b: Position, bits: number): Position {
   const part = (name: 're' | 'im') => rescale(a[name], a.bits, bits) - rescale(b[name], b.bits, bits);
   return { re: part('re'), im: part('im'), bits };
 }
 
-function newtonStep({ z, slope }: SurveyReport, bits: number): Point | undefined {
+function newtonStep({ z, slope }: SurveyReport, bits: number): Position | undefined {
   const size = slope.x * slope.x + slope.y * slope.y;
   const parts = [(z.x * slope.x + z.y * slope.y) / size, (z.y * slope.x - z.x * slope.y) / size];
   if (!parts.every(Number.isFinite) || !Number.isFinite(bits)) return undefined;
@@ -133,7 +128,12 @@ function newtonStep({ z, slope }: SurveyReport, bits: number): Point | undefined
   return { re, im, bits };
 }
 
-function secantStep(point: Point, z: Point, previous: { point: Point; z: Point }, bits: number): Point | undefined {
+function secantStep(
+  point: Position,
+  z: Position,
+  previous: { point: Position; z: Position },
+  bits: number,
+): Position | undefined {
   const run = subtract(point, previous.point, bits);
   const rise = subtract(z, previous.z, z.bits);
   const size = rise.re * rise.re + rise.im * rise.im;

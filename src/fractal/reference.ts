@@ -1,5 +1,6 @@
 // A reference orbit: Z <- Z² + C in fixed point, with Z = x + iy and C = re + i im.
 import { bitLength, fixedLog2, fixedToNumber, rescale } from '../plane/fixed.js';
+import type { Position } from '../plane/position.js';
 import { BRINK, ORBIT_END, TINY_EXPONENT, ZERO_EXPONENT } from './constants.js';
 import type { Kernel } from './kernel.js';
 import { appendPoint, type Orbit, reserve, startOrbit } from './orbit.js';
@@ -17,7 +18,7 @@ export interface Reference extends Orbit {
 }
 
 /** The orbit of a point, with at least the point's own precision. */
-export function startReference(point: { re: bigint; im: bigint; bits: number }): Reference {
+export function startReference(point: Position): Reference {
   const bits = 64 * Math.ceil(point.bits / 64);
   const [re, im] = [point.re, point.im].map((part) => rescale(part, point.bits, bits));
   const { points, last, crossing } = startOrbit();

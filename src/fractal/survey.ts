@@ -1,3 +1,4 @@
+import type { Position } from '../plane/position.js';
 import { InteriorProbe } from './interior.js';
 import type { Kernel } from './kernel.js';
 import { roughLog2 } from './powers.js';
@@ -49,10 +50,7 @@ export function survey(reference: Reference, radiusLog2 = Number.NEGATIVE_INFINI
   };
 }
 
-export interface SurveyOrder {
-  readonly re: bigint;
-  readonly im: bigint;
-  readonly bits: number;
+export interface SurveyOrder extends Position {
   /** The orbit is followed to this length, or with `search` until it shows a period. */
   readonly length: number;
   readonly search: boolean;

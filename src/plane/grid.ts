@@ -1,4 +1,5 @@
 import { fixedLog2 } from './fixed.js';
+import type { Position } from './position.js';
 
 /** A rectangle of the plane cut into cells, each sampled at its centre. Positions are fixed point. */
 export interface Grid {
@@ -45,7 +46,7 @@ export function zoomOf(grid: Grid): number {
   return zoomOfPixel(fixedLog2(finerStep(grid), grid.bits));
 }
 
-export function centreOf(grid: Grid): { re: bigint; im: bigint; bits: number } {
+export function centreOf(grid: Grid): Position {
   return {
     re: grid.left + (grid.stepRe * BigInt(grid.width)) / 2n,
     im: grid.top - (grid.stepIm * BigInt(grid.height)) / 2n,

@@ -1,13 +1,11 @@
 import { BITS_PER_DIGIT, formatFixed } from './decimal.js';
 import { centreOf, pixelLog2 } from './grid.js';
 import { InputError } from './input-error.js';
+import type { Position } from './position.js';
 import { parseTileAddress, TILE_SIZE, tileGrid } from './tile.js';
 
 /** A position as text, with as many digits as place it within a hundredth of a pixel. */
-export function formatPosition(
-  point: { re: bigint; im: bigint; bits: number },
-  zoom: number,
-): { re: string; im: string } {
+export function formatPosition(point: Position, zoom: number): { re: string; im: string } {
   const places = Math.max(0, Math.ceil(-pixelLog2(zoom) / BITS_PER_DIGIT) + 2);
   return { re: formatFixed(point.re, point.bits, places), im: formatFixed(point.im, point.bits, places) };
 }
