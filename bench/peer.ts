@@ -4,8 +4,8 @@ import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { stringify } from 'smol-toml';
+import { formatPosition } from '../src/input/link.js';
 import { BITS_PER_DIGIT } from '../src/plane/decimal.js';
-import { formatPosition } from '../src/plane/link.js';
 import { tileGrid } from '../src/plane/tile.js';
 import { type Place, placeNamed, tilesOf } from './places.js';
 

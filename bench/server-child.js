@@ -7,7 +7,7 @@ const compiled = (path) => import(new URL(`../dist/${path}`, import.meta.url).hr
 
 async function mandeltile() {
   const [{ buildServer }, { serverSettings }, { readParameters }] = await Promise.all(
-    ['http/server.js', 'http/settings.js', 'plane/parameter.js'].map(compiled),
+    ['http/server.js', 'http/settings.js', 'input/parameter.js'].map(compiled),
   );
   return buildServer(readParameters(serverSettings(), settings));
 }

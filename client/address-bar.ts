@@ -1,7 +1,7 @@
 // Keeps the hash and the scene in step. A journey gets a history entry, and so does the wandering that follows
 // it: going back returns to the place that was arrived at, not to the pan before.
-import { InputError } from '../src/plane/input-error.js';
-import { readQuery } from '../src/plane/link.js';
+import { InputError } from '../src/input/input-error.js';
+import { readQuery } from '../src/input/link.js';
 import { stopMotion } from './map/motion.js';
 import { asSentence, notify } from './notice.js';
 import { hashOf, sceneOf } from './scene.js';

@@ -1,6 +1,6 @@
 // The server's routes, by relative addresses so that the explorer works below any path.
 import { RENDER_VERSION } from '../src/color/style.js';
-import { writeQuery } from '../src/plane/link.js';
+import { writeQuery } from '../src/input/link.js';
 import { type Camera, cameraParameters } from './camera.js';
 import { deepestZoom, type StyleText } from './state.js';
 

@@ -1,9 +1,10 @@
 // Where the map looks. Positions are exact; only offsets on the screen are doubles.
+
+import { formatPosition } from '../src/input/link.js';
+import { coordinate } from '../src/input/parameter.js';
 import { BITS_PER_DIGIT, type Decimal, decimalToFixed } from '../src/plane/decimal.js';
 import { fixedLog2, fixedToNumber, rescale, scaledToFixed } from '../src/plane/fixed.js';
 import { bitsAt, pixelLog2 } from '../src/plane/grid.js';
-import { formatPosition } from '../src/plane/link.js';
-import { coordinate } from '../src/plane/parameter.js';
 import type { Position } from '../src/plane/position.js';
 import { WORLD_RADIUS } from '../src/plane/tile.js';
 

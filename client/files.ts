@@ -1,4 +1,4 @@
-import { readLocationFile } from '../src/plane/location.js';
+import { readLocationFile } from '../src/input/read-location.js';
 import { onFileChosen } from './dom.js';
 import { LIMITS } from './limits.js';
 import { notify } from './notice.js';

@@ -1,8 +1,8 @@
 // Between scenes and what stores them: links, location files and saved images.
-import { InputError } from '../src/plane/input-error.js';
-import { writeQuery } from '../src/plane/link.js';
-import { fitLocation, type Location } from '../src/plane/location.js';
-import { pickGiven, readParameters } from '../src/plane/parameter.js';
+import { InputError } from '../src/input/input-error.js';
+import { writeQuery } from '../src/input/link.js';
+import { fitLocation, type Location } from '../src/input/location.js';
+import { pickGiven, readParameters } from '../src/input/parameter.js';
 import { PICTURE } from '../src/plane/view.js';
 import { cameraAt, cameraParameters, withinWorld } from './camera.js';
 import { LIMITS, STYLE_PARAMETERS } from './limits.js';

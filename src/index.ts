@@ -4,14 +4,14 @@ import type { Style } from './color/style.js';
 import type { PointReport } from './fractal/point.js';
 import { buildServer } from './http/server.js';
 import { type ServerSettings, serverSettings } from './http/settings.js';
-import { type Given, readParameter, readParameters, withDefault } from './plane/parameter.js';
+import { type Given, readParameter, readParameters, withDefault } from './input/parameter.js';
 import { type Format, imageFormat } from './render/formats.js';
 import { Renderer } from './render/renderer.js';
 import type { Caller } from './render/scheduler.js';
 import { renderSettings } from './render/settings.js';
 
 export { RENDER_VERSION } from './color/style.js';
-export { InputError } from './plane/input-error.js';
+export { InputError } from './input/input-error.js';
 export type { Format, PointReport, ServerSettings };
 
 /** A string keeps all of its digits. */

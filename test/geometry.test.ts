@@ -1,13 +1,14 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { directLayout } from '../dist/fractal/sheet.js';
+import { readParameters } from '../dist/input/parameter.js';
+import { parseTileAddress } from '../dist/input/tile-address.js';
+import { readBox, viewGrid, viewParameters } from '../dist/input/view.js';
 import { decimalToFixed, formatFixed, parseDecimal } from '../dist/plane/decimal.js';
 import { fixedLog2, fixedToNumber, numberToFixed } from '../dist/plane/fixed.js';
 import { blocksOf, centreOf, zoomOf } from '../dist/plane/grid.js';
-import { readParameters } from '../dist/plane/parameter.js';
-import { parseTileAddress, tileAt, tileGrid } from '../dist/plane/tile.js';
+import { tileAt, tileGrid } from '../dist/plane/tile.js';
 import { countTiles, tileRange, tilesIn } from '../dist/plane/tile-range.js';
-import { viewGrid, viewParameters } from '../dist/plane/view.js';
 
 const addressUpTo = (deepest) =>
   fc.nat(deepest).chain((z) => {
@@ -60,13 +61,13 @@ describe('tiles', () => {
   });
 
   test('a box that ends on an edge between tiles takes none from beyond it', () => {
-    const range = tileRange(2, ['-2', '0', '0', '2.5'].map(parseDecimal));
+    const range = tileRange(2, readBox(['-2', '0', '0', '2.5'].map(parseDecimal), 64));
     expect([...tilesIn([range])]).toEqual([
       { z: 2, x: 1n, y: 0n },
       { z: 2, x: 1n, y: 1n },
     ]);
     expect(countTiles(tileRange(40))).toBe(4n ** 40n);
-    expect(countTiles(tileRange(3, ['5', '5', '6', '6'].map(parseDecimal)))).toBe(0n);
+    expect(countTiles(tileRange(3, readBox(['5', '5', '6', '6'].map(parseDecimal), 64)))).toBe(0n);
   });
 });
 

@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { merge, readBookmarks, writeBookmarks } from '../client/panels/bookmark-format.js';
-import { parseCoordinates } from '../dist/plane/coordinates.js';
+import { parseCoordinates } from '../dist/input/coordinates.js';
+import { fitLocation } from '../dist/input/location.js';
+import { readLocationFile } from '../dist/input/read-location.js';
 import { DEFAULT_LIMITS } from '../dist/plane/limits.js';
-import { fitLocation, readLocationFile } from '../dist/plane/location.js';
 import { PICTURE } from '../dist/plane/view.js';
 
 const sample = (name) => readFileSync(new URL(`data/locations/${name}`, import.meta.url), 'utf8');

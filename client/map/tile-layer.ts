@@ -1,8 +1,8 @@
 // Draws the tiles on one canvas. Their edges are rounded to the same device pixel on both sides, so there is
 // no seam at any fractional zoom. Tiles are known by their true address, so nothing is ever fetched twice.
 
+import { writeQuery } from '../../src/input/link.js';
 import { pixelLog2 } from '../../src/plane/grid.js';
-import { writeQuery } from '../../src/plane/link.js';
 import { type TileAddress, tilePath, WORLD_RADIUS } from '../../src/plane/tile.js';
 import { urlOf } from '../api.js';
 import { asNumbers, type Camera } from '../camera.js';

@@ -1,5 +1,5 @@
 // Bookmarks as the browser keeps them and as they are exported. docs/formats.md describes the format.
-import { InputError } from '../../src/plane/input-error.js';
+import { InputError } from '../../src/input/input-error.js';
 
 export interface Bookmark {
   readonly name: string;

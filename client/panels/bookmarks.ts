@@ -1,5 +1,5 @@
-import { InputError } from '../../src/plane/input-error.js';
-import { decodeUnicode } from '../../src/plane/text-file.js';
+import { InputError } from '../../src/input/input-error.js';
+import { decodeUnicode } from '../../src/input/text-file.js';
 import { byId, download, element, onFileChosen } from '../dom.js';
 import { notify, notifyFailure } from '../notice.js';
 import { withCommas } from '../numbers.js';

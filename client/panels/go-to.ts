@@ -1,8 +1,9 @@
-import { parseCoordinates } from '../../src/plane/coordinates.js';
+import { parseCoordinates } from '../../src/input/coordinates.js';
+import { isLink } from '../../src/input/link.js';
+import type { Location } from '../../src/input/location.js';
+import { readLocation } from '../../src/input/read-location.js';
+import { decodeText } from '../../src/input/text-file.js';
 import { BITS_PER_DIGIT, parseDecimal } from '../../src/plane/decimal.js';
-import { isLink } from '../../src/plane/link.js';
-import { type Location, readLocation } from '../../src/plane/location.js';
-import { decodeText } from '../../src/plane/text-file.js';
 import { byId } from '../dom.js';
 import { LIMITS } from '../limits.js';
 import { flyTo } from '../map/motion.js';

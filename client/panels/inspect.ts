@@ -1,4 +1,4 @@
-import { formatPosition } from '../../src/plane/link.js';
+import { formatPosition } from '../../src/input/link.js';
 import { requestJson, urlOf } from '../api.js';
 import { type Offset, positionAt } from '../camera.js';
 import { byId, element } from '../dom.js';

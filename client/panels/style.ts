@@ -1,6 +1,6 @@
 import { CYCLES } from '../../src/color/palettes.js';
 import { phaseOf } from '../../src/color/phase.js';
-import { readParameters } from '../../src/plane/parameter.js';
+import { readParameters } from '../../src/input/parameter.js';
 import { request, urlOf, viewOf } from '../api.js';
 import { byId, element } from '../dom.js';
 import { STYLE_PARAMETERS } from '../limits.js';

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { open, rename, rm } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
-import { InputError } from '../plane/input-error.js';
+import { InputError } from '../input/input-error.js';
 import { causeOf } from './messages.js';
 
 const unfinished = new Set<string>();

@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { InputError } from '../plane/input-error.js';
+import type { ByteSource } from '../input/formats/png-note.js';
+import { InputError } from '../input/input-error.js';
+import { isLink } from '../input/link.js';
+import type { Location } from '../input/location.js';
+import { readLocation, readLocationFile } from '../input/read-location.js';
+import { LARGEST_TEXT_FILE } from '../input/text-file.js';
 import type { Limits } from '../plane/limits.js';
-import { isLink } from '../plane/link.js';
-import { type Location, readLocation, readLocationFile } from '../plane/location.js';
-import type { ByteSource } from '../plane/png-note.js';
-import { LARGEST_TEXT_FILE } from '../plane/text-file.js';
 import { causeOf } from './messages.js';
 
 /** The argument of `render`: a file, or a link. Nothing is fetched; a link holds its view. */

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import type { PointReport } from '../fractal/point.js';
-import { parseCoordinates } from '../plane/coordinates.js';
-import { InputError } from '../plane/input-error.js';
+import { parseCoordinates } from '../input/coordinates.js';
+import { InputError } from '../input/input-error.js';
+import type { Given } from '../input/parameter.js';
 import { DEFAULT_LIMITS } from '../plane/limits.js';
-import type { Given } from '../plane/parameter.js';
 import { formatPowerOfTen } from '../plane/scientific.js';
 import { parameterTables } from '../render/job.js';
 import { addFlags } from './flags.js';

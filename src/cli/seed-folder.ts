@@ -3,7 +3,7 @@ import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { RENDER_VERSION } from '../color/style.js';
 import { tileJson } from '../http/tile-set.js';
-import { InputError } from '../plane/input-error.js';
+import { InputError } from '../input/input-error.js';
 import { isTemporary, writeAtomically } from './atomic-file.js';
 
 const FOLDER_FORMAT = 1;

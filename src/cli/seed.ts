@@ -5,15 +5,16 @@ import type { Command } from 'commander';
 import { tileParameters } from '../http/routes/catalogue.js';
 import { baseUrl } from '../http/settings.js';
 import { styleChanges } from '../http/tile-set.js';
+import { InputError } from '../input/input-error.js';
+import { type Given, type Kind, optional, readParameters, wholeNumber } from '../input/parameter.js';
+import { readBox, viewParameters } from '../input/view.js';
 import { BITS_PER_DIGIT } from '../plane/decimal.js';
 import { fixedLog2 } from '../plane/fixed.js';
-import { InputError } from '../plane/input-error.js';
+import { bitsAt } from '../plane/grid.js';
 import { DEFAULT_LIMITS } from '../plane/limits.js';
-import { type Given, type Kind, optional, readParameters, wholeNumber } from '../plane/parameter.js';
 import { formatPowerOfTen } from '../plane/scientific.js';
 import type { TileAddress } from '../plane/tile.js';
 import { countTiles, type TileRange, tileRange, tilesIn } from '../plane/tile-range.js';
-import { viewParameters } from '../plane/view.js';
 import { parameterTables } from '../render/job.js';
 import { writeAtomically } from './atomic-file.js';
 import { addFlags, requireFlag } from './flags.js';
@@ -66,7 +67,8 @@ export function seedCommand(program: Command): void {
       const jobAt = (address: TileAddress) => jobs.tile(address, scale === '2' ? 2 : 1, format, style);
       // A style that cannot go as deep as asked is refused now, and not hours from now.
       jobAt({ z: maxzoom, x: 0n, y: 0n });
-      const ranges = Array.from({ length: maxzoom - minzoom + 1 }, (_, level) => tileRange(minzoom + level, bbox));
+      const box = bbox && readBox(bbox, bitsAt(jobs.limits.maxZoom));
+      const ranges = Array.from({ length: maxzoom - minzoom + 1 }, (_, level) => tileRange(minzoom + level, box));
       const total = await confirmedCount(ranges, flags.yes);
       const ending = `${scale === '2' ? '@2x' : ''}.${format}`;
       await claimFolder({

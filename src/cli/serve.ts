@@ -2,7 +2,7 @@ import type { AddressInfo } from 'node:net';
 import type { Command } from 'commander';
 import { buildServer } from '../http/server.js';
 import { serverSettings } from '../http/settings.js';
-import { InputError, quote } from '../plane/input-error.js';
+import { InputError, quote } from '../input/input-error.js';
 import { addSettings, readSettings } from './flags.js';
 import { causeOf, fail } from './messages.js';
 import { readableLog } from './readable-log.js';

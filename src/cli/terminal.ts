@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline/promises';
-import { parseCoordinates } from '../plane/coordinates.js';
-import { InputError } from '../plane/input-error.js';
-import { type Parameter, readParameter } from '../plane/parameter.js';
+import { parseCoordinates } from '../input/coordinates.js';
+import { InputError } from '../input/input-error.js';
+import { type Parameter, readParameter } from '../input/parameter.js';
 import { type Medium, TEXT, WHOLE_SET } from '../plane/view.js';
 import { say } from './messages.js';
 

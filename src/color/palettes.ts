@@ -1,4 +1,4 @@
-import type { Kind } from '../plane/parameter.js';
+import type { Kind } from '../input/parameter.js';
 
 /** Palettes whose last colour leads back to the first. */
 export const CYCLES = {

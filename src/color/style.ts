@@ -7,7 +7,7 @@ import {
   type Values,
   wholeNumber,
   withDefault,
-} from '../plane/parameter.js';
+} from '../input/parameter.js';
 import { isClassic, palette } from './palettes.js';
 
 /** Raise this whenever the same URL would look different: CDNs and browsers keep `?v=` responses for good. */

@@ -1,6 +1,6 @@
 // Fields as numbers and as ASCII art.
 import type { Field } from '../fractal/field.js';
-import { oneOf, withDefault } from '../plane/parameter.js';
+import { oneOf, withDefault } from '../input/parameter.js';
 import { scoreOf } from './flat.js';
 
 export const tableParameters = {

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { InputError } from '../plane/input-error.js';
+import { InputError } from '../input/input-error.js';
 import { advanceDirect, openDirect } from './direct.js';
 import type { Kernel } from './kernel.js';
 import { advancePerturbed } from './perturbed.js';

@@ -1,6 +1,6 @@
 import proxyAddress from '@fastify/proxy-addr';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { InputError } from '../plane/input-error.js';
+import { InputError } from '../input/input-error.js';
 import type { Context } from './context.js';
 import { clientHas, etagOf, sendNotModified } from './headers.js';
 import { baseUrl } from './settings.js';

@@ -1,7 +1,7 @@
 import type { FastifyReply } from 'fastify';
 import { RENDER_VERSION } from '../color/style.js';
 import { needsPerturbation } from '../fractal/sheet.js';
-import { type Given, optional, readParameter } from '../plane/parameter.js';
+import { type Given, optional, readParameter } from '../input/parameter.js';
 import { CONTENT_TYPES } from '../render/formats.js';
 import type { Job } from '../render/job.js';
 import { callerOf } from './caller.js';

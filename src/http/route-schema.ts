@@ -1,6 +1,6 @@
 // Route schemas, made from the same tables that parse the requests.
 import type { FastifySchema } from 'fastify';
-import type { Table } from '../plane/parameter.js';
+import type { Table } from '../input/parameter.js';
 import { PROBLEM_TYPE } from './problems.js';
 
 declare module 'fastify' {

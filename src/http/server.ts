@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import swagger from '@fastify/swagger';
 import Fastify, { type FastifyInstance, LogController } from 'fastify';
-import { NotFoundError, quote } from '../plane/input-error.js';
+import { NotFoundError, quote } from '../input/input-error.js';
 import { Renderer } from '../render/renderer.js';
 import type { Context } from './context.js';
 import { ExpressLane } from './express-lane.js';

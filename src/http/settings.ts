@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { type Kind, oneOf, optional, realNumber, type Values, wholeNumber, withDefault } from '../plane/parameter.js';
+import { type Kind, oneOf, optional, realNumber, type Values, wholeNumber, withDefault } from '../input/parameter.js';
 import { availableMegabytes } from '../render/machine.js';
 import { renderSettings } from '../render/settings.js';
 

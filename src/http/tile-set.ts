@@ -1,6 +1,6 @@
 import { RENDER_VERSION } from '../color/style.js';
-import { writeQuery } from '../plane/link.js';
-import type { Given } from '../plane/parameter.js';
+import { writeQuery } from '../input/link.js';
+import type { Given } from '../input/parameter.js';
 import { TILE_SIZE } from '../plane/tile.js';
 import type { JobReader } from '../render/job.js';
 

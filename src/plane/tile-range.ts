@@ -1,7 +1,5 @@
-import type { Decimal } from './decimal.js';
-import { bitsAt } from './grid.js';
 import { type TileAddress, tileAt } from './tile.js';
-import { boxEdges } from './view.js';
+import type { Box } from './view.js';
 
 /** The tiles of one zoom from `first` to `last`, both included. */
 export interface TileRange {
@@ -10,11 +8,10 @@ export interface TileRange {
 }
 
 /** The tiles that overlap a box, or all of them. */
-export function tileRange(z: number, box?: readonly Decimal[]): TileRange {
+export function tileRange(z: number, box?: Box): TileRange {
   const end = (1n << BigInt(z)) - 1n;
   if (!box) return { first: { z, x: 0n, y: 0n }, last: { z, x: end, y: end } };
-  const bits = bitsAt(Math.max(z, ...box.map(({ exponent }) => Math.min(100_000, -4 * exponent))));
-  const [left, bottom, right, top] = boxEdges(box, bits);
+  const { left, bottom, right, top, bits } = box;
   const [first, last] = [tileAt(left, top, bits, z), tileAt(right - 1n, bottom + 1n, bits, z)];
   return {
     first: { z, x: first.x < 0n ? 0n : first.x, y: first.y < 0n ? 0n : first.y },

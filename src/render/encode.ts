@@ -1,7 +1,7 @@
 import { appendFile, stat, truncate } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
 import sharp, { type Sharp } from 'sharp';
-import { NOTE_KEYWORD } from '../plane/png-note.js';
+import { NOTE_KEYWORD } from '../input/formats/png-note.js';
 import type { Job } from './job.js';
 
 // The pool has the cores. libvips' own threads and cache would only fragment memory.

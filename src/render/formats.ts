@@ -1,6 +1,6 @@
+import { InputError } from '../input/input-error.js';
+import type { Kind } from '../input/parameter.js';
 import type { Grid } from '../plane/grid.js';
-import { InputError } from '../plane/input-error.js';
-import type { Kind } from '../plane/parameter.js';
 
 export const CONTENT_TYPES = {
   png: 'image/png',

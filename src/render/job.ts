@@ -4,9 +4,8 @@ import { CLASSIC_LIMIT, isFlat, RENDER_VERSION, type Style, styleParameters } fr
 import { DELIMITERS, type Text, tableParameters } from '../color/text.js';
 import type { PointOrder } from '../fractal/point.js';
 import { hasStandardTest, LONGEST_AUTO_ORBIT, type Rule } from '../fractal/rule.js';
-import { bitsAt, type Grid, gridKey, zoomOf } from '../plane/grid.js';
-import { InputError } from '../plane/input-error.js';
-import { LAST_DIRECT_ZOOM, type Limits } from '../plane/limits.js';
+import { writeViewNote } from '../input/formats/png-note.js';
+import { InputError } from '../input/input-error.js';
 import {
   type Given,
   oneOf,
@@ -17,10 +16,12 @@ import {
   type Values,
   wholeNumber,
   withDefault,
-} from '../plane/parameter.js';
-import { writeViewNote } from '../plane/png-note.js';
+} from '../input/parameter.js';
+import { viewGrid, viewParameters } from '../input/view.js';
+import { bitsAt, type Grid, gridKey, zoomOf } from '../plane/grid.js';
+import { LAST_DIRECT_ZOOM, type Limits } from '../plane/limits.js';
 import { type TileAddress, tileGrid } from '../plane/tile.js';
-import { PICTURE, TEXT, viewGrid, viewParameters } from '../plane/view.js';
+import { PICTURE, TEXT } from '../plane/view.js';
 import { checkSize, type Format } from './formats.js';
 
 /** A tile or an image. */

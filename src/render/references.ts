@@ -1,9 +1,9 @@
 import { LRUCache } from 'lru-cache';
 import { orbitBytes } from '../fractal/orbit.js';
 import { type Reference, startReference, stepsPerStretch } from '../fractal/reference.js';
+import { InputError } from '../input/input-error.js';
 import { magnitude, rescale } from '../plane/fixed.js';
 import { centreOf, finerStep, type Grid } from '../plane/grid.js';
-import { InputError } from '../plane/input-error.js';
 import type { Turn } from './scheduler.js';
 
 /** A reference that several pieces use. Its points are in shared memory and are only ever appended to. */

@@ -1,6 +1,6 @@
 import { KERNEL_CHOICES } from '../fractal/kernel-choice.js';
+import { oneOf, realNumber, type Values, wholeNumber, withDefault } from '../input/parameter.js';
 import { DEFAULT_LIMITS } from '../plane/limits.js';
-import { oneOf, realNumber, type Values, wholeNumber, withDefault } from '../plane/parameter.js';
 import { availableCores, availableMegabytes } from './machine.js';
 
 /** The settings of a renderer, with defaults that suit a machine of this size. */

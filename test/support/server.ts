@@ -7,7 +7,7 @@ import supertest from 'supertest';
 import { afterAll, beforeAll, onTestFinished } from 'vitest';
 import { buildServer } from '../../dist/http/server.js';
 import { serverSettings } from '../../dist/http/settings.js';
-import { readParameters } from '../../dist/plane/parameter.js';
+import { readParameters } from '../../dist/input/parameter.js';
 
 export const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 

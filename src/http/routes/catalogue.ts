@@ -1,7 +1,7 @@
 // The documents that tell map clients where the tiles are.
 import type { FastifyInstance } from 'fastify';
-import { InputError } from '../../plane/input-error.js';
-import { type Given, oneOf, readParameters, withDefault } from '../../plane/parameter.js';
+import { InputError } from '../../input/input-error.js';
+import { type Given, oneOf, readParameters, withDefault } from '../../input/parameter.js';
 import { pictureFormat } from '../../render/formats.js';
 import type { Context } from '../context.js';
 import { sendWithBase } from '../public-url.js';

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { InputError } from '../../plane/input-error.js';
+import { InputError } from '../../input/input-error.js';
+import { type Given, optional, readParameter } from '../../input/parameter.js';
 import { MOST_HTTP_SAMPLES } from '../../plane/limits.js';
-import { type Given, optional, readParameter } from '../../plane/parameter.js';
 import { Allowance, OverloadedError } from '../../render/allowance.js';
 import { CONTENT_TYPES, type Format, imageFormat } from '../../render/formats.js';
 import type { Job } from '../../render/job.js';

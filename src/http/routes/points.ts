@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { RENDER_VERSION } from '../../color/style.js';
+import { type Given, pickGiven } from '../../input/parameter.js';
 import { gridKey } from '../../plane/grid.js';
-import { type Given, pickGiven } from '../../plane/parameter.js';
 import { callerOf } from '../caller.js';
 import type { Context } from '../context.js';
 import { headersFor, sendComputed, versionParameter } from '../respond.js';

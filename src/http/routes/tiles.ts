@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
-import { refusal } from '../../plane/input-error.js';
-import { type Given, optional, wholeNumber } from '../../plane/parameter.js';
-import { parseTileAddress } from '../../plane/tile.js';
+import { refusal } from '../../input/input-error.js';
+import { type Given, optional, wholeNumber } from '../../input/parameter.js';
+import { parseTileAddress } from '../../input/tile-address.js';
 import { CONTENT_TYPES, tileFormat } from '../../render/formats.js';
 import type { Job, JobReader } from '../../render/job.js';
 import type { Context } from '../context.js';

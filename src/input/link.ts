@@ -1,8 +1,9 @@
-import { BITS_PER_DIGIT, formatFixed } from './decimal.js';
-import { centreOf, pixelLog2 } from './grid.js';
+import { BITS_PER_DIGIT, formatFixed } from '../plane/decimal.js';
+import { centreOf, pixelLog2 } from '../plane/grid.js';
+import type { Position } from '../plane/position.js';
+import { TILE_SIZE, tileGrid } from '../plane/tile.js';
 import { InputError } from './input-error.js';
-import type { Position } from './position.js';
-import { parseTileAddress, TILE_SIZE, tileGrid } from './tile.js';
+import { parseTileAddress } from './tile-address.js';
 
 /** A position as text, with as many digits as place it within a hundredth of a pixel. */
 export function formatPosition(point: Position, zoom: number): { re: string; im: string } {

@@ -1,4 +1,4 @@
-import { type Decimal, decimalLog2, parseDecimal } from './decimal.js';
+import { type Decimal, decimalLog2, parseDecimal } from '../plane/decimal.js';
 import { InputError, refusal } from './input-error.js';
 
 /** One parameter, declared once for query strings, links, flags and the API description. */

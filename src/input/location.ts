@@ -1,13 +1,10 @@
-import { fixedLog2 } from './fixed.js';
-import { isKallesFraktaler, readKallesFraktaler, readToml } from './foreign-location.js';
-import { centreOf, zoomOfPixel } from './grid.js';
+import { fixedLog2 } from '../plane/fixed.js';
+import { centreOf, zoomOfPixel } from '../plane/grid.js';
+import type { Medium } from '../plane/view.js';
 import { InputError } from './input-error.js';
-import type { Limits } from './limits.js';
-import { formatPosition, isLink, readLink } from './link.js';
+import { formatPosition } from './link.js';
 import { readParameters } from './parameter.js';
-import { type ByteSource, isPng, readViewNote } from './png-note.js';
-import { decodeText, LARGEST_TEXT_FILE } from './text-file.js';
-import { type Medium, sizeOf, type View, viewGrid, viewParameters } from './view.js';
+import { sizeOf, type View, viewGrid, viewParameters } from './view.js';
 
 /** A view that was stored or sent. */
 export interface Location {
@@ -17,20 +14,6 @@ export interface Location {
   readonly heightLog2?: number;
   /** What the user should know about how it was read. */
   readonly notes: readonly string[];
-}
-
-/** A file's kind follows from its content, whatever its name. */
-export async function readLocationFile(file: ByteSource, limits: Limits): Promise<Location> {
-  if (isPng(await file.read(0, 8))) return { parameters: await readViewNote(file), notes: [] };
-  if (file.size > LARGEST_TEXT_FILE)
-    throw new InputError(undefined, 'this file is over 1 MB, too large for a location');
-  return readLocation(decodeText(await file.read(0, file.size)), limits);
-}
-
-export function readLocation(text: string, { maxZoom, maxIterations }: Limits): Location {
-  if (text === '') throw new InputError(undefined, 'this file is empty');
-  if (isLink(text)) return { parameters: readLink(text, maxZoom), notes: [] };
-  return isKallesFraktaler(text) ? readKallesFraktaler(text, maxIterations) : readToml(text, maxIterations);
 }
 
 /**

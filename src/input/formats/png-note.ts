@@ -1,5 +1,5 @@
 // A PNG carries its view in a text chunk: `format=1&` and then the image's own parameters, as a query string.
-import { InputError, quote } from './input-error.js';
+import { InputError, quote } from '../input-error.js';
 
 export const NOTE_KEYWORD = 'Mandeltile';
 const NOTE_FORMAT = '1';
