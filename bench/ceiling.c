@@ -1,6 +1,6 @@
 /* Prints how many steps of z <- z² + c one core can do in a second when it does nothing else:
  * independent chains in registers, and no escape test. Built for this very processor, unlike the addon. */
-#include "../src/fractal/native/vector.h"
+#include "../src/native/vector.h"
 #include <stdio.h>
 #include <time.h>
 

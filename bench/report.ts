@@ -1,5 +1,5 @@
 import { availableParallelism, cpus } from 'node:os';
-import { chooseKernel } from '../src/fractal/kernel-choice.js';
+import { chooseKernel } from '../src/native/loader.js';
 
 export function geometricMean(values: readonly number[]): number {
   return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);

@@ -9,7 +9,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const sources = join(root, 'src/fractal/native');
+const sources = join(root, 'src/native');
 const [compiler, ...compilerArguments] = (process.env.CC || 'cc').split(' ');
 
 /** @type {(args: string[]) => string} */

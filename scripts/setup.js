@@ -24,11 +24,6 @@ function make(product, sources, command) {
 if (existsSync(join(root, 'client'))) {
   make('node_modules/.package-lock.json', ['package-lock.json'], 'npm ci --include=dev --ignore-scripts');
   make('dist/client', ['src', 'client', 'package-lock.json'], 'npm run --silent build');
-  const nativeSources = [
-    'src/fractal/native',
-    'src/fractal/constants.ts',
-    'src/color/look.ts',
-    'scripts/build-addon.js',
-  ];
+  const nativeSources = ['src/native', 'src/fractal/constants.ts', 'src/color/look.ts', 'scripts/build-addon.js'];
   make('build/mandeltile.node', nativeSources, 'node scripts/build-addon.js --optional');
 }

@@ -1,14 +1,14 @@
 // Mandeltile as a library.
 import type { FastifyInstance } from 'fastify';
 import type { Style } from './color/style.js';
-import type { PointReport } from './fractal/point.js';
+import type { PointReport } from './fractal/analysis/point.js';
 import { buildServer } from './http/server.js';
 import { type ServerSettings, serverSettings } from './http/settings.js';
 import { type Given, readParameter, readParameters, withDefault } from './input/parameter.js';
 import { type Format, imageFormat } from './render/formats.js';
 import { Renderer } from './render/renderer.js';
-import type { Caller } from './render/scheduler.js';
 import { renderSettings } from './render/settings.js';
+import type { Caller } from './schedule/scheduler.js';
 
 export { RENDER_VERSION } from './color/style.js';
 export { InputError } from './input/input-error.js';

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { placeNamed } from '../bench/places.js';
-import { buildJumps } from '../dist/fractal/jumps.js';
-import { nativeKernels, portableKernel } from '../dist/fractal/kernel-choice.js';
-import { growReference, startReference } from '../dist/fractal/reference.js';
-import { startingSeries } from '../dist/fractal/series.js';
+import { buildJumps } from '../dist/fractal/deep/jumps.js';
+import { growReference, startReference } from '../dist/fractal/deep/reference.js';
+import { startingSeries } from '../dist/fractal/direct/series.js';
+import { nativeKernels, portableKernel } from '../dist/native/loader.js';
 import { centreOf } from '../dist/plane/grid.js';
 import { blockOf, compute, miniatureOf, ruleOf } from './support/compute.js';
 import { disagreements, KERNEL_CASES } from './support/kernel-cases.js';

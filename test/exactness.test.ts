@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { HARD_PLACES, PLACES, placeNamed, tilesOf, tileUrl } from '../bench/places.js';
-import { chooseKernel, portableKernel } from '../dist/fractal/kernel-choice.js';
-import { startReference } from '../dist/fractal/reference.js';
+import { startReference } from '../dist/fractal/deep/reference.js';
+import { chooseKernel, portableKernel } from '../dist/native/loader.js';
 import { centreOf } from '../dist/plane/grid.js';
 import { tileGrid } from '../dist/plane/tile.js';
 import { blockOf, compute, patchOf, ruleOf, stableDifferences } from './support/compute.js';

@@ -8,11 +8,11 @@ import { pathToFileURL } from 'node:url';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { placeNamed, tilesOf, tileUrl } from '../bench/places.js';
 import { clientOf } from '../dist/http/caller.js';
-import { FairQueue } from '../dist/render/fair-queue.js';
-import { availableCores } from '../dist/render/machine.js';
 import { createPool } from '../dist/render/pool.js';
-import { Scheduler } from '../dist/render/scheduler.js';
 import { renderSettings } from '../dist/render/settings.js';
+import { FairQueue } from '../dist/schedule/fair-queue.js';
+import { availableCores } from '../dist/schedule/machine.js';
+import { Scheduler } from '../dist/schedule/scheduler.js';
 import { ownServer, slowTile } from './support/server.js';
 import { scratchFolders } from './support/tools.js';
 

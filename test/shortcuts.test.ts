@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { PLACES, placeNamed } from '../bench/places.js';
-import { chooseKernel, portableKernel } from '../dist/fractal/kernel-choice.js';
 import { readParameters } from '../dist/input/parameter.js';
 import { viewGrid, viewParameters } from '../dist/input/view.js';
+import { chooseKernel, portableKernel } from '../dist/native/loader.js';
 import { compute, miniatureOf, ruleOf, shareEqual, stableDifferences } from './support/compute.js';
 
 const { kernel } = chooseKernel('auto');

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
-import { chooseKernel } from '../fractal/kernel-choice.js';
+import { chooseKernel } from '../native/loader.js';
 
 export function buildKernelCommand(program: Command): void {
   program

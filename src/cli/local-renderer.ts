@@ -1,8 +1,8 @@
 import { setMaxListeners } from 'node:events';
 import type { Command } from 'commander';
 import { Renderer } from '../render/renderer.js';
-import type { Caller } from '../render/scheduler.js';
 import { renderSettings } from '../render/settings.js';
+import type { Caller } from '../schedule/scheduler.js';
 import { addSettings, readSettings } from './flags.js';
 import { say } from './messages.js';
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { PointReport } from '../fractal/point.js';
+import type { PointReport } from '../fractal/analysis/point.js';
 import { parseCoordinates } from '../input/coordinates.js';
 import { InputError } from '../input/input-error.js';
 import type { Given } from '../input/parameter.js';

@@ -1,10 +1,9 @@
 import type { Field } from '../fractal/field.js';
-import type { Kernel, Recipe } from '../fractal/kernel.js';
 import { PIECE_SIDE } from '../fractal/piece.js';
 import { takeBuffer } from '../fractal/spare-buffers.js';
 import { colourFlat } from './flat.js';
 import { colourTable } from './gradient.js';
-import { colourSmooth } from './smooth.js';
+import { colourSmooth, type Painter, type Recipe } from './smooth.js';
 import { isFlat, type Style } from './style.js';
 
 export interface Paint {
@@ -31,11 +30,11 @@ function recipeOf({ style, scale, quantiles }: Paint): Recipe {
 }
 
 /** A field's pixels, three bytes each. */
-export function paint(field: Field, order: Paint, kernel: Kernel): Uint8Array {
+export function paint(field: Field, order: Paint, painter: Painter): Uint8Array {
   const { style, limit, quantiles } = order;
   if (isFlat(style)) colourFlat(field, style, limit, colours);
   else if (quantiles) colourSmooth(field, recipeOf(order), colours, { quantiles, gamma: style.gamma });
-  else (kernel.colourSmooth ?? colourSmooth)(field, recipeOf(order), colours);
+  else painter.colourSmooth(field, recipeOf(order), colours);
   const side = style.samples;
   if (side > 1) average(field, side);
   return packed(field.counts.length / side ** 2);

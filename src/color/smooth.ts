@@ -1,10 +1,28 @@
 // Colours by smooth count, shaded by the distance from the set. Distances are in pixels, which are free of scale,
 // so one recipe suits every depth: a line of ink on each filament, a glow beside it, and deeper tones further out.
 import type { Field } from '../fractal/field.js';
-import type { Recipe } from '../fractal/kernel.js';
+
 import { rankOf } from './histogram.js';
 import * as look from './look.js';
 import { phaseOf } from './phase.js';
+
+/** A style as the colouring loop takes it. */
+export interface Recipe {
+  /** The palette, as 0xbbggrr. */
+  readonly table: Int32Array;
+  /** In cycles, from 0 to 1. */
+  readonly offset: number;
+  readonly density: number;
+  /** In pixels. */
+  readonly sampleWidth: number;
+  readonly shaded: boolean;
+  readonly relief: boolean;
+}
+
+/** The colouring loop. It exists in TypeScript and, under the same name, in C. */
+export interface Painter {
+  colourSmooth(field: Field, recipe: Recipe, out: Int32Array): void;
+}
 
 /** Takes the place of the phase under `mapping=histogram`. */
 export interface Ranking {

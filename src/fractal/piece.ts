@@ -1,18 +1,18 @@
 // From a grid and a rule to a field: chooses the kernel's method, and can stop and go on at any stage.
 import type { Grid } from '../plane/grid.js';
 import { RECORD } from './constants.js';
-import { startSearch } from './discs.js';
+import { buildJumps } from './deep/jumps.js';
+import type { Orbit } from './deep/orbit.js';
+import type { Reference } from './deep/reference.js';
+import { startTrace, type Trace, traceCentre } from './deep/trace.js';
+import { longestSeries, startingSeries } from './direct/series.js';
 import { createField, type Field } from './field.js';
-import { buildJumps } from './jumps.js';
+import { startSearch } from './interior/discs.js';
 import type { Kernel } from './kernel.js';
-import type { Orbit } from './orbit.js';
-import type { Reference } from './reference.js';
 import { type Rounds, runRounds } from './rounds.js';
 import { isStandard, LONGEST_AUTO_ORBIT, type Rule } from './rule.js';
-import { longestSeries, startingSeries } from './series.js';
 import { createSheet, directLayout, type Layout, perturbedLayout, radiusOf, type Sheet } from './sheet.js';
 import { giveBuffer, takeBuffer } from './spare-buffers.js';
-import { startTrace, type Trace, traceCentre } from './trace.js';
 
 /** The longest side of a piece, in samples. It bounds the memory of one computation. */
 export const PIECE_SIDE = 256;

@@ -2,10 +2,10 @@
 // rounds they are probed for being inside.
 import { hasGoneFarEnough } from './auto-limit.js';
 import { CHUNK, INSIDE, POINT } from './constants.js';
-import { type Search, searchDiscs, startSearch } from './discs.js';
-import { InteriorProbe } from './interior.js';
+import type { Orbit } from './deep/orbit.js';
+import { type Search, searchDiscs, startSearch } from './interior/discs.js';
+import { InteriorProbe } from './interior/probe.js';
 import type { Kernel } from './kernel.js';
-import type { Orbit } from './orbit.js';
 import { isStandard, type Rule } from './rule.js';
 import type { Sheet } from './sheet.js';
 

@@ -114,3 +114,12 @@ export function createSheet(layout: Layout, rule: Rule, field: Field, records: F
     radius: rule.radius,
   };
 }
+
+/** Some samples of a sheet, and how far to take them. */
+export interface Chunk {
+  readonly samples: Int32Array;
+  /** Each goes on until it is decided or has reached this iteration; it may overshoot. */
+  readonly until: number;
+  /** The kernel stops early, ready to go on, once it has spent this many steps. */
+  readonly fuel: number;
+}

@@ -1,6 +1,6 @@
 import { isIPv6 } from 'node:net';
 import type { FastifyReply } from 'fastify';
-import type { Caller } from '../render/scheduler.js';
+import type { Caller } from '../schedule/scheduler.js';
 import { ClientLeftError } from './problems.js';
 
 /** One subscriber holds a whole IPv6 /64, so that is one client. */

@@ -3,8 +3,8 @@ import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { InputError, NotFoundError } from '../input/input-error.js';
-import { DeadlineError } from '../render/admission.js';
-import { OverloadedError } from '../render/allowance.js';
+import { DeadlineError } from '../schedule/admission.js';
+import { OverloadedError } from '../schedule/allowance.js';
 import { COMMON_HEADERS } from './headers.js';
 import { logFields } from './log.js';
 

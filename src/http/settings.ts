@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { type Kind, oneOf, optional, realNumber, type Values, wholeNumber, withDefault } from '../input/parameter.js';
-import { availableMegabytes } from '../render/machine.js';
 import { renderSettings } from '../render/settings.js';
+import { availableMegabytes } from '../schedule/machine.js';
 
 function textLike(pattern: RegExp, accepts: string): Kind<string> {
   return { accepts, schema: { type: 'string' }, parse: (text) => (pattern.test(text) ? text : undefined) };

@@ -2,7 +2,7 @@
 import type { Paint } from '../color/paint.js';
 import { CLASSIC_LIMIT, isFlat, RENDER_VERSION, type Style, styleParameters } from '../color/style.js';
 import { DELIMITERS, type Text, tableParameters } from '../color/text.js';
-import type { PointOrder } from '../fractal/point.js';
+import type { PointOrder } from '../fractal/analysis/point.js';
 import { hasStandardTest, LONGEST_AUTO_ORBIT, type Rule } from '../fractal/rule.js';
 import { writeViewNote } from '../input/formats/png-note.js';
 import { InputError } from '../input/input-error.js';

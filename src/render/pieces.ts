@@ -4,10 +4,10 @@ import type { Rule } from '../fractal/rule.js';
 import { needsPerturbation } from '../fractal/sheet.js';
 import { giveBuffer } from '../fractal/spare-buffers.js';
 import { type Grid, gridKey } from '../plane/grid.js';
+import type { Caller, Scheduler, Turn } from '../schedule/scheduler.js';
 import { ruleKey } from './job.js';
 import type { References } from './references.js';
-import type { Caller, Scheduler, Turn } from './scheduler.js';
-import type { Output, Product } from './tasks.js';
+import type { Output, Product, Tasks } from './tasks.js';
 
 export interface PieceOrder {
   readonly grid: Grid;
@@ -29,7 +29,7 @@ export class Pieces {
   readonly counts = { hits: 0, misses: 0 };
 
   constructor(
-    private readonly scheduler: Scheduler,
+    private readonly scheduler: Scheduler<Tasks>,
     private readonly references: References,
     bytes: number,
   ) {
@@ -68,7 +68,7 @@ export class Pieces {
     }
   }
 
-  private async compute(order: PieceOrder, turn: Turn): Promise<{ product: Product; field?: Field }> {
+  private async compute(order: PieceOrder, turn: Turn<Tasks>): Promise<{ product: Product; field?: Field }> {
     const shared = needsPerturbation(order.grid, order.rule) ? this.references.near(order.grid) : undefined;
     let progress: object | undefined;
     for (;;) {

@@ -1,11 +1,10 @@
 import type { Worker } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import { takeOneOfEach } from '../fractal/spare-buffers.js';
-import { buffersIn, type Slice, type SliceEnd, type TaskName } from './tasks.js';
+import { buffersIn, type Workers } from '../schedule/slice.js';
+import type { Tasks } from './tasks.js';
 
-export interface Pool {
-  readonly size: number;
-  run<Name extends TaskName>(slice: Slice<Name>): Promise<SliceEnd<Name>>;
+export interface Pool extends Workers<Tasks> {
   threads(): readonly Worker[];
   close(): Promise<void>;
 }

@@ -1,10 +1,11 @@
 import { LRUCache } from 'lru-cache';
-import { orbitBytes } from '../fractal/orbit.js';
-import { type Reference, startReference, stepsPerStretch } from '../fractal/reference.js';
+import { orbitBytes } from '../fractal/deep/orbit.js';
+import { type Reference, startReference, stepsPerStretch } from '../fractal/deep/reference.js';
 import { InputError } from '../input/input-error.js';
 import { magnitude, rescale } from '../plane/fixed.js';
 import { centreOf, finerStep, type Grid } from '../plane/grid.js';
-import type { Turn } from './scheduler.js';
+import type { Turn } from '../schedule/scheduler.js';
+import type { Tasks } from './tasks.js';
 
 /** A reference that several pieces use. Its points are in shared memory and are only ever appended to. */
 export interface SharedReference {
@@ -62,7 +63,7 @@ export class References {
   }
 
   /** Returns when the reference is longer than `seen`, whoever extended it. */
-  async extend(shared: SharedReference, seen: Reference, turn: Turn): Promise<void> {
+  async extend(shared: SharedReference, seen: Reference, turn: Turn<Tasks>): Promise<void> {
     if (seen.last >= this.longest) throw this.tooLong();
     const until = Math.min(
       this.longest,

@@ -1,13 +1,14 @@
 import { LRUCache } from 'lru-cache';
-import { chooseKernel } from '../fractal/kernel-choice.js';
-import { findNucleus, type Nucleus } from '../fractal/nucleus.js';
-import type { PointOrder, PointReport } from '../fractal/point.js';
+import { findNucleus, type Nucleus } from '../fractal/analysis/nucleus.js';
+import type { PointOrder, PointReport } from '../fractal/analysis/point.js';
 import { LONGEST_AUTO_ORBIT } from '../fractal/rule.js';
 import { giveBuffer } from '../fractal/spare-buffers.js';
 import { NotFoundError } from '../input/input-error.js';
+import { chooseKernel } from '../native/loader.js';
 import type { Grid } from '../plane/grid.js';
-import { Admission } from './admission.js';
-import { OverloadedError } from './allowance.js';
+import { Admission } from '../schedule/admission.js';
+import { OverloadedError } from '../schedule/allowance.js';
+import { type Caller, Scheduler } from '../schedule/scheduler.js';
 import { bandsOf, type Drawing, pixelsOf } from './bands.js';
 import { encode } from './encode.js';
 import { isEncoded } from './formats.js';
@@ -15,8 +16,8 @@ import { type Job, JobReader } from './job.js';
 import { Pieces } from './pieces.js';
 import { createPool, type Pool } from './pool.js';
 import { References } from './references.js';
-import { type Caller, Scheduler } from './scheduler.js';
 import type { RenderSettings } from './settings.js';
+import type { Tasks } from './tasks.js';
 
 const MEGABYTE = 2 ** 20;
 /** What a cache entry takes besides its bytes and its key. */
@@ -36,7 +37,7 @@ export class Renderer {
   readonly kernel: string;
   readonly warning?: string;
   readonly admission: Admission;
-  readonly scheduler: Scheduler;
+  readonly scheduler: Scheduler<Tasks>;
   readonly references: References;
   readonly pieces: Pieces;
   readonly counts = { hits: 0, misses: 0 };

@@ -1,7 +1,7 @@
-import { KERNEL_CHOICES } from '../fractal/kernel-choice.js';
 import { oneOf, realNumber, type Values, wholeNumber, withDefault } from '../input/parameter.js';
+import { KERNEL_CHOICES } from '../native/loader.js';
 import { DEFAULT_LIMITS } from '../plane/limits.js';
-import { availableCores, availableMegabytes } from './machine.js';
+import { availableCores, availableMegabytes } from '../schedule/machine.js';
 
 /** The settings of a renderer, with defaults that suit a machine of this size. */
 export function renderSettings(cores = availableCores(), megabytes = availableMegabytes()) {

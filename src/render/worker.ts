@@ -1,7 +1,8 @@
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
-import { chooseKernel } from '../fractal/kernel-choice.js';
 import { giveBuffer } from '../fractal/spare-buffers.js';
-import { buffersIn, type Message, type SliceEnd, tasks } from './tasks.js';
+import { chooseKernel } from '../native/loader.js';
+import { buffersIn, type SliceEnd } from '../schedule/slice.js';
+import { type Message, tasks } from './tasks.js';
 
 const { kernel } = chooseKernel(workerData.kernel);
 

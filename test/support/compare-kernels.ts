@@ -1,5 +1,5 @@
 // The comparison of addon.test.ts without a test runner, for arm64.sh.
-import { nativeKernels } from '../../dist/fractal/kernel-choice.js';
+import { nativeKernels } from '../../dist/native/loader.js';
 import { disagreements, KERNEL_CASES } from './kernel-cases.js';
 
 for (const kernel of nativeKernels()) {

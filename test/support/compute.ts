@@ -1,6 +1,7 @@
 // Runs the kernels on this thread.
+
+import { growReference, startReference } from '../../dist/fractal/deep/reference.js';
 import { computePiece } from '../../dist/fractal/piece.js';
-import { growReference, startReference } from '../../dist/fractal/reference.js';
 import { needsPerturbation } from '../../dist/fractal/sheet.js';
 import { centreOf, coarsen, subgrid } from '../../dist/plane/grid.js';
 import { tileGrid } from '../../dist/plane/tile.js';

@@ -1,7 +1,7 @@
 // What every instruction set is held to, here and under emulation.
 import { readFileSync } from 'node:fs';
 import { colourSmooth } from '../../dist/color/smooth.js';
-import { portableKernel } from '../../dist/fractal/kernel-choice.js';
+import { portableKernel } from '../../dist/native/loader.js';
 import { tileGrid } from '../../dist/plane/tile.js';
 import { compute, miniatureOf, patchOf, ruleOf, shareEqual, stableDifferences } from './compute.js';
 

@@ -1,31 +1,36 @@
 import { createRequire } from 'node:module';
+import { colourSmooth, type Painter } from '../color/smooth.js';
+import { advancePerturbed } from '../fractal/deep/perturbed.js';
+import { extendReference } from '../fractal/deep/reference.js';
+import { advanceDirect, openDirect } from '../fractal/direct/direct.js';
+import type { Kernel } from '../fractal/kernel.js';
 import { InputError } from '../input/input-error.js';
-import { advanceDirect, openDirect } from './direct.js';
-import type { Kernel } from './kernel.js';
-import { advancePerturbed } from './perturbed.js';
-import { extendReference } from './reference.js';
 
 export const KERNEL_CHOICES = ['auto', 'native', 'portable', 'avx512', 'avx2', 'neon', 'baseline'] as const;
 export type KernelChoice = (typeof KERNEL_CHOICES)[number];
 
-export const portableKernel: Kernel = {
+/** All inner loops, for one instruction set or in TypeScript. */
+export type Loops = Kernel & Painter;
+
+export const portableKernel: Loops = {
   name: 'portable',
   openDirect,
   advanceDirect,
   advancePerturbed,
   extendReference,
+  colourSmooth,
 };
 
 const HOW_TO_BUILD = 'install a C compiler (gcc or clang) and run `mandeltile build-kernel`';
 
 /** The addon's kernels that this processor can run, the fastest first. Throws where it is not built. */
-export function nativeKernels(): Kernel[] {
+export function nativeKernels(): Loops[] {
   return createRequire(import.meta.url)(process.env.MANDELTILE_ADDON || '../../build/mandeltile.node').kernels;
 }
 
-export function chooseKernel(choice: KernelChoice): { kernel: Kernel; warning?: string } {
+export function chooseKernel(choice: KernelChoice): { kernel: Loops; warning?: string } {
   if (choice === 'portable') return { kernel: portableKernel };
-  let kernels: Kernel[];
+  let kernels: Loops[];
   try {
     kernels = nativeKernels();
   } catch (error) {

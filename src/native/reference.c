@@ -1,4 +1,4 @@
-/* Z <- Z² + C in fixed point: the twin of ../reference.ts.
+/* Z <- Z² + C in fixed point: the twin of ../fractal/deep/reference.ts.
  *
  * A step is three squares, x², y² and (|x| + |y|)². A square needs each product of two limbs once, and
  * only those that reach the upper half: a quarter of the multiplications of a full product. */

@@ -1,4 +1,4 @@
-/* Perturbation with rebasing and jumps: the twin of ../perturbed.ts.
+/* Perturbation with rebasing and jumps: the twin of ../fractal/deep/perturbed.ts.
  *
  * Samples go through the orbit in packets. One that has to be rebased while its neighbours cannot leaves
  * its packet for a queue. All rebased samples stand at index 0, so the queue yields full packets again. */

@@ -1,11 +1,11 @@
 // The nucleus of a minibrot or bulb of period p is a root of Z_p(C). A view holds one when Newton's step from
 // its centre stays within it. With λ the product of 2Z over the period, its size is 1 / |λ dZ_p/dC|.
-import { BITS_PER_DIGIT, formatFixed } from '../plane/decimal.js';
-import { fixedLog2, magnitude, rescale, scaledToFixed } from '../plane/fixed.js';
-import { blocksOf, centreOf, coarsen, type Grid, subgrid } from '../plane/grid.js';
-import type { Position } from '../plane/position.js';
-import { wholeSetZoom } from '../plane/view.js';
-import { stepsPerStretch } from './reference.js';
+import { BITS_PER_DIGIT, formatFixed } from '../../plane/decimal.js';
+import { fixedLog2, magnitude, rescale, scaledToFixed } from '../../plane/fixed.js';
+import { blocksOf, centreOf, coarsen, type Grid, subgrid } from '../../plane/grid.js';
+import type { Position } from '../../plane/position.js';
+import { wholeSetZoom } from '../../plane/view.js';
+import { stepsPerStretch } from '../deep/reference.js';
 import { type SurveyOrder, type SurveyReport, wideLog2 } from './survey.js';
 
 export interface Nucleus {

@@ -1,8 +1,7 @@
 // A reference orbit: Z <- Z² + C in fixed point, with Z = x + iy and C = re + i im.
-import { bitLength, fixedLog2, fixedToNumber, rescale } from '../plane/fixed.js';
-import type { Position } from '../plane/position.js';
-import { BRINK, ORBIT_END, TINY_EXPONENT, ZERO_EXPONENT } from './constants.js';
-import type { Kernel } from './kernel.js';
+import { bitLength, fixedLog2, fixedToNumber, rescale } from '../../plane/fixed.js';
+import type { Position } from '../../plane/position.js';
+import { BRINK, ORBIT_END, TINY_EXPONENT, ZERO_EXPONENT } from '../constants.js';
 import { appendPoint, type Orbit, reserve, startOrbit } from './orbit.js';
 
 /** An orbit that keeps its last point in full, so that it can be extended. */
@@ -15,6 +14,11 @@ export interface Reference extends Orbit {
   y: bigint;
   /** Whether it has escaped for good. */
   ended: boolean;
+}
+
+export interface ReferenceKernel {
+  /** Appends points up to index `until`, for which there must be room, or to the orbit's end. */
+  extendReference(reference: Reference, until: number): void;
 }
 
 /** The orbit of a point, with at least the point's own precision. */
@@ -34,7 +38,7 @@ export function stepsPerStretch(bits: number): number {
 export function growReference(
   reference: Reference,
   until: number,
-  kernel: Kernel,
+  kernel: ReferenceKernel,
   shouldPause: () => boolean,
 ): boolean {
   reserve(reference, until);

@@ -4,9 +4,16 @@
 // limited number of seats. Without one it is dropped, and started again when a seat is free.
 import { abortable } from './abortable.js';
 import { FairQueue, type Waiter } from './fair-queue.js';
-import type { Pool } from './pool.js';
 import { Seats } from './seats.js';
-import { buffersIn, type OrderOf, type ResultOf, type Slice, type SliceEnd, type TaskName } from './tasks.js';
+import {
+  buffersIn,
+  type OrderOf,
+  type ResultOf,
+  type Slice,
+  type SliceEnd,
+  type TaskTable,
+  type Workers,
+} from './slice.js';
 
 /** Who wants a result, and the signal that they no longer do. */
 export interface Caller {
@@ -15,11 +22,18 @@ export interface Caller {
 }
 
 /** How a piece of work gets at the workers. */
-export interface Turn {
+export interface Turn<Tasks extends TaskTable> {
   /** One slice of a task. */
-  step<Name extends TaskName>(task: Name, order: OrderOf<Name>, progress?: object): Promise<SliceEnd<Name>>;
+  step<Name extends keyof Tasks>(
+    task: Name,
+    order: OrderOf<Tasks, Name>,
+    progress?: object,
+  ): Promise<SliceEnd<ResultOf<Tasks, Name>>>;
   /** As many slices as it takes. */
-  finish<Name extends TaskName>(task: Name, order: OrderOf<Name>): Promise<Exclude<ResultOf<Name>, 'paused'>>;
+  finish<Name extends keyof Tasks>(
+    task: Name,
+    order: OrderOf<Tasks, Name>,
+  ): Promise<Exclude<ResultOf<Tasks, Name>, 'paused'>>;
   /** Waits until the work may hold this much memory. */
   reserve(bytes: number): Promise<void>;
 }
@@ -38,20 +52,20 @@ interface Work extends Caller {
   large: boolean;
 }
 
-export class Scheduler {
+export class Scheduler<Tasks extends TaskTable> {
   private readonly queue = new FairQueue<Waiter & { start(): void }>();
   private readonly seats: Seats;
   private readonly largeSeats: Seats;
   private serial = 0;
   busyWorkers = 0;
 
-  constructor(private readonly pool: Pool) {
+  constructor(private readonly pool: Workers<Tasks>) {
     this.seats = new Seats(8 * pool.size, 3 * pool.size);
     this.largeSeats = new Seats(pool.size, pool.size);
   }
 
   /** `perform` may be called a second time, and must then start afresh. */
-  async run<Result>({ client, signal }: Caller, perform: (turn: Turn) => Promise<Result>): Promise<Result> {
+  async run<Result>({ client, signal }: Caller, perform: (turn: Turn<Tasks>) => Promise<Result>): Promise<Result> {
     const work: Work = { client, signal, serial: this.serial++, spentMs: 0, seated: false, large: false };
     const turn = this.turnOf(work);
     this.queue.open(client);
@@ -80,8 +94,8 @@ export class Scheduler {
     if (!work.seated) throw new Unseated();
   }
 
-  private turnOf(work: Work): Turn {
-    const turn: Turn = {
+  private turnOf(work: Work): Turn<Tasks> {
+    const turn: Turn<Tasks> = {
       step: async (task, order, progress = {}) => {
         if (work.spentMs >= TRIAL_MS) this.seat(work);
         await turn.reserve([...buffersIn(progress)].reduce((bytes, buffer) => bytes + buffer.byteLength, 0));
@@ -102,7 +116,10 @@ export class Scheduler {
     return turn;
   }
 
-  private async runSlice<Name extends TaskName>(work: Work, slice: Slice<Name>): Promise<SliceEnd<Name>> {
+  private async runSlice<Name extends keyof Tasks>(
+    work: Work,
+    slice: Slice<Tasks, Name>,
+  ): Promise<SliceEnd<ResultOf<Tasks, Name>>> {
     await this.awaitWorker(work);
     const started = performance.now();
     try {

@@ -1,7 +1,7 @@
 // Between rounds, undecided samples are probed for being inside, and each proven disc is filled at once.
-import { INSIDE } from './constants.js';
-import type { InteriorProbe } from './interior.js';
-import type { Sheet } from './sheet.js';
+import { INSIDE } from '../constants.js';
+import type { Sheet } from '../sheet.js';
+import type { InteriorProbe } from './probe.js';
 
 /** A probe's step costs as much as this many of a vectorised kernel. */
 const PROBE_STEP_COST = 80;

@@ -1,4 +1,4 @@
-/* The Node-API module. It exports one kernel (see ../kernel.ts) for each instruction set that this
+/* The Node-API module. It exports one kernel (see loader.ts) for each instruction set that this
  * processor has, the fastest first. */
 #include "arguments.h"
 #include <stdio.h>

@@ -5,10 +5,10 @@
 //   a jump:  δ <- A δ + B δc,       d <- A d + B pitch
 //
 // Where Z + δ cancels, or the orbit ends, the sample is rebased: δ <- z, and it goes on from Z_0 = 0.
-import { BRINK, GLITCH, JUMP, JUMP_A, JUMP_B, JUMP_REACH, POINT, SHORTEST_JUMP } from './constants.js';
+import { BRINK, GLITCH, JUMP, JUMP_A, JUMP_B, JUMP_REACH, POINT, SHORTEST_JUMP } from '../constants.js';
+import { exponentOf, powerOfTwo } from '../powers.js';
 import { firstLevelEntries } from './jumps.js';
 import type { Orbit } from './orbit.js';
-import { exponentOf, powerOfTwo } from './powers.js';
 
 /** Where a walker stands. */
 export interface Footing {

@@ -13,12 +13,11 @@ import {
   RECORD_ITERATION,
   RECORD_X,
   RECORD_Y,
-} from './constants.js';
-import type { Chunk } from './kernel.js';
+} from '../constants.js';
+import { exponentOf, powerOfTwo } from '../powers.js';
+import { settle } from '../settle.js';
+import type { Chunk, Sheet } from '../sheet.js';
 import type { Orbit } from './orbit.js';
-import { exponentOf, powerOfTwo } from './powers.js';
-import { settle } from './settle.js';
-import type { Sheet } from './sheet.js';
 import { Walker } from './walker.js';
 
 export function advancePerturbed(

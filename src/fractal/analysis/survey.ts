@@ -1,9 +1,9 @@
-import type { Position } from '../plane/position.js';
-import { InteriorProbe } from './interior.js';
-import type { Kernel } from './kernel.js';
-import { roughLog2 } from './powers.js';
-import { growReference, type Reference, startReference } from './reference.js';
-import { Walker } from './walker.js';
+import type { Position } from '../../plane/position.js';
+import { growReference, type Reference, startReference } from '../deep/reference.js';
+import { Walker } from '../deep/walker.js';
+import { InteriorProbe } from '../interior/probe.js';
+import type { Kernel } from '../kernel.js';
+import { roughLog2 } from '../powers.js';
 
 /** (x + iy) 2^exponent */
 export interface Wide {

@@ -1,4 +1,4 @@
-/* What addon.c hands to the inner loops. The fields are explained in ../kernel.ts and ../orbit.ts. */
+/* What addon.c hands to the inner loops. The fields are explained in ../fractal and ../color. */
 #pragma once
 #include <stdbool.h>
 #include <stddef.h>

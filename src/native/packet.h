@@ -1,4 +1,4 @@
-/* A packet is a vector's worth of ../walker.ts: samples that stand at the same point Z of the orbit, so
+/* A packet is a vector's worth of ../fractal/deep/walker.ts: samples that stand at the same point Z of the orbit, so
  * that one load of Z or of a jump serves them all and nothing is gathered.
  *
  *   z = Z + δ,  δ = (x + iy) 2^exponent,  d = (dx + i dy) 2^exponent,  δc = (cx + i cy) 2^unit

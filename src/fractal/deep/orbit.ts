@@ -1,5 +1,5 @@
-import { POINT, TINY_EXPONENT, ZERO_EXPONENT } from './constants.js';
-import { exponentOf, powerOfTwo } from './powers.js';
+import { POINT, TINY_EXPONENT, ZERO_EXPONENT } from '../constants.js';
+import { exponentOf, powerOfTwo } from '../powers.js';
 
 /**
  * The points Z_0 = 0, Z_1, ... of one c, each rounded to doubles as `re, im, fine`. Two kinds of point need

@@ -1,4 +1,4 @@
-/* The twin of ../../color/smooth.ts and phase.ts, in floats. The loops have no branches, so the compiler
+/* The twin of ../color/smooth.ts and phase.ts, in floats. The loops have no branches, so the compiler
  * vectorises them as they stand. */
 #pragma once
 #include "kernel.h"

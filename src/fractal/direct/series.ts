@@ -4,7 +4,7 @@
 //
 // Squaring the polynomial and adding c gives z_(n+1). What does not fit in K terms goes into the remainder,
 // which is therefore a bound and not an estimate.
-import { radiusOf, type Sheet } from './sheet.js';
+import { radiusOf, type Sheet } from '../sheet.js';
 
 export interface Series {
   /** a_0, a_1, ... as pairs of re and im. */

@@ -5,9 +5,9 @@
 // every point within (1 - |λ|²) / (4 |dλ/dc|) of c is inside too: no filament can cross that disc.
 //
 // y is the cycle's δ at index 1, just after its pass by 0, where it has the scale of c.
-import type { Orbit } from './orbit.js';
-import { powerOfTwo, roughLog2 } from './powers.js';
-import { Walker } from './walker.js';
+import type { Orbit } from '../deep/orbit.js';
+import { Walker } from '../deep/walker.js';
+import { powerOfTwo, roughLog2 } from '../powers.js';
 
 export interface Disc {
   readonly period: number;

@@ -2,13 +2,13 @@
 //
 // Samples are perturbed around this orbit and not around the reference. So their δc is as small as it can
 // be, jumps reach as far as they can, and neither speed nor result depends on which reference was at hand.
-import { fixedToNumber, rescale } from '../plane/fixed.js';
-import { centreOf, type Grid } from '../plane/grid.js';
-import { BRINK, ORBIT_END, POINT, ZERO_EXPONENT } from './constants.js';
-import { InteriorProbe } from './interior.js';
+import { fixedToNumber, rescale } from '../../plane/fixed.js';
+import { centreOf, type Grid } from '../../plane/grid.js';
+import { BRINK, ORBIT_END, POINT, ZERO_EXPONENT } from '../constants.js';
+import { InteriorProbe } from '../interior/probe.js';
+import { type Layout, radiusOf } from '../sheet.js';
 import { appendPoint, type Orbit, reserve, startOrbit } from './orbit.js';
 import type { Reference } from './reference.js';
-import { type Layout, radiusOf } from './sheet.js';
 import { type Footing, Walker } from './walker.js';
 
 export interface Trace {

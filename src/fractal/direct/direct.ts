@@ -12,12 +12,11 @@ import {
   RECORD_ITERATION,
   RECORD_X,
   RECORD_Y,
-} from './constants.js';
-import type { Chunk } from './kernel.js';
-import { isWithin } from './rule.js';
+} from '../constants.js';
+import { isWithin } from '../rule.js';
+import { settle } from '../settle.js';
+import type { Chunk, Sheet } from '../sheet.js';
 import { evaluateSeries, type Series } from './series.js';
-import { settle } from './settle.js';
-import type { Sheet } from './sheet.js';
 
 function isInMainBulbs(x: number, y: number): boolean {
   const fromCusp = x - 0.25;

@@ -8,9 +8,9 @@
 //
 // The table's first level holds the runs of 8 steps from index 1 on, and each further level joins the pairs
 // of the one before, until one jump is left. The last jump of a level may be short.
-import { JUMP, JUMP_A, JUMP_B, JUMP_REACH, POINT, SHORTEST_JUMP } from './constants.js';
+import { JUMP, JUMP_A, JUMP_B, JUMP_REACH, POINT, SHORTEST_JUMP } from '../constants.js';
+import { exponentOf, powerOfTwo, roughLog2 } from '../powers.js';
 import type { Orbit } from './orbit.js';
-import { exponentOf, powerOfTwo, roughLog2 } from './powers.js';
 
 /** δ² may be dropped while it is under 2 to this power of 2Zδ. */
 const TOLERANCE_LOG2 = -25;

@@ -1,4 +1,4 @@
-/* The last steps of a sample, in doubles: the twin of ../settle.ts.
+/* The last steps of a sample, in doubles: the twin of ../fractal/settle.ts.
  *
  * The main loops test for escape once a batch. They leave an escaped sample here as it was before that
  * batch, and settling repeats the steps with a test after each, which recovers the exact count. */

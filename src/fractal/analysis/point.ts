@@ -1,12 +1,12 @@
 // Everything about one point, from its own orbit in as much precision as that turns out to need.
-import { BITS_PER_DIGIT, type Decimal, decimalToFixed } from '../plane/decimal.js';
-import { fixedToNumber } from '../plane/fixed.js';
-import { POINT } from './constants.js';
-import { InteriorProbe } from './interior.js';
-import type { Kernel } from './kernel.js';
-import { growReference, type Reference, startReference } from './reference.js';
-import { isStandard, isWithin, type Rule } from './rule.js';
-import { type Escapee, leave, stepEscapee } from './settle.js';
+import { BITS_PER_DIGIT, type Decimal, decimalToFixed } from '../../plane/decimal.js';
+import { fixedToNumber } from '../../plane/fixed.js';
+import { POINT } from '../constants.js';
+import { growReference, type Reference, startReference } from '../deep/reference.js';
+import { InteriorProbe } from '../interior/probe.js';
+import type { Kernel } from '../kernel.js';
+import { isStandard, isWithin, type Rule } from '../rule.js';
+import { type Escapee, leave, stepEscapee } from '../settle.js';
 import { survey, wideLog2 } from './survey.js';
 
 export interface PointOrder {

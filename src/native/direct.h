@@ -1,4 +1,4 @@
-/* z <- z² + c in doubles, with d <- 2zd + pitch beside it: the twin of ../direct.ts. */
+/* z <- z² + c in doubles, with d <- 2zd + pitch beside it: the twin of ../fractal/direct/direct.ts. */
 #pragma once
 #include "settle.h"
 #include <string.h>
