@@ -1,15 +1,18 @@
 // The measured process: the compiled server, or a bare Fastify route, answering questions about itself over IPC.
+import { pathToFileURL } from 'node:url';
 import Fastify from 'fastify';
 
-const { settings, bareBody } = JSON.parse(process.argv[2]);
+const { settings, bareBody, root } = JSON.parse(process.argv[2]);
 /** @type {(path: string) => Promise<any>} */
-const compiled = (path) => import(new URL(`../dist/${path}`, import.meta.url).href);
+const compiled = (path) => import(root ? `${pathToFileURL(root)}/dist/${path}` : `../dist/${path}`);
 
 async function mandeltile() {
-  const [{ buildServer }, { serverSettings }, { readParameters }] = await Promise.all(
-    ['http/server.js', 'http/settings.js', 'input/parameter.js'].map(compiled),
-  );
-  return buildServer(readParameters(serverSettings(), settings));
+  const [{ buildServer }, { serverSettings }] = await Promise.all(['http/server.js', 'http/settings.js'].map(compiled));
+  const defaults = Object.entries(serverSettings()).map(([name, { fallback, parse }]) => [
+    name,
+    name in settings ? parse(`${settings[name]}`) : fallback,
+  ]);
+  return buildServer(Object.fromEntries(defaults));
 }
 
 async function bare() {

@@ -1,6 +1,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { Agent, get } from 'node:http';
+import { resolve } from 'node:path';
 
 export interface Usage {
   readonly cpuMs: number;
@@ -18,9 +19,9 @@ export class MeasuredServer {
     readonly url: string,
   ) {}
 
-  /** Runs `use` on Mandeltile with these settings, or on a bare route that sends the bytes found at `bareBody`. */
+  /** Runs `use` on Mandeltile with these settings, from this checkout or the one at `root`, or on a bare route that sends the bytes found at `bareBody`. */
   static async with<Result>(
-    options: { settings?: object; bareBody?: string },
+    options: { settings?: object; bareBody?: string; root?: string },
     use: (server: MeasuredServer) => Promise<Result>,
   ): Promise<Result> {
     const argument = JSON.stringify({ settings: {}, ...options });
@@ -69,4 +70,13 @@ export class MeasuredServer {
     const wallMs = performance.now() - started;
     return { cpuMs: (await this.usage()).cpuMs - before.cpuMs, wallMs };
   }
+}
+
+/** Runs `use` on this checkout's server and, if BASELINE names another built checkout, on that one's too. */
+export function withBaseline(settings: object, use: (servers: MeasuredServer[]) => Promise<void>): Promise<void> {
+  const root = process.env.BASELINE && resolve(process.env.BASELINE);
+  if (!root) console.log('Set BASELINE to a built checkout of another version to time that as well.\n');
+  return MeasuredServer.with({ settings }, (own) =>
+    root ? MeasuredServer.with({ settings, root }, (other) => use([own, other])) : use([own]),
+  );
 }

@@ -1,4 +1,4 @@
-import { directLayout } from '../src/fractal/sheet.js';
+import { offsetsOf } from '../src/fractal/sheet.js';
 import { tileGrid } from '../src/plane/tile.js';
 import { encode } from '../src/render/encode.js';
 import { type Place, tilesOf } from './places.js';
@@ -19,7 +19,7 @@ function escapeCount(re: number, im: number, limit: number): number {
 export async function timeTextbook(place: Place): Promise<number> {
   const started = cpuMilliseconds();
   for (const grid of tilesOf(place).map((address) => tileGrid(address))) {
-    const { columns, rows } = directLayout(grid);
+    const [columns, rows] = offsetsOf(grid);
     const pixels = new Uint8Array(3 * grid.width * grid.height);
     let at = 0;
     for (const im of rows) {

@@ -1,19 +1,19 @@
 // Compiles the C kernels into build/mandeltile.node with the compiler in CC, adding CFLAGS.
 // It runs on install, before anything else is built, so it is plain JavaScript.
 // usage: build-addon.js [--optional] [--out FILE]
-import { execFileSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { parseArgs } from 'node:util';
+import { parseArgs, promisify } from 'node:util';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const sources = join(root, 'src/native');
 const [compiler, ...compilerArguments] = (process.env.CC || 'cc').split(' ');
 
-/** @type {(args: string[]) => string} */
-const cc = (args) => execFileSync(compiler, [...compilerArguments, ...args], { encoding: 'utf8', stdio: 'pipe' });
+/** @type {(args: string[]) => Promise<string>} */
+const cc = async (args) => (await promisify(execFile)(compiler, [...compilerArguments, ...args])).stdout;
 
 /** @type {(target: string) => Record<string, string[]>} */
 function instructionSets(target) {
@@ -46,21 +46,27 @@ function commonFlags() {
   ];
 }
 
-/** @type {(out: string) => void} */
-function build(out) {
-  const target = cc(['-dumpmachine']);
+/** @type {(out: string) => Promise<void>} */
+async function build(out) {
+  const target = await cc(['-dumpmachine']);
   const flags = commonFlags();
   mkdirSync(dirname(out), { recursive: true });
   const scratch = mkdtempSync(`${out}-`);
   try {
-    const objects = Object.entries(instructionSets(target)).map(([name, isaFlags]) => {
-      const object = join(scratch, `${name}.o`);
-      cc([...flags, ...isaFlags, `-DISA=${name}`, '-c', join(sources, 'loops.c'), '-o', object]);
-      return object;
-    });
+    const units = [
+      ...Object.entries(instructionSets(target)).map(([name, isaFlags]) => [
+        ...isaFlags,
+        `-DISA=${name}`,
+        join(sources, 'loops.c'),
+      ]),
+      ...['addon.c', 'segments.c'].map((name) => [join(sources, name)]),
+    ];
+    const objects = units.map((_, at) => join(scratch, `${at}.o`));
+    const results = await Promise.allSettled(units.map((unit, at) => cc([...flags, ...unit, '-c', '-o', objects[at]])));
+    for (const result of results) if (result.status === 'rejected') throw result.reason;
     const linking = ['-shared', '-lm', ...(target.includes('darwin') ? ['-undefined', 'dynamic_lookup'] : [])];
     const linked = join(scratch, 'addon.node');
-    cc([...flags, join(sources, 'addon.c'), join(sources, 'reference.c'), ...objects, ...linking, '-o', linked]);
+    await cc([...flags, ...objects, ...linking, '-o', linked]);
     renameSync(linked, out);
   } finally {
     rmSync(scratch, { recursive: true, force: true });
@@ -69,7 +75,7 @@ function build(out) {
 
 const { values } = parseArgs({ options: { optional: { type: 'boolean' }, out: { type: 'string' } } });
 try {
-  build(values.out ?? join(root, 'build/mandeltile.node'));
+  await build(values.out ?? join(root, 'build/mandeltile.node'));
 } catch (error) {
   const { code, stderr, message } = /** @type {{ code?: string, stderr?: string, message: string }} */ (error);
   const cause = code === 'ENOENT' ? `no C compiler named '${compiler}' was found` : stderr || message;

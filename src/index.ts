@@ -26,7 +26,9 @@ interface CommonOptions {
 }
 
 /** The parameters of `/image`. */
-export interface RenderOptions extends CommonOptions, Partial<Omit<Style, 'iterations' | 'julia'>> {
+export interface RenderOptions extends CommonOptions, Partial<Omit<Style, 'iterations' | 'julia' | 'v'>> {
+  /** The render version whose defaults apply. */
+  v?: string | number;
   /** `png` by default. */
   format?: Format;
   re?: Coordinate;
@@ -37,7 +39,7 @@ export interface RenderOptions extends CommonOptions, Partial<Omit<Style, 'itera
   step?: Coordinate;
   width?: number;
   height?: number;
-  value?: 'count' | 'smooth' | 'score';
+  value?: 'count' | 'smooth' | 'score' | 'phase';
   delimiter?: 'comma' | 'space' | 'tab';
 }
 

@@ -1,9 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { placeNamed } from '../bench/places.js';
-import { buildJumps } from '../dist/fractal/deep/jumps.js';
+import { BLOCK, DIRECT, ROW, ROW_NEXT, SAMPLE, ZERO_EXPONENT } from '../dist/fractal/constants.js';
 import { growReference, startReference } from '../dist/fractal/deep/reference.js';
-import { startingSeries } from '../dist/fractal/direct/series.js';
 import { nativeKernels, portableKernel } from '../dist/native/loader.js';
 import { centreOf } from '../dist/plane/grid.js';
 import { blockOf, compute, miniatureOf, ruleOf } from './support/compute.js';
@@ -23,18 +22,21 @@ describe('reference orbits', () => {
     return [portableKernel, fastest].map((kernel) => {
       const reference = startReference(point);
       // In two goes, so that the second starts from the tail that the first left.
-      for (const until of [Math.ceil(length / 3), length]) growReference(reference, until, kernel, () => false);
+      for (const until of [Math.ceil(length / 3), length])
+        growReference(reference, { until, nearLog2: 2 * ZERO_EXPONENT, driftLog2: 0 }, kernel, () => false);
       return reference;
     });
   }
 
   function expectAlike(point, length) {
     const [expected, actual] = orbitsOf(point, length);
-    expect([actual.last, actual.crossing, actual.ended]).toEqual([expected.last, expected.crossing, expected.ended]);
-    for (let n = 0; n <= expected.last; n++) {
-      const [[x, y, fine], [otherX, otherY, otherFine]] = [expected, actual].map(({ points }) =>
-        points.subarray(3 * n),
+    expect([actual.length, actual.count, actual.end]).toEqual([expected.length, expected.count, expected.end]);
+    // With no drift allowed, every point is a waypoint.
+    for (let n = 0, rows = [0, 0]; n <= expected.length; n++) {
+      const [[x, y, fine], [otherX, otherY, otherFine]] = [expected, actual].map(({ table }, at) =>
+        table.subarray(ROW * rows[at]),
       );
+      rows = [expected, actual].map(({ table }, at) => table[ROW * rows[at] + ROW_NEXT]);
       const scale = 2 ** (Math.min(0, otherFine) - Math.min(0, fine));
       expect(Math.hypot(x - otherX * scale, y - otherY * scale)).toBeLessThanOrEqual(1e-12 * Math.hypot(x, y));
       expect(Math.max(0, otherFine)).toBeCloseTo(Math.max(0, fine), 6);
@@ -63,47 +65,46 @@ describe('reference orbits', () => {
 });
 
 describe('the addon checks what it is handed', () => {
-  const { sheet, path } = compute(fastest, miniatureOf(placeNamed('morph-52'), 8), ruleOf()).progress.rounds;
-  const chunk = { samples: Int32Array.of(0, 63), until: 100, fuel: 1e6 };
-  const reference = startReference({ re: 1n, im: 1n, bits: 128 });
-  const recipe = { table: new Int32Array(2048), offset: 0, density: 1, sampleWidth: 1, shaded: true, relief: true };
+  const { progress, reference: orbit } = compute(fastest, miniatureOf(placeNamed('morph-52'), 8), ruleOf({ grain: 1 }));
+  const { sheet } = progress.levels[0];
+  const recordOf = (size, ...fields) => Float64Array.from({ length: size }, (_, at) => fields[at] ?? 0);
+  const chunk = { records: recordOf(SAMPLE, 63, 0, DIRECT), until: 100, fuel: 1e6 };
+  const block = recordOf(BLOCK);
+  const tail = startReference({ re: 1n, im: 1n, bits: 128 });
+  const stretch = { until: 5, nearLog2: -100, driftLog2: 10, segments: 1 };
+  const roomy = { ...tail, table: new Float64Array(2 * ROW) };
+  const table = new Int32Array(2048);
+  const recipe = { table, shadows: table, offset: 0, density: 1, sampleWidth: 1, shaded: true, relief: true };
 
   test.each([
-    ['records', () => fastest.advanceDirect({ ...sheet, records: sheet.records.subarray(1) }, chunk)],
     ['counts', () => fastest.advanceDirect({ ...sheet, counts: new Uint8Array(1024) }, chunk)],
     ['slopesY', () => fastest.advanceDirect({ ...sheet, slopesY: new Float32Array(63) }, chunk)],
+    ['paces', () => fastest.advanceDirect({ ...sheet, paces: new Float32Array(63) }, chunk)],
     ['columns', () => fastest.advanceDirect({ ...sheet, columns: new Float64Array(7) }, chunk)],
+    ['res', () => fastest.markBulbs({ ...sheet, res: new Float64Array(7) })],
     ['width', () => fastest.advanceDirect({ ...sheet, width: Number.NaN }, chunk)],
-    ['samples', () => fastest.advanceDirect(sheet, { ...chunk, samples: Int32Array.of(64) })],
-    ['samples', () => fastest.advanceDirect(sheet, { ...chunk, samples: Int32Array.of(-1) })],
-    [
-      'samples',
-      () => fastest.advancePerturbed(sheet, { ...chunk, samples: new Int32Array(5000) }, path.orbit, path.jumps),
-    ],
-    ['pending', () => fastest.openDirect(sheet, startingSeries(sheet), new Int32Array(63))],
-    [
-      'terms',
-      () => fastest.openDirect(sheet, { ...startingSeries(sheet), terms: new Float64Array(1) }, new Int32Array(64)),
-    ],
-    ['points', () => fastest.advancePerturbed(sheet, chunk, { ...path.orbit, last: 1e6 }, path.jumps)],
-    ['jumps', () => fastest.advancePerturbed(sheet, chunk, path.orbit, path.jumps.subarray(0, 14))],
-    ['points', () => fastest.extendReference(reference, 5)],
-    ['bits', () => fastest.extendReference({ ...reference, bits: 100 }, 0)],
-    ['re', () => fastest.extendReference({ ...reference, re: 1n << 4000n }, 0)],
+    ['records', () => fastest.advanceDirect(sheet, { ...chunk, records: recordOf(SAMPLE, 64) })],
+    ['records', () => fastest.advanceBlocks(sheet, { ...chunk, records: recordOf(BLOCK, -1) }, orbit)],
+    ['records', () => fastest.advancePerturbed(sheet, { ...chunk, records: new Float64Array(5000 * SAMPLE) }, orbit)],
+    ['out', () => fastest.openBlocks(sheet, block, orbit, new Float64Array(63 * SAMPLE))],
+    ['out', () => fastest.splitBlock(sheet, block, new Float64Array(15 * BLOCK))],
+    ['out', () => fastest.keepUndecided(sheet, block, BLOCK, new Float64Array(SAMPLE))],
+    ['listed', () => fastest.takeCensus(sheet, 100, new Int32Array(64))],
+    ['table', () => fastest.advancePerturbed(sheet, chunk, { ...orbit, rows: 1e6 })],
+    ['last', () => fastest.advancePerturbed(sheet, chunk, { ...orbit, last: orbit.rows })],
+    ['table', () => fastest.extendOrbit(tail, stretch)],
+    ['bits', () => fastest.extendOrbit({ ...roomy, bits: 200 }, stretch)],
+    ['re', () => fastest.extendOrbit({ ...roomy, re: 1n << 4000n }, stretch)],
+    ['horizon', () => fastest.probeDirect(new Float64Array(4), Number.NaN)],
     ['table', () => fastest.colourSmooth(sheet, { ...recipe, table: new Int32Array(16) }, new Int32Array(64))],
+    ['shadows', () => fastest.colourStructure(sheet, { ...recipe, shadows: new Int32Array(16) }, new Int32Array(64))],
     ['out', () => fastest.colourSmooth(sheet, recipe, new Int32Array(63))],
   ])('and refuses bad %s', (name, call) => {
     expect(call).toThrow(`kernel argument '${name}'`);
   });
 
   test('and refuses arguments of any other kind', () => {
-    const method = fc.constantFrom(
-      'openDirect',
-      'advanceDirect',
-      'advancePerturbed',
-      'extendReference',
-      'colourSmooth',
-    );
+    const method = fc.constantFrom(...Object.keys(portableKernel).filter((name) => name !== 'name'));
     fc.assert(
       fc.property(method, fc.array(fc.anything(), { maxLength: 4 }), (name, args) => {
         expect(() => fastest[name](...args)).toThrow();
@@ -111,15 +112,16 @@ describe('the addon checks what it is handed', () => {
     );
   });
 
-  test('and leaves a record alone whose index is not on the orbit', () => {
-    const records = new Float64Array(sheet.records.length);
-    records.set([5, 1, 1, 1, 1, -60, 1e9, 0]);
-    const spent = fastest.advancePerturbed(
-      { ...sheet, records },
-      { ...chunk, samples: Int32Array.of(0) },
-      path.orbit,
-      buildJumps(path.orbit, -50),
+  test('and keeps to its fuel, and within the table, whatever place a record names', () => {
+    fc.assert(
+      fc.property(fc.double(), (place) => {
+        const blank = { ...sheet, counts: new Uint32Array(64) };
+        const samples = { ...chunk, records: recordOf(SAMPLE, 5, 8, place, 1, 1, -60, 1, 1, 1, 1), fuel: 1000 };
+        const blocks = { ...samples, records: recordOf(BLOCK, 0, 8, place, 1, 1, -60, 1, 1, 1, 1) };
+        expect(
+          fastest.advancePerturbed(blank, samples, orbit) + fastest.advanceBlocks(blank, blocks, orbit),
+        ).toBeLessThan(2100);
+      }),
     );
-    expect([spent, records[0]]).toEqual([0, 5]);
   });
 });

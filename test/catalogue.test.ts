@@ -22,7 +22,7 @@ describe('TileJSON', () => {
       .get('/tiles.json?palette=%23F00,00f&julia=-0.8,1e%2B0&scale=2&format=webp&x=<b>&density=1')
       .expect(200);
     expect(body).toMatchObject({ tilejson: '3.0.0', scheme: 'xyz', minzoom: 0, maxzoom: 30, tileSize: 512 });
-    expect(body.tiles).toEqual([`${server.url}/tiles/{z}/{x}/{y}@2x.webp?palette=ff0000,0000ff&julia=-0.8,1&v=1`]);
+    expect(body.tiles).toEqual([`${server.url}/tiles/{z}/{x}/{y}@2x.webp?palette=ff0000,0000ff&julia=-0.8,1&v=2`]);
     await server
       .get(body.tiles[0].slice(server.url.length).replace(/\{.\}/g, '1'))
       .expect(200)

@@ -14,6 +14,9 @@ describe('tiles join without a seam', () => {
   test.each([
     ['whole-set', 'shade=distance'],
     ['valley', 'shade=relief&samples=3'],
+    ['seahorse-38', 'shade=distance'],
+    ['morph-180', 'shade=distance'],
+    ['seahorse-20', 'mapping=cyclic'],
     ['seahorse-20', 'shade=none&palette=f00,00f'],
     ['morph-1157', 'shade=relief&density=4'],
   ])('at %s with %s: they are the pixels of one image across them', async (name, style) => {
@@ -58,10 +61,10 @@ describe('the default look', () => {
     expect(range(256).filter((at) => difference(mean(at, at), smooth.at(at, at)) > 1).length).toBeLessThan(3);
   });
 
-  test('does not depend on the limit, and is black inside only', async () => {
+  test('does not depend on the limit, and by smooth count is black inside only', async () => {
     const [low, high, counts] = await Promise.all([
-      server.pixels('/tiles/3/3/3.png?iterations=50'),
-      server.pixels('/tiles/3/3/3.png?iterations=5000'),
+      server.pixels('/tiles/3/3/3.png?iterations=50&mapping=cyclic'),
+      server.pixels('/tiles/3/3/3.png?iterations=5000&mapping=cyclic'),
       server.rows('/tiles/3/3/3.csv?iterations=50'),
     ]);
     for (const at of range(256)) expect(low.at(at, 40)).toEqual(counts[40][at] === 0 ? [0, 0, 0] : high.at(at, 40));

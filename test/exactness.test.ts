@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { HARD_PLACES, PLACES, placeNamed, tilesOf, tileUrl } from '../bench/places.js';
-import { startReference } from '../dist/fractal/deep/reference.js';
+import { startViewReference } from '../dist/fractal/view-reference.js';
 import { chooseKernel, portableKernel } from '../dist/native/loader.js';
-import { centreOf } from '../dist/plane/grid.js';
 import { tileGrid } from '../dist/plane/tile.js';
 import { blockOf, compute, patchOf, ruleOf, stableDifferences } from './support/compute.js';
+import { descend } from './support/descend.js';
 import { isStable, pixelCount } from './support/exact.js';
 import { somePixels } from './support/random.js';
 import { ownServer, useServer } from './support/server.js';
@@ -31,7 +31,7 @@ describe('tiles have the exact counts', () => {
 describe.each(KERNELS)('the $name kernel has the exact counts', (own) => {
   test.each([...PLACES, ...HARD_PLACES])('of single pixels of $name', (place) => {
     const block = blockOf(place);
-    const reference = startReference(centreOf(block));
+    const reference = startViewReference(block);
     const samples = place.samples.slice(0, 24);
     const rule = ruleOf({ iterations: place.iterations });
     expect(samples).toHaveLength(24);
@@ -49,7 +49,7 @@ describe.each(KERNELS)('the $name kernel has the exact counts', (own) => {
 function expectExact(tile, limit, pixels) {
   const grid = tileGrid(tile);
   const { counts } = compute(kernel, grid, ruleOf({ iterations: limit }));
-  const reference = startReference(centreOf(grid));
+  const reference = startViewReference(grid);
   return pixels.map(([column, row]) => {
     const exact = pixelCount(tile, column, row, limit);
     const portable = compute(portableKernel, patchOf(grid, column, row), ruleOf({ iterations: limit }), { reference })
@@ -59,32 +59,6 @@ function expectExact(tile, limit, pixels) {
       expect(found, `pixel ${column}, ${row}`).toEqual([exact, exact]);
     return exact;
   });
-}
-
-/** Tiles on the boundary at each of the zooms, reached by stepping from a start to a seeded pixel close to the set. */
-function descend(start, zooms, seed) {
-  const tiles = [];
-  let tile = start;
-  for (const zoom of zooms) {
-    while (tile.z < zoom) {
-      const levels = Math.min(4, zoom - tile.z);
-      const grid = tileGrid(tile);
-      const coarse = { ...grid, stepRe: 16n * grid.stepRe, stepIm: 16n * grid.stepIm, width: 16, height: 16 };
-      const field = compute(kernel, coarse, ruleOf({ iterations: 100_000 }));
-      const distanceAt = (at) => (field.counts[at] ? Math.hypot(field.slopesX[at], field.slopesY[at]) : 9);
-      const close = [...field.counts.keys()].sort(
-        (a, b) => Math.max(0.1, distanceAt(a)) - Math.max(0.1, distanceAt(b)) || field.counts[a] - field.counts[b],
-      );
-      const at = close[somePixels(1, seed + tile.z, 3)[0][0]];
-      const [x, y] = [
-        [tile.x, at % 16],
-        [tile.y, at >> 4],
-      ].map(([index, cell]) => (16n * index + BigInt(cell)) >> BigInt(4 - levels));
-      tile = { z: tile.z + levels, x, y };
-    }
-    tiles.push(tile);
-  }
-  return tiles;
 }
 
 describe('counts are those of plain BigInt iteration', () => {
@@ -97,7 +71,7 @@ describe('counts are those of plain BigInt iteration', () => {
       { z: 5, x: 10n, y: 15n },
       { z: 5, x: 17n, y: 13n },
     ][seed - 1];
-    for (const tile of descend(start, ZOOMS, seed)) {
+    for (const tile of descend(kernel, start, ZOOMS, seed)) {
       const counts = expectExact(tile, 100_000, somePixels(10, seed + tile.z));
       expect(new Set(counts).size, `the tile at zoom ${tile.z} is on the boundary`).toBeGreaterThan(1);
     }
@@ -137,11 +111,10 @@ describe('a reference orbit', () => {
       const place = placeNamed(name);
       const grid = patchOf(blockOf(place), 190, 190, 96);
       const rule = ruleOf({ iterations: place.iterations });
-      const centre = centreOf(grid);
-      const reference = startReference({
-        ...centre,
-        re: centre.re + (grid.stepRe << 25n),
-        im: centre.im - 77_777n * grid.stepIm,
+      const reference = startViewReference({
+        ...grid,
+        left: grid.left + (grid.stepRe << 25n),
+        top: grid.top - 77_777n * grid.stepIm,
       });
       expect(stableDifferences(compute(kernel, grid, rule, { reference }), compute(kernel, grid, rule))).toEqual([]);
     },

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { directLayout } from '../dist/fractal/sheet.js';
+import { offsetsOf } from '../dist/fractal/sheet.js';
 import { readParameters } from '../dist/input/parameter.js';
 import { parseTileAddress } from '../dist/input/tile-address.js';
 import { readBox, viewGrid, viewParameters } from '../dist/input/view.js';
@@ -21,7 +21,7 @@ describe('tiles', () => {
   test('a pixel is sampled at -4 + (256x + i + 1/2) 2^(-z-5), with the imaginary axis up', () => {
     fc.assert(
       fc.property(addressUpTo(40), fc.nat(255), ({ z, x, y }, at) => {
-        const { columns, rows } = directLayout(tileGrid({ z, x, y }));
+        const [columns, rows] = offsetsOf(tileGrid({ z, x, y }));
         expect(columns[at]).toBe(-4 + (256 * Number(x) + at + 0.5) * 2 ** (-z - 5));
         expect(rows[at]).toBe(4 - (256 * Number(y) + at + 0.5) * 2 ** (-z - 5));
       }),
@@ -108,7 +108,7 @@ describe('numbers', () => {
 
 describe('views', () => {
   test('a box is sampled at the centres of its cells, and stretched to both sizes', () => {
-    const { columns, rows } = directLayout(gridOf({ bbox: '-2,-1,2,0', width: 4, height: 2 }));
+    const [columns, rows] = offsetsOf(gridOf({ bbox: '-2,-1,2,0', width: 4, height: 2 }));
     expect([[...columns], [...rows]]).toEqual([
       [-1.5, -0.5, 0.5, 1.5],
       [-0.25, -0.75],
@@ -121,7 +121,7 @@ describe('views', () => {
   });
 
   test('a corner is the point of the upper left pixel', () => {
-    const { columns, rows } = directLayout(gridOf({ corner: '-2,1', step: '0.25', width: 2, height: 2 }));
+    const [columns, rows] = offsetsOf(gridOf({ corner: '-2,1', step: '0.25', width: 2, height: 2 }));
     expect([[...columns], [...rows]]).toEqual([
       [-2, -1.75],
       [1, 0.75],
@@ -129,7 +129,7 @@ describe('views', () => {
   });
 
   test('the middle row of a box around the real axis is that axis exactly', () => {
-    expect(directLayout(gridOf({ bbox: '-2,-1.1,1,1.1', width: 3, height: 33 })).rows[16]).toBe(0);
+    expect(offsetsOf(gridOf({ bbox: '-2,-1.1,1,1.1', width: 3, height: 33 }))[1][16]).toBe(0);
   });
 
   test('a fractional zoom is kept at any depth', () => {

@@ -160,17 +160,18 @@ describe('coordinates', () => {
   });
 });
 
-describe('what was stored in format 1 opens whole', () => {
+describe('what was stored opens whole', () => {
   const stored = (name) => readFileSync(new URL(`data/stored/${name}`, import.meta.url));
 
-  test('a PNG that carries its view', async () => {
-    expect((await read(stored('view-1.png'))).parameters).toEqual({
+  test.each(['1', '2'])('a PNG of format %s that carries its view', async (v) => {
+    expect((await read(stored(`view-${v}.png`))).parameters).toEqual({
       re: '-0.7436',
       im: '0.1318',
       zoom: '9.5',
       width: '24',
       height: '16',
       palette: 'ember',
+      v,
     });
   });
 

@@ -1,7 +1,7 @@
 import { cpSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { launch, pixelsIn, run, useServer } from './support/server.js';
+import { launch, ownServer, pixelsIn, run, useServer } from './support/server.js';
 import { scratchFolders } from './support/tools.js';
 
 const scratch = scratchFolders();
@@ -56,9 +56,9 @@ test('resumes after a kill, keeping whole tiles and removing unfinished ones', a
   expect(statSync(join(folder, '0/0/0.png')).mtimeMs).toBe(before);
 });
 
-test('adds to a folder of format 1, but only in its own style', async () => {
+test.each(['1', '2'])('adds to a folder of render version %s, but only in its own style and look', async (v) => {
   const folder = scratch();
-  cpSync(new URL('data/stored/seeded-1', import.meta.url), folder, { recursive: true });
+  cpSync(new URL(`data/stored/seeded-${v}`, import.meta.url), folder, { recursive: true });
   const style = ['--zoom', '1', '--format', 'webp'];
   expect(await run(['seed', folder, ...style])).toMatchObject({
     code: 1,
@@ -67,6 +67,13 @@ test('adds to a folder of format 1, but only in its own style', async () => {
   expect(filesIn(folder)).toEqual(['0/0/0.webp', 'tiles.json']);
   expect((await run(['seed', folder, ...style, '--palette', 'EMBER', '--density', '1.0'])).code).toBe(0);
   expect([filesIn(folder).length, manifestOf(folder).minzoom, manifestOf(folder).maxzoom]).toEqual([6, 0, 1]);
+  const server = await ownServer();
+  expect(readFileSync(join(folder, '1/0/0.webp'))).toEqual(
+    await server.bytes(`/tiles/1/0/0.webp?palette=ember&v=${v}`),
+  );
+  expect(manifestOf(folder).mandeltile.style.v).toBe(v);
+  const other = await run(['seed', folder, ...style, '--palette', 'ember', '--v', v === '1' ? '2' : '1']);
+  expect(other.stderr).toContain(`its render version is ${v}`);
 });
 
 test('leaves alone a folder with tiles that are not its own', async () => {

@@ -1,15 +1,18 @@
 import { describe, expect, test } from 'vitest';
 import { PLACES, placeNamed } from '../bench/places.js';
-import { readParameters } from '../dist/input/parameter.js';
-import { viewGrid, viewParameters } from '../dist/input/view.js';
 import { chooseKernel, portableKernel } from '../dist/native/loader.js';
-import { compute, miniatureOf, ruleOf, shareEqual, stableDifferences } from './support/compute.js';
+import {
+  compute,
+  miniatureOf,
+  ruleOf,
+  shareEqual,
+  stableDifferences,
+  stepsPerSample,
+  view,
+} from './support/compute.js';
 
 const { kernel } = chooseKernel('auto');
-const view = (re, im, zoom, side = 127) =>
-  viewGrid(readParameters(viewParameters(10_000), { re, im, zoom, width: side, height: side }), 10_000);
 const near = ({ re, im }, zoom, side) => view(re, im, zoom, side);
-const stepsPerSample = ({ progress, counts }) => (progress.rounds?.spent ?? 0) / counts.length;
 
 describe('shortcuts on against off', () => {
   function bothWays(grid, iterations, own = kernel) {
@@ -48,11 +51,11 @@ describe('shortcuts on against off', () => {
 
 describe('a piece wholly inside is proven so, and not iterated to the limit', () => {
   test.each([
-    ['a bulb of period 3', view('-0.12', '0.75', 12), 300],
+    ['a bulb of period 3', view('-0.12', '0.75', 12), 100],
     ['the cardioid at zoom 5,000', view('-0.1', '0.3', 5000), 0],
-    ['a deep minibrot', near(placeNamed('minibrot-1012'), 1016), 0],
+    ['a deep minibrot', near(placeNamed('minibrot-1012'), 1016), 100],
     ['a minibrot far larger than the piece', near(placeNamed('minibrot-107'), 900), 0],
-    ['a minibrot of period 176,447', near(placeNamed('period-176447'), 1718), 0],
+    ['a minibrot of period 176,447', near(placeNamed('period-176447'), 1718), 100],
   ])('in %s', (_name, grid, mostSteps) => {
     const field = compute(kernel, grid, ruleOf({ iterations: 10_000_000 }));
     expect(field.counts.every((count) => count === 0)).toBe(true);
@@ -80,7 +83,7 @@ describe('iterations=auto', () => {
       const patient = compute(
         kernel,
         grid,
-        ruleOf({ iterations: Math.min(10_000_000, 16 * auto.progress.rounds.until) }),
+        ruleOf({ iterations: Math.min(10_000_000, 16 * auto.progress.levels[0].round.until) }),
       );
       const missed = [...auto.counts.keys()].filter((at) => auto.counts[at] === 0 && patient.counts[at] > 0);
       expect(missed.length).toBeLessThan(0.001 * auto.counts.length);

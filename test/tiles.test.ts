@@ -103,7 +103,7 @@ describe('HTTP caching', () => {
     ];
     expect(new Set(await etagsOf(different)).size).toBe(different.length);
     expect(
-      new Set(await etagsOf(['', 'utm_source=x&x=1&x=2', 'palette=Harbour&density=1.0&iterations=AUTO', 'v=1'])).size,
+      new Set(await etagsOf(['', 'utm_source=x&x=1&x=2', 'palette=Harbour&density=1.0&iterations=AUTO', 'v=2'])).size,
     ).toBe(1);
   });
 
@@ -145,11 +145,12 @@ describe("the server's own caches", () => {
     const [tile] = tilesOf(placeNamed('morph-180'));
     await own.bytes(tileUrl(tile));
     const restyled = await own.bytes(tileUrl(tile, '.png?palette=ember&density=3&shade=relief'));
-    await own.bytes(tileUrl(tile, '.csv'));
+    // Exact counts are another field, which the colours by smooth count share.
+    for (const rest of ['.png?mapping=cyclic', '.csv']) await own.bytes(tileUrl(tile, rest));
     expect([
       await own.metric('cache_hits_total{cache="counts"}'),
       await own.metric('cache_misses_total{cache="counts"}'),
-    ]).toEqual([2, 1]);
+    ]).toEqual([2, 2]);
     own.renderer.clear();
     expect(restyled.equals(await own.bytes(tileUrl(tile, '.png?palette=ember&density=3&shade=relief')))).toBe(true);
   });
@@ -257,7 +258,7 @@ describe('bad input gets a problem that names the cause, before any work', () =>
 
   test('an orbit that does not fit its cache is refused, and the server goes on', async () => {
     const own = await ownServer({ orbitCache: 1 });
-    const { body } = await own.get('/image.png?re=0.2500000001&im=0&zoom=70&width=4&iterations=1000000').expect(400);
+    const { body } = await own.get(tileUrl(tilesOf(placeNamed('period-176447'))[0])).expect(400);
     expect(body.detail).toContain('orbit cache');
     await own.get('/tiles/0/0/0.png').expect(200);
   });

@@ -1,5 +1,4 @@
 import { CYCLES } from '../../src/color/palettes.js';
-import { phaseOf } from '../../src/color/phase.js';
 import { readParameters } from '../../src/input/parameter.js';
 import { request, urlOf, viewOf } from '../api.js';
 import { byId, element } from '../dom.js';
@@ -12,7 +11,8 @@ import { state, update, watch } from '../state.js';
 const SLIDER_MS = 120;
 /** Fitting spreads the middle of the view's counts over this share of the palette. */
 const FITTED_SPAN = 0.8;
-const TYPICAL_DISTANCE = 4;
+/** In a thicket the phase depends on the size of a pixel, so the view is not sampled too coarsely. */
+const FITTED_WIDTH = 320;
 
 function restyle(change: Readonly<Record<string, string | undefined>>): void {
   let problem = '';
@@ -30,12 +30,20 @@ function swatch([name, colours]: [string, readonly string[]]): HTMLElement {
   return element('label', {}, element('input', { type: 'radio', name: 'palette', value: name }), band, name);
 }
 
+/** A score has no cycles to fit, and suits no cyclic palette. */
+function cyclingMapping(): string | undefined {
+  return state.style.mapping === 'cyclic' ? 'cyclic' : undefined;
+}
+
 async function fitColours(): Promise<void> {
-  const csv = await request(
-    urlOf('image.csv', { ...viewOf(state.camera, state.screen, 96, state.style), value: 'smooth' }),
+  const view = viewOf(
+    state.camera,
+    state.screen,
+    FITTED_WIDTH,
+    tidyStyle({ ...state.style, mapping: cyclingMapping() }),
   );
-  const counts = (await csv.text()).split(/[,\n]/).map(Number);
-  const phases = counts.filter((smooth) => smooth > 0).map((smooth) => phaseOf(smooth, TYPICAL_DISTANCE));
+  const csv = await request(urlOf('image.csv', { ...view, value: 'phase' }));
+  const phases = (await csv.text()).split(/[,\n]/).map(Number).filter(Boolean);
   phases.sort((a, b) => a - b);
   if (phases.length < 10) {
     notify('This view is all inside the set, so there are no colours to fit.');
@@ -44,7 +52,7 @@ async function fitColours(): Promise<void> {
   const [low, high] = [0.03, 0.97].map((share) => phases[Math.floor(share * phases.length)]);
   const density = Number(Math.max(0.05, Math.min(100, FITTED_SPAN / (high - low))).toPrecision(3));
   const offset = -density * low;
-  restyle({ density: `${density}`, offset: (offset - Math.floor(offset)).toFixed(3), mapping: undefined });
+  restyle({ density: `${density}`, offset: (offset - Math.floor(offset)).toFixed(3), mapping: cyclingMapping() });
 }
 
 export function runStylePanel(): void {
@@ -55,7 +63,7 @@ export function runStylePanel(): void {
   let timer: number | undefined;
   const apply = ({ name, value }: HTMLInputElement) => {
     if (name === 'density') restyle({ density: (2 ** Number(value)).toPrecision(3) });
-    else if (name === 'palette') restyle({ palette: value, mapping: undefined });
+    else if (name === 'palette') restyle({ palette: value, mapping: cyclingMapping() });
     else restyle({ [name]: value.replace(/[\s,]/g, '') || undefined });
   };
   form.addEventListener('input', ({ target }) => {

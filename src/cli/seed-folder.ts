@@ -1,7 +1,7 @@
 // A folder of seeded tiles: z/x/y files, and a tiles.json that also records how they were drawn.
+import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { RENDER_VERSION } from '../color/style.js';
 import { tileJson } from '../http/tile-set.js';
 import { InputError } from '../input/input-error.js';
 import { isTemporary, writeAtomically } from './atomic-file.js';
@@ -10,7 +10,7 @@ const FOLDER_FORMAT = 1;
 
 export interface Seeding {
   readonly folder: string;
-  /** The format, the scale and the style parameters that differ from their defaults. */
+  /** The format, the scale, the render version and the style parameters that differ from its defaults. */
   readonly style: Readonly<Record<string, string>>;
   /** What follows a tile's y in its name. */
   readonly ending: string;
@@ -53,10 +53,14 @@ async function readManifest(folder: string): Promise<Manifest | undefined> {
   );
 }
 
+/** The render version of the tiles that a folder holds, if it holds any. */
+export async function versionOfFolder(folder: string): Promise<string | undefined> {
+  return existsSync(folder) ? (await readManifest(folder))?.mandeltile.style.v : undefined;
+}
+
 /** Makes the folder ready for tiles of this style, or refuses if it has another. */
-export async function claimFolder({ folder, ending, url, ...seeding }: Seeding): Promise<void> {
+export async function claimFolder({ folder, ending, url, style, ...seeding }: Seeding): Promise<void> {
   await mkdir(folder, { recursive: true });
-  const style: Record<string, string> = { ...seeding.style, v: RENDER_VERSION };
   const old = await readManifest(folder);
   const held = old?.mandeltile.style ?? style;
   const other = Object.keys({ ...held, ...style }).find((name) => held[name] !== style[name]);

@@ -21,7 +21,7 @@ import { addFlags, requireFlag } from './flags.js';
 import { addRendererSettings, withRenderer } from './local-renderer.js';
 import { causeOf, say } from './messages.js';
 import { withProgress } from './progress.js';
-import { claimFolder, removeLeftovers } from './seed-folder.js';
+import { claimFolder, removeLeftovers, versionOfFolder } from './seed-folder.js';
 
 /** A job of more tiles than this has to be confirmed. */
 const HUGE = 100_000n;
@@ -63,7 +63,12 @@ export function seedCommand(program: Command): void {
       const folder = requireFlag('output', flags.output ?? argument, 'it names the folder for the tiles');
       const { zoom, bbox, format, scale, url } = readParameters(seedParameters(jobs.limits.maxZoom), flags);
       const [minzoom, maxzoom] = requireFlag('zoom', zoom, 'it gives the zooms to draw, such as 0-6');
-      const style = jobs.tileStyle(flags);
+      const refuseFolder = (error: unknown): never => {
+        throw error instanceof InputError ? error : new Error(`cannot use ${folder}: ${causeOf(error)}`);
+      };
+      // Tiles that are added to a folder get the look of those that it has.
+      const given = { ...flags, v: flags.v ?? (await versionOfFolder(folder).catch(refuseFolder)) };
+      const style = jobs.tileStyle(given);
       const jobAt = (address: TileAddress) => jobs.tile(address, scale === '2' ? 2 : 1, format, style);
       // A style that cannot go as deep as asked is refused now, and not hours from now.
       jobAt({ z: maxzoom, x: 0n, y: 0n });
@@ -73,14 +78,12 @@ export function seedCommand(program: Command): void {
       const ending = `${scale === '2' ? '@2x' : ''}.${format}`;
       await claimFolder({
         folder,
-        style: { format, scale, ...styleChanges(flags, jobs) },
+        style: { format, scale, ...styleChanges(given, jobs) },
         ending,
         minzoom,
         maxzoom,
         url,
-      }).catch((error) => {
-        throw error instanceof InputError ? error : new Error(`cannot use ${folder}: ${causeOf(error)}`);
-      });
+      }).catch(refuseFolder);
       const draw = (address: TileAddress) => renderer.render(jobAt(address), caller);
       const drawn = await withProgress((report) =>
         fillFolder(folder, ending, tilesIn(ranges), draw, 2 * renderer.settings.workers + 2, (done) =>

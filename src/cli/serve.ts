@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import { buildServer } from '../http/server.js';
 import { serverSettings } from '../http/settings.js';
 import { InputError, quote } from '../input/input-error.js';
+import { warmUp } from '../render/warm-up.js';
 import { addSettings, readSettings } from './flags.js';
 import { causeOf, fail } from './messages.js';
 import { readableLog } from './readable-log.js';
@@ -31,6 +32,8 @@ export function serveCommand(program: Command): void {
       throw new InputError('port', `cannot listen on port ${port} of ${host}: ${causeOf(error)}`);
     });
     app.log.level = level;
+
+    warmUp(renderer).catch((error) => app.log.debug({ err: error }, 'the warm-up was cut short'));
 
     let stopping: Promise<void> | undefined;
     for (const signal of ['SIGTERM', 'SIGINT'] as const) {

@@ -35,14 +35,19 @@ export function scoreOf(n: number, m: number, gamma: number): number {
   return n === 0 ? 0 : (1 - n / m) ** gamma;
 }
 
-function formulaOf({ palette, gamma }: Style): (n: number, m: number) => Rgb {
+function formulaOf({ palette, gamma }: Pick<Style, 'palette' | 'gamma'>): (n: number, m: number) => Rgb {
   if (isClassic(palette)) return CLASSIC_COLOURS[palette];
   const gradient = openGradient(palette);
   return (n, m) => gradient(scoreOf(n, m, gamma));
 }
 
 /** Writes a colour for each sample, as 0xbbggrr. */
-export function colourFlat({ counts }: Field, style: Style, limit: number, out: Int32Array): void {
+export function colourFlat(
+  { counts }: Field,
+  style: Pick<Style, 'palette' | 'gamma'>,
+  limit: number,
+  out: Int32Array,
+): void {
   const formula = formulaOf(style);
   const known = new Map<number, number>();
   for (let sample = 0; sample < counts.length; sample++) {

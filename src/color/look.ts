@@ -1,4 +1,4 @@
-// The numbers of the default look, for smooth.ts and its twin in C. As in ../fractal/constants.ts, the addon's
+// The numbers of the looks, for smooth.ts, structure.ts and their twins in C. As in ../fractal/constants.ts, the addon's
 // build turns each into a macro. Changing one changes the pictures: raise RENDER_VERSION with it.
 
 /** The entries of a palette's table: a power of two, and enough that no band shows. */
@@ -39,3 +39,26 @@ export const DEPTH = 0.42;
 export const RELIEF_GLOW = 0.34;
 export const RELIEF_DEPTH = 0.55;
 export const RELIEF_SHADOW = 0.3;
+
+// The rest is for mapping=structure alone.
+
+/** Beyond the two ripples come this many longer ones, each some times as long as the one before. */
+export const SWELLS = 8;
+export const SWELL_LENGTH = 2300;
+export const SWELL_RATIO = 5;
+export const SWELL_HEIGHT = 0.2;
+/** Each sets in as the count grows to this many times its length. Until then the drift does its work. */
+export const SWELL_ONSET = 8;
+/** For the fading of ripples, a thicket with a pace of one step is like open country this many pixels from the set. */
+export const THICKET_CALM = 0.35;
+/** Nearer to the set than this, in pixels, is all thicket, whether or not the sample was stopped. */
+export const THICKET_DISTANCE = 0.1;
+/** log2 of the paces between which a filament becomes a thicket. */
+export const THICK_FROM = 1;
+export const THICK_TO = 7.5;
+/** Where counts are high, filaments are rarely alone: this share of the count adds to the pace, up to the second. */
+export const CROWDING = 0.0005;
+export const MOST_CROWDING = 14;
+/** A thicket has this share of its colour, and the rest of its shadow. A lone filament has the shadow, darkened by the second. */
+export const THICK_LIGHT = 0.3;
+export const THIN_INK = 0.38;

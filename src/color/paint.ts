@@ -2,13 +2,14 @@ import type { Field } from '../fractal/field.js';
 import { PIECE_SIDE } from '../fractal/piece.js';
 import { takeBuffer } from '../fractal/spare-buffers.js';
 import { colourFlat } from './flat.js';
-import { colourTable } from './gradient.js';
-import { colourSmooth, type Painter, type Recipe } from './smooth.js';
+import { colourTable, shadowTable } from './gradient.js';
+import type { Painter, Recipe } from './painter.js';
+import { colourSmooth } from './smooth.js';
 import { isFlat, type Style } from './style.js';
 
 export interface Paint {
   readonly kind: 'paint';
-  readonly style: Style;
+  readonly style: Omit<Style, 'v'>;
   readonly limit: number;
   /** 2 for a tile at `@2x`, whose filaments are as wide in the plane as those of the plain tile. */
   readonly scale: number;
@@ -18,9 +19,12 @@ export interface Paint {
 
 const colours = new Int32Array(PIECE_SIDE ** 2);
 
+const NO_SHADOWS = new Int32Array(0);
+
 function recipeOf({ style, scale, quantiles }: Paint): Recipe {
   return {
     table: colourTable(style.palette, !quantiles),
+    shadows: style.mapping === 'structure' ? shadowTable(style.palette) : NO_SHADOWS,
     offset: style.offset - Math.floor(style.offset),
     density: style.density,
     sampleWidth: 1 / (scale * style.samples),
@@ -34,6 +38,7 @@ export function paint(field: Field, order: Paint, painter: Painter): Uint8Array 
   const { style, limit, quantiles } = order;
   if (isFlat(style)) colourFlat(field, style, limit, colours);
   else if (quantiles) colourSmooth(field, recipeOf(order), colours, { quantiles, gamma: style.gamma });
+  else if (style.mapping === 'structure') painter.colourStructure(field, recipeOf(order), colours);
   else painter.colourSmooth(field, recipeOf(order), colours);
   const side = style.samples;
   if (side > 1) average(field, side);

@@ -16,15 +16,24 @@ import {
   SHORT_LENGTH,
 } from './look.js';
 
+export function driftOf(rise: number): number {
+  return DRIFT_RATE * Math.log2(1 + (rise * rise) / (DRIFT_KNEE * (rise + 0.5)));
+}
+
+/** Like a sine of so many turns. */
+export function waveOf(turns: number): number {
+  const turn = turns - Math.round(turns);
+  return 16 * turn * (0.5 - Math.abs(turn));
+}
+
 /** ν changes by about 1/distance from one pixel to the next. */
-function ripple(rise: number, length: number, height: number, distance: number): number {
-  const turn = rise / length - Math.round(rise / length);
-  return (16 * turn * (0.5 - Math.abs(turn)) * height * distance) / (distance + RIPPLE_FADE / length);
+export function fadeOf(length: number, distance: number): number {
+  return distance / (distance + RIPPLE_FADE / length);
 }
 
 /** The position at density 1 and offset 0, for a sample `distance` pixels from the set. */
 export function phaseOf(smooth: number, distance: number): number {
   const rise = Math.max(0, smooth - LEAST_SMOOTH);
-  const drift = DRIFT_RATE * Math.log2(1 + (rise * rise) / (DRIFT_KNEE * (rise + 0.5)));
-  return drift + ripple(rise, SHORT_LENGTH, SHORT_HEIGHT, distance) + ripple(rise, LONG_LENGTH, LONG_HEIGHT, distance);
+  const ripple = (length: number) => waveOf(rise / length) * fadeOf(length, distance);
+  return driftOf(rise) + SHORT_HEIGHT * ripple(SHORT_LENGTH) + LONG_HEIGHT * ripple(LONG_LENGTH);
 }

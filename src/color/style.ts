@@ -1,4 +1,5 @@
 import {
+  type Given,
   type Kind,
   listOf,
   oneOf,
@@ -11,7 +12,30 @@ import {
 import { isClassic, palette } from './palettes.js';
 
 /** Raise this whenever the same URL would look different: CDNs and browsers keep `?v=` responses for good. */
-export const RENDER_VERSION = '1';
+export const RENDER_VERSION = '2';
+
+/** Every render version, with those of its defaults that differ from today's. */
+const VERSION_DEFAULTS = new Map<unknown, Given>([
+  ['1', { mapping: 'cyclic' }],
+  [RENDER_VERSION, {}],
+]);
+
+export function isRenderVersion(text: unknown): text is string {
+  return VERSION_DEFAULTS.has(text);
+}
+
+/** Fills in the defaults of the render version that `v` names. */
+export function withVersionDefaults(given: Given): Given {
+  const defaults = Object.entries(VERSION_DEFAULTS.get(String(given.v).trim()) ?? {});
+  return { ...given, ...Object.fromEntries(defaults.filter(([name]) => given[name] === undefined)) };
+}
+
+export const versionParameter = {
+  v: optional(
+    { accepts: 'a render version', schema: { type: 'string' }, parse: (text) => text },
+    `The render version whose defaults apply: 1 or ${RENDER_VERSION}. A response to either is immutable.`,
+  ),
+};
 
 /** What `auto` means where a colour depends on the limit, which then has to be the same for every tile. */
 export const CLASSIC_LIMIT = 300;
@@ -31,9 +55,9 @@ export function styleParameters(maxIterations: number) {
     iterations: withDefault(limitKind(maxIterations), 'auto', 'The limit. With auto, the pixels decide.'),
     palette: withDefault(palette, 'harbour', 'The colours.'),
     mapping: withDefault(
-      oneOf(['cyclic', 'score', 'histogram']),
-      'cyclic',
-      'From counts to colours: by smooth count, by 1 - count/limit, or (images only) by rank.',
+      oneOf(['structure', 'cyclic', 'score', 'histogram']),
+      'structure',
+      'From counts to colours: by resolving count, by smooth count, by 1 - count/limit, or (images only) by rank.',
     ),
     density: withDefault(realNumber(0.001, 1000), '1', 'How fast the palette cycles.'),
     offset: withDefault(realNumber(-1000, 1000), '0', 'Where the palette starts, in cycles.'),
@@ -45,6 +69,7 @@ export function styleParameters(maxIterations: number) {
     ),
     samples: withDefault(wholeNumber(1, 4), '1', 'Anti-aliasing: samples along each side of a pixel.'),
     julia: optional(listOf(realNumber(-1000, 1000), ['re', 'im']), 'Draw the Julia set of this point instead.'),
+    ...versionParameter,
   };
 }
 

@@ -1,28 +1,30 @@
 // `iterations=auto`: after each round, the samples themselves say whether another is worth it.
-import { INSIDE } from './constants.js';
-import type { Field } from './field.js';
+import type { Census } from './census.js';
+import type { Rule } from './rule.js';
 
 /** No round starts that would take the average sample beyond this many steps. */
-const BUDGET_STEPS = 2 ** 16;
+const BUDGET_STEPS = { numbers: 2 ** 16, pictures: 3 * 2 ** 12 };
 /** This share of the samples is too few to see: 16 of a tile. */
 const FEW = 1 / 4096;
 /** More than this share is no longer specks along the boundary. */
 const MOST_SPECKS = 1 / 32;
+/** Each round moves the outline of the black half as far as the one before. A picture ends at this many samples. */
+const LEAST_MOVE = 0.9;
 /** A small field has the allowances of one of this size, since few samples say little. */
 const LEAST_SAMPLES = 2 ** 12;
 
-/** `escaped` is what the last round freed, and `steps` the work with the next round included. */
-export function hasGoneFarEnough(field: Field, pending: Int32Array, escaped: number, steps: number): boolean {
-  const { counts } = field;
-  const samples = Math.max(LEAST_SAMPLES, counts.length);
-  if (steps > BUDGET_STEPS * samples) return true;
-  if (escaped >= FEW * samples || pending.length >= MOST_SPECKS * counts.length) return false;
-  // A quiet round may mean that the escapes are over, or that those of a thin channel or a patch have not begun.
-  return countInPatches(field, pending) < FEW * samples && counts.some((count) => count > 0 && count !== INSIDE);
+export function budgetOf(rule: Rule, samples: number): number {
+  return BUDGET_STEPS[rule.grain ? 'pictures' : 'numbers'] * Math.max(LEAST_SAMPLES, samples);
 }
 
-/** The undecided samples that have undecided ones on all four sides. */
-function countInPatches({ counts, width }: Field, pending: Int32Array): number {
-  const isAmongOthers = (at: number) => !(counts[at - 1] || counts[at + 1] || counts[at - width] || counts[at + width]);
-  return pending.reduce((count, at) => count + (isAmongOthers(at) ? 1 : 0), 0);
+/** Whether the escapes have begun, and the last round freed too few to matter. */
+export function isQuiet(rule: Rule, samples: number, { freed, outline }: Census, freedBefore: number): boolean {
+  const least = Math.max(FEW * Math.max(LEAST_SAMPLES, samples), rule.grain ? LEAST_MOVE * outline : 0);
+  return freed > 0 && freed - freedBefore < least;
+}
+
+/** A quiet round may mean that the escapes are over, or that those of a thin channel or a patch have not begun. */
+export function areSpecks(rule: Rule, samples: number, { undecided, patches }: Census): boolean {
+  const few = FEW * Math.max(LEAST_SAMPLES, samples);
+  return rule.grain ? patches < 4 * few : patches < few && undecided < MOST_SPECKS * samples;
 }

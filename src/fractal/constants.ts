@@ -1,24 +1,55 @@
 // What the TypeScript and the C loops have to agree on. The addon's build turns each line
 // `export const NAME = number;` into a macro, so the values here are plain number literals.
 
-/** A record holds a sample's state between two calls of a kernel. These are its size and its fields. */
-export const RECORD = 8;
-export const RECORD_ITERATION = 0;
-export const RECORD_X = 1;
-export const RECORD_Y = 2;
-export const RECORD_DX = 3;
-export const RECORD_DY = 4;
+/** A record holds a sample or a block between two calls of a kernel. Both kinds begin with these fields. */
+export const RECORD_SAMPLE = 0;
+/** Infinite once a sample is decided. */
+export const RECORD_ITERATION = 1;
+/** Its waypoint times LONGEST_SEGMENT, plus the steps since; or DIRECT. */
+export const RECORD_PLACE = 2;
+export const RECORD_ORBIT_X = 3;
+export const RECORD_ORBIT_Y = 4;
 export const RECORD_EXPONENT = 5;
-export const RECORD_INDEX = 6;
+/** The terms of δ, as pairs. A sample has two: δ or z, and d. */
+export const RECORD_TERMS = 6;
+/** The place of a sample that is iterated in plain doubles. */
+export const DIRECT = -1;
+
+/** The size of a sample's record, and its further fields; resolving.ts explains the last five. */
+export const SAMPLE = 16;
 /** The escape count of a sample that has left the circle by less than a double can show. */
-export const RECORD_CROSSING = 7;
+export const SAMPLE_CROSSING = 10;
+export const SAMPLE_SHARE = 11;
+export const SAMPLE_LAG = 12;
+export const SAMPLE_SQUARED_LAG = 13;
+export const SAMPLE_STEEPEST = 14;
+export const SAMPLE_BAR = 15;
+
+/** The degree of a block's polynomial. A power of two, so that repeated squaring cannot step over its last term. */
+export const DEGREE = 8;
+/** The size of a block's record, and its further fields. Its sample is the upper left one. */
+export const BLOCK = 29;
+export const BLOCK_SIDE = 24;
+export const BLOCK_CX = 25;
+export const BLOCK_CY = 26;
+export const BLOCK_RADIUS = 27;
+/** 1 once its polynomial cannot take another step. */
+export const BLOCK_SPENT = 28;
+/** The side of the smallest block, in samples. */
+export const LEAST_SIDE = 8;
+/** A block splits into this many parts each way. */
+export const SPLIT = 4;
+/** Evaluating a polynomial costs about as much as this many steps. */
+export const LEAST_GAIN = 8;
 
 /** The count of a sample that is known never to escape: above any limit, and the same byte four times. */
-export const INSIDE = 0x3f3f3f3f;
-/** The most samples that one call of a kernel advances. */
+export const INSIDE = 0xffffffff;
+/** Higher counts are stored as this one, which is above any limit too. */
+export const HIGHEST_COUNT = 0x7fffffff;
+/** The most records that one call of a kernel advances. */
 export const CHUNK = 2048;
-/** Steps that every sample of the direct kernel takes before it gets a record. */
-export const OPENING_STEPS = 8;
+/** Steps that every sample of the direct kernel takes, at most, before it gets a record. */
+export const OPENING_STEPS = 16;
 /** An escaped sample is followed to this radius for its smooth count and its distance... */
 export const SMOOTH_RADIUS = 256;
 /** ...but for no more steps than this: with an escape radius under 2 it may never get there. */
@@ -26,8 +57,37 @@ export const SETTLING_STEPS = 128;
 /** The length of the slope, in pixels, of a sample that is too far from the set to tell. */
 export const FAR = 1e18;
 
-/** A point of an orbit is `re, im, fine`; orbit.ts explains `fine`. */
-export const POINT = 3;
+/** A sample's derivative is looked at whenever its iteration is a multiple of this. */
+export const LOOK_STEPS = 8;
+/** log2 of the derivative, for a move of one pixel, at which a sample begins and ends being resolved. */
+export const RESOLVED_FROM = -5;
+export const RESOLVED_TO = -1;
+/** Within 2 to this power of 0, the derivative is measured against z. */
+export const NEAR_ZERO_LOG2 = -6;
+/** A sample is in a thicket if it outlives a derivative of 2 to this power, or if once resolved it outgrows by the second. */
+export const THICKET_LOG2 = -0.5;
+export const THICKET_GROWTH_LOG2 = 3;
+/** Half of the lag counts at this distance from the set, in pixels. */
+export const LAG_FADE = 1.5;
+
+/** The size of a row of an orbit's table, and its fields; orbit.ts explains them. */
+export const ROW = 17;
+export const ROW_X = 0;
+export const ROW_Y = 1;
+export const ROW_FINE = 2;
+export const ROW_NEXT = 3;
+export const ROW_SEGMENT = 4;
+export const ROW_A = 5;
+export const ROW_B = 8;
+export const ROW_REACH = 11;
+export const ROW_DRIVE_REACH = 12;
+export const ROW_NEAREST = 13;
+export const ROW_STEPS = 14;
+export const ROW_END = 15;
+export const ROW_SHORTER = 16;
+/** Waypoints are fewer steps apart than this. */
+export const LONGEST_SEGMENT = 1048576;
+
 /** A point nearer to 0 than 2 to this power is stored with an exponent. */
 export const TINY_EXPONENT = -60;
 /** The exponent of the number 0. */
@@ -36,17 +96,27 @@ export const ZERO_EXPONENT = -1e9;
 export const BRINK = 0.000244140625;
 /** An orbit ends at a squared magnitude above this, where all its close neighbours have escaped too. */
 export const ORBIT_END = 5;
-/** A sample is rebased when |z|² falls under this share of |Z|², having lost 8 bits to cancellation. */
-export const GLITCH = 0.0000152587890625;
+/** An orbit drops as many bits as its derivative has gained, less these, and never has fewer than the second. */
+export const TAPER_GUARD_BITS = 16;
+export const LEAST_ORBIT_BITS = 128;
 
-/** An entry of the jump table is `A, B, reach`; jumps.ts explains them. These are its size and its fields. */
-export const JUMP = 7;
-export const JUMP_A = 0;
-export const JUMP_B = 3;
-export const JUMP_REACH = 6;
-/** The steps that the shortest jump skips. */
-export const SHORTEST_JUMP = 8;
-/** Jumps are accurate enough for samples within 2 to this power of pixels from the orbit; others need more margin. */
-export const NEAR_BITS = 8;
-/** What a jump counts for, in steps, in a budget of work. */
-export const JUMP_COST = 4;
+/** A jump may move a sample by 2 to this power of the pitch. */
+export const JUMP_TOLERANCE_LOG2 = -16;
+/** A sample finishes in plain doubles once d and δ have passed 2 to these powers. A whole block needs the third for d. */
+export const DIRECT_SLOPE_LOG2 = -18;
+export const DIRECT_DELTA_LOG2 = -22;
+export const DIRECT_BLOCK_LOG2 = -14;
+
+/** What a move of a perturbed sample and of a block counts for, in direct steps, in a budget of work. */
+export const SAMPLE_COST = 5;
+export const BLOCK_COST = 24;
+
+/** The size of a probe's record, and its fields; probe.ts explains them. */
+export const PROBE = 4;
+export const PROBE_CX = 0;
+export const PROBE_CY = 1;
+export const PROBE_PERIOD = 2;
+export const PROBE_RADIUS = 3;
+export const NEWTON_STEPS = 12;
+/** A near pass by 0 may be the period if the product of all |2z| up to it is under this. */
+export const MOST_PRODUCT = 3;

@@ -1,15 +1,18 @@
+import type { Census } from './census.js';
 import type { Orbit } from './deep/orbit.js';
-import type { ReferenceKernel } from './deep/reference.js';
-import type { Series } from './direct/series.js';
+import type { OrbitKernel } from './deep/segments.js';
 import type { Chunk, Sheet } from './sheet.js';
 
-/** The inner loops. They exist in TypeScript and, under the same names, in C. */
-export interface Kernel extends ReferenceKernel {
+/** The inner loops. They exist in TypeScript and, under the same names, in C. Those that advance return the steps spent. */
+export interface Kernel extends OrbitKernel {
   readonly name: string;
-  /** Takes every sample through its first steps. Lists the undecided ones and returns their number. */
-  openDirect(sheet: Sheet, series: Series, pending: Int32Array): number;
-  /** Returns the steps spent. */
+  markBulbs(sheet: Sheet): void;
+  advanceBlocks(sheet: Sheet, chunk: Chunk, orbit: Orbit): number;
+  splitBlock(sheet: Sheet, block: Float64Array, out: Float64Array): number;
+  keepUndecided(sheet: Sheet, records: Float64Array, size: number, out: Float64Array): number;
+  openBlocks(sheet: Sheet, blocks: Float64Array, orbit: Orbit, out: Float64Array): number;
+  advancePerturbed(sheet: Sheet, chunk: Chunk, orbit: Orbit): number;
   advanceDirect(sheet: Sheet, chunk: Chunk): number;
-  /** Returns the steps spent. */
-  advancePerturbed(sheet: Sheet, chunk: Chunk, orbit: Orbit, jumps: Float64Array): number;
+  takeCensus(sheet: Sheet, until: number, listed: Int32Array): Census;
+  probeDirect(probes: Float64Array, horizon: number): number;
 }

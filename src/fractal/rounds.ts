@@ -1,107 +1,109 @@
-// A sheet is computed in rounds. Each takes the undecided samples twice as far as the one before. Between
-// rounds they are probed for being inside.
-import { hasGoneFarEnough } from './auto-limit.js';
-import { CHUNK, INSIDE, POINT } from './constants.js';
+// A sheet is computed in rounds, each twice as far as the one before, with probes for the inside between them.
+
+import { areSpecks, isQuiet } from './auto-limit.js';
+import type { Census } from './census.js';
 import type { Orbit } from './deep/orbit.js';
-import { type Search, searchDiscs, startSearch } from './interior/discs.js';
+import { type Prober, renewSearch, type Search, searchDiscs, startSearch } from './interior/discs.js';
 import { InteriorProbe } from './interior/probe.js';
 import type { Kernel } from './kernel.js';
+import { firstRound, nextRound, type Round, runRound } from './round.js';
 import { isStandard, type Rule } from './rule.js';
 import type { Sheet } from './sheet.js';
+import { giveBuffer } from './spare-buffers.js';
 
 /** Plain data, so that a paused computation can move to another thread. */
 export interface Rounds {
   readonly sheet: Sheet;
-  /** The orbit and the jumps of the perturbed kernel. */
-  readonly path?: { readonly orbit: Orbit; readonly jumps: Float64Array };
   readonly limit: number;
-  /** The undecided samples; those before `cursor` have had this round. */
-  pending: Int32Array;
-  cursor: number;
-  until: number;
-  search?: Search;
-  /** Steps, in all and in this round. */
+  /** Under `auto`, the steps that it may take. */
+  readonly budget: number;
+  /** Whether a quiet round can end it. On a coarse sheet, even specks would be seen. */
+  readonly mayEndEarly: boolean;
+  readonly round: Round;
+  readonly search: Search;
+  /** Of the last round that has ended. */
+  census: Census;
+  /** What comes next. After `probes` that follow a quiet round, another round may prove needless. */
+  stage: 'round' | 'probes' | 'quiet probes' | 'done' | 'over budget';
+  /** The steps of all rounds that have ended. */
   spent: number;
-  spentInRound: number;
 }
 
-/** Steps between two chances to pause: some milliseconds of work. */
-const FUEL = { portable: 2 ** 18, native: 2 ** 24 };
+const FIRST_ROUND = 256;
+/** The share of the coming round's cost that may go into probes that find nothing. After a quiet one they may save it whole. */
+const STAKE = { busy: 0.1, quiet: 0.4 };
+/** A round that is cheaper than this, in steps, leaves nothing to save. */
+const LEAST_ROUND_COST = 2 ** 19;
 
-/** Around c = 0 the orbit is all zeros and δ is z, so on this orbit a probe does plain iteration. */
-const ORBIT_OF_ZERO: Orbit = { points: new Float64Array(1025 * POINT), last: 1024, crossing: 0 };
+export function startRounds(
+  sheet: Sheet,
+  rule: Rule,
+  bounds: Pick<Rounds, 'limit' | 'budget' | 'mayEndEarly'>,
+): Rounds {
+  const { limit, budget, mayEndEarly } = bounds;
+  // Without shortcuts or `auto`, nothing happens between rounds.
+  const round = firstRound(sheet, rule.shortcuts || rule.auto ? Math.min(limit, FIRST_ROUND) : limit);
+  const census = { undecided: sheet.counts.length, freed: 0, outline: 0, patches: 0 };
+  return {
+    sheet,
+    limit,
+    budget,
+    mayEndEarly,
+    round,
+    search: startSearch(sheet.counts.length),
+    census,
+    stage: 'round',
+    spent: 0,
+  };
+}
 
-/** Returns false if it was asked to pause. Once it returns true, the sheet's counts are final. */
-export function runRounds(rounds: Rounds, rule: Rule, kernel: Kernel, shouldPause: () => boolean): boolean {
-  const { sheet, path } = rounds;
-  const probe = new InteriorProbe(path?.orbit ?? ORBIT_OF_ZERO, sheet.unit, path?.jumps);
-  for (;;) {
-    if (rounds.search) {
-      if (!searchDiscs(rounds.search, sheet, rounds.pending, probe, shouldPause)) return false;
-      if (rounds.search.tried > 0) dropDecided(rounds, 0);
-      rounds.search = undefined;
+/** Returns false if it was asked to pause. */
+export function runRounds(
+  rounds: Rounds,
+  rule: Rule,
+  orbit: Orbit,
+  kernel: Kernel,
+  shouldPause: () => boolean,
+): boolean {
+  const { sheet, round, search } = rounds;
+  while (rounds.stage !== 'done' && rounds.stage !== 'over budget') {
+    if (rounds.stage === 'round') {
+      if (!runRound(round, sheet, orbit, kernel, shouldPause)) return false;
+      rounds.stage = plan(rounds, rule, kernel);
+      continue;
     }
-    if (!runRound(rounds, kernel, shouldPause)) return false;
-    if (!planRound(rounds, rule)) break;
-  }
-  clearCountsAbove(sheet.counts, rounds.until);
-  return true;
-}
-
-/** A sample that is inside, or that escaped only by overshooting the limit, has the count 0. */
-function clearCountsAbove(counts: Uint32Array, limit: number): void {
-  for (let sample = 0; sample < counts.length; sample++) if (counts[sample] > limit) counts[sample] = 0;
-}
-
-function runRound(rounds: Rounds, kernel: Kernel, shouldPause: () => boolean): boolean {
-  const { sheet, path, pending, until } = rounds;
-  while (rounds.cursor < pending.length) {
-    const chunk = {
-      samples: pending.subarray(rounds.cursor, rounds.cursor + CHUNK),
-      until,
-      fuel: FUEL[kernel.name === 'portable' ? 'portable' : 'native'],
-    };
-    const spent = path
-      ? kernel.advancePerturbed(sheet, chunk, path.orbit, path.jumps)
-      : kernel.advanceDirect(sheet, chunk);
-    rounds.spentInRound += spent;
-    if (spent < chunk.fuel) rounds.cursor += CHUNK;
-    if (shouldPause()) return false;
+    if (!searchDiscs(search, sheet, proberOf(sheet, orbit, kernel), shouldPause)) return false;
+    const isDone =
+      rounds.stage === 'quiet probes' &&
+      areSpecks(rule, sheet.counts.length, kernel.takeCensus(sheet, round.until, search.patches));
+    if (!isDone) nextRound(round, sheet, Math.min(rounds.limit, 2 * round.until), kernel);
+    rounds.stage = isDone ? 'done' : 'round';
   }
   return true;
 }
 
-/** Drops the samples that are inside, or escaped by iteration `until`. Returns how many of them escaped. */
-function dropDecided(rounds: Rounds, until: number): number {
-  const { pending } = rounds;
-  const { counts } = rounds.sheet;
-  const inside = INSIDE;
-  let kept = 0;
-  let escaped = 0;
-  // Without branches, because which way they would go is as good as random.
-  for (let i = 0; i < pending.length; i++) {
-    const count = counts[pending[i]] | 0;
-    const hasEscaped = ((count - until - 1) & -count) >>> 31;
-    pending[kept] = pending[i];
-    kept += ((count - inside) >>> 31) - hasEscaped;
-    escaped += hasEscaped;
-  }
-  rounds.pending = pending.subarray(0, kept);
-  return escaped;
+export function endRounds({ round, search }: Rounds): void {
+  for (const { records } of [round.samples, round.waiting, round.due, round.spentBlocks]) giveBuffer(records.buffer);
+  giveBuffer(search.periods.buffer);
 }
 
-/** Returns whether there is another round. */
-function planRound(rounds: Rounds, rule: Rule): boolean {
-  const sampleCost = (2 * rounds.spentInRound) / Math.max(1, rounds.pending.length);
-  const escaped = dropDecided(rounds, rounds.until);
-  const left = rounds.pending.length;
-  rounds.spent += rounds.spentInRound;
-  if (left === 0 || rounds.until >= rounds.limit) return false;
-  if (rule.auto && hasGoneFarEnough(rounds.sheet, rounds.pending, escaped, rounds.spent + left * sampleCost))
-    return false;
-  if (rule.shortcuts && isStandard(rule)) rounds.search = startSearch(left, sampleCost, rounds.until / 2);
-  rounds.until = Math.min(rounds.limit, 2 * rounds.until);
-  rounds.cursor = 0;
-  rounds.spentInRound = 0;
-  return true;
+function proberOf({ perturbed, unit }: Sheet, orbit: Orbit, kernel: Kernel): Prober {
+  if (!perturbed) return { batch: 128, scouts: 32, run: kernel.probeDirect };
+  return { batch: 1, scouts: 1, run: (probes, horizon) => new InteriorProbe(orbit, unit).run(probes, horizon) };
+}
+
+function plan(rounds: Rounds, rule: Rule, kernel: Kernel): Rounds['stage'] {
+  const { sheet, round, search, census: before } = rounds;
+  const samples = sheet.counts.length;
+  rounds.spent += round.spent;
+  if (round.until >= rounds.limit) return 'done';
+  const census = kernel.takeCensus(sheet, round.until, search.patches);
+  const wasQuiet = rounds.mayEndEarly && isQuiet(rule, samples, census, before.freed);
+  rounds.census = census;
+  if (census.undecided === 0 || (wasQuiet && areSpecks(rule, samples, census))) return 'done';
+  const cost = 2 * round.spent * Math.sqrt(census.undecided / before.undecided);
+  if (rule.auto && rounds.spent + cost > rounds.budget) return 'over budget';
+  const isWorthIt = rule.shortcuts && isStandard(rule) && cost > LEAST_ROUND_COST;
+  renewSearch(search, census, cost, isWorthIt ? cost * STAKE[wasQuiet ? 'quiet' : 'busy'] : 0, round.until / 2);
+  return wasQuiet ? 'quiet probes' : 'probes';
 }

@@ -10,12 +10,14 @@ export interface Rule {
   readonly radius: number;
   /** Whether to track the derivative, which doubles the cost of the direct kernel. */
   readonly slopes: boolean;
+  /**
+   * For a picture: the samples along a pixel's side. The field then has resolving counts, and a sample is stopped
+   * once it is known to be in a thicket. Needs `slopes`.
+   */
+  readonly grain?: number;
   /** Whether to skip work where that is sound. Tests and benchmarks turn it off. */
   readonly shortcuts: boolean;
 }
-
-/** Under `auto`, an orbit is not followed further than this, for the memory that it takes. */
-export const LONGEST_AUTO_ORBIT = 2 ** 22;
 
 export function hasStandardTest({ norm, radius }: Pick<Rule, 'norm' | 'radius'>): boolean {
   return norm === 2 && radius === 2;

@@ -3,7 +3,18 @@
 //   smooth = n + 1 - log2 log2 |z_n|,  slope = z_n ln|z_n| / d_n,  at the first |z_n| > 256
 //
 // where z = x + iy, and d = dx + i dy is the derivative of z for a move of one sample.
-import { FAR, RECORD, RECORD_ITERATION, SETTLING_STEPS, SMOOTH_RADIUS } from './constants.js';
+
+import {
+  FAR,
+  HIGHEST_COUNT,
+  LAG_FADE,
+  RECORD_ITERATION,
+  RECORD_SAMPLE,
+  SAMPLE_LAG,
+  SETTLING_STEPS,
+  SMOOTH_RADIUS,
+} from './constants.js';
+import { clearanceOf, paceOf, passSteps } from './resolving.js';
 import type { Sheet } from './sheet.js';
 
 export interface Escapee {
@@ -38,18 +49,33 @@ export function leave(z: Escapee, radius: number): number | undefined {
   return undefined;
 }
 
-export function settle(sheet: Sheet, sample: number, count: number, z: Escapee): void {
-  const smooth = leave(z, sheet.radius);
-  sheet.records[sample * RECORD + RECORD_ITERATION] = Number.POSITIVE_INFINITY;
-  sheet.counts[sample] = count;
-  sheet.fractions[sample] = (smooth ?? count) - count;
+function decide(sheet: Sheet, record: Float64Array, count: number, fraction: number, x: number, y: number): void {
+  const sample = record[RECORD_SAMPLE];
+  record[RECORD_ITERATION] = Number.POSITIVE_INFINITY;
+  sheet.counts[sample] = Math.min(HIGHEST_COUNT, count);
+  sheet.fractions[sample] = fraction;
+  if (sheet.grain) sheet.paces[sample] = paceOf(record);
   if (!sheet.slopes) return;
+  sheet.slopesX[sample] = x;
+  sheet.slopesY[sample] = y;
+}
+
+export function stopInThicket(sheet: Sheet, record: Float64Array, iteration: number): void {
+  decide(sheet, record, iteration, -record[SAMPLE_LAG], 0, 0);
+}
+
+export function settle(sheet: Sheet, record: Float64Array, count: number, z: Escapee): void {
+  const { iteration } = z;
+  const smooth = leave(z, sheet.radius);
   const steepness = z.dx * z.dx + z.dy * z.dy;
   const factor = Math.log(z.x * z.x + z.y * z.y) / 2 / steepness;
-  const x = (z.x * z.dx + z.y * z.dy) * factor;
-  const y = (z.y * z.dx - z.x * z.dy) * factor;
-  const finite = steepness <= 1e300;
-  const near = smooth !== undefined && x * x + y * y <= FAR * FAR;
-  sheet.slopesX[sample] = finite ? (near ? x : FAR) : 0;
-  sheet.slopesY[sample] = finite && near ? y : 0;
+  let x = (z.x * z.dx + z.y * z.dy) * factor;
+  let y = (z.y * z.dx - z.x * z.dy) * factor;
+  if (!(steepness <= 1e300)) [x, y] = [0, 0];
+  else if (smooth === undefined || !(x * x + y * y <= FAR * FAR)) [x, y] = [FAR, 0];
+  if (sheet.grain) [x, y] = [x * clearanceOf(record), y * clearanceOf(record)];
+  passSteps(record, (smooth ?? count) - iteration);
+  // In open country the resolving count gives way to the smooth count, which is the same at every zoom.
+  const lag = sheet.grain ? record[SAMPLE_LAG] / (1 + (x * x + y * y) / (LAG_FADE * sheet.grain) ** 2) : 0;
+  decide(sheet, record, count, (smooth ?? count) - count - lag, x, y);
 }

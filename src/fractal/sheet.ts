@@ -1,27 +1,27 @@
-import { fixedLog2, fixedToNumber } from '../plane/fixed.js';
-import { centreOf, finerStep, type Grid, zoomOf } from '../plane/grid.js';
+import { fixedLog2, fixedToNumber, rescale } from '../plane/fixed.js';
+import { finerStep, type Grid, zoomOf } from '../plane/grid.js';
 import { LAST_DIRECT_ZOOM } from '../plane/limits.js';
+import type { Position } from '../plane/position.js';
 import type { Field } from './field.js';
 import { hasStandardTest, isStandard, type Rule } from './rule.js';
 
-/** Where the samples of a grid lie, in doubles: c = centre + (column + i row) 2^unit. */
-export interface Layout {
-  /** For the direct kernel these are the coordinates themselves: the centre and the unit are 0. */
+/** A grid and a rule as the kernels take them, with the field that they fill. */
+export interface Sheet extends Field {
+  /** Each sample's c, rounded to doubles. */
+  readonly res: Float64Array;
+  readonly ims: Float64Array;
+  /** Its δc, in units of 2^unit. Without a reference the unit is 0, and these are `res` and `ims`. */
   readonly columns: Float64Array;
   readonly rows: Float64Array;
-  readonly centreRe: number;
-  readonly centreIm: number;
   readonly unit: number;
   /** The distance between samples, in units. */
   readonly pitch: number;
-}
-
-/** A grid and a rule as the kernels take them, with the field that they fill. */
-export interface Sheet extends Layout, Field {
-  readonly records: Float64Array;
+  readonly perturbed: boolean;
   readonly slopes: boolean;
-  /** Whether to test for the cardioid and the period-2 bulb. */
-  readonly bulbs: boolean;
+  readonly grain: number;
+  readonly shortcuts: boolean;
+  /** The last terms of a block's polynomial may be worth this share of the pitch. */
+  readonly blockTolerance: number;
   /** A sample that comes back this near to where it was has found a cycle. Negative to never look. */
   readonly cycleTolerance: number;
   readonly julia: boolean;
@@ -33,12 +33,29 @@ export interface Sheet extends Layout, Field {
   readonly radius: number;
 }
 
+/** Some records, and how far to take them. */
+export interface Chunk {
+  readonly records: Float64Array;
+  /** Each goes on until it is decided or has reached this iteration; it may overshoot. */
+  readonly until: number;
+  /** The kernel stops early, ready to go on, once it has spent this many steps. */
+  readonly fuel: number;
+}
+
 export function needsPerturbation(grid: Grid, rule: Rule): boolean {
   return isStandard(rule) && zoomOf(grid) > LAST_DIRECT_ZOOM + 1e-9;
 }
 
 /** A share of the pitch that is too small to matter, and too large to be rounding. */
 const NEGLIGIBLE = 2 ** -30;
+
+/**
+ * Numbers get as near to plain iteration as its own rounding does, within these bounds, so that even most chaotic
+ * samples agree with the textbook loop.
+ */
+function blockToleranceOf(rule: Rule, pitch: number): number {
+  return rule.grain ? 2 ** -9 : Math.max(2 ** -36, Math.min(2 ** -16, Number.EPSILON / pitch));
+}
 
 function spaced(first: number, step: number, length: number): Float64Array {
   const positions = new Float64Array(length);
@@ -50,62 +67,49 @@ function spaced(first: number, step: number, length: number): Float64Array {
   return positions;
 }
 
-export function directLayout(grid: Grid): Layout {
-  const [stepRe, stepIm] = [grid.stepRe, grid.stepIm].map((step) => fixedToNumber(step, grid.bits));
-  return {
-    columns: spaced(fixedToNumber(grid.left + grid.stepRe / 2n, grid.bits), stepRe, grid.width),
-    rows: spaced(fixedToNumber(grid.top - grid.stepIm / 2n, grid.bits), -stepIm, grid.height),
-    centreRe: 0,
-    centreIm: 0,
-    unit: 0,
-    pitch: Math.min(stepRe, stepIm),
-  };
+/** The samples' offsets from a point, and the pitch, in units of 2^unit. */
+export function offsetsOf(grid: Grid, re = 0n, im = 0n, unit = 0): [Float64Array, Float64Array, number] {
+  const inUnits = (value: bigint) => fixedToNumber(value, grid.bits + unit);
+  const [stepRe, stepIm] = [inUnits(grid.stepRe), inUnits(grid.stepIm)];
+  return [
+    spaced(inUnits(grid.left + grid.stepRe / 2n - re), stepRe, grid.width),
+    spaced(inUnits(grid.top - grid.stepIm / 2n - im), -stepIm, grid.height),
+    Math.min(stepRe, stepIm),
+  ];
 }
 
-export function perturbedLayout(grid: Grid): Layout {
-  const unit = Math.floor(fixedLog2(finerStep(grid), grid.bits));
-  const [stepRe, stepIm] = [grid.stepRe, grid.stepIm].map((step) => fixedToNumber(step, grid.bits + unit));
-  const { re, im } = centreOf(grid);
-  return {
-    // δc = 0 would leave δ without a magnitude to scale by.
-    columns: spaced((stepRe * (1 - grid.width)) / 2, stepRe, grid.width).map((offset) => offset || NEGLIGIBLE),
-    rows: spaced((stepIm * (grid.height - 1)) / 2, -stepIm, grid.height),
-    centreRe: fixedToNumber(re, grid.bits),
-    centreIm: fixedToNumber(im, grid.bits),
-    unit,
-    pitch: Math.min(stepRe, stepIm),
-  };
-}
-
-/** The distance from the middle of a layout to its corner samples, in units. */
-export function radiusOf({ columns, rows }: Layout): number {
-  return Math.hypot(columns[columns.length - 1] - columns[0], rows[0] - rows[rows.length - 1]) / 2;
-}
-
-export function createSheet(layout: Layout, rule: Rule, field: Field, records: Float64Array): Sheet {
+/** `origin` is the point of the reference orbit, if the grid needs one. */
+export function createSheet(grid: Grid, rule: Rule, field: Field, origin?: Position): Sheet {
+  const plain = offsetsOf(grid);
+  const unit = origin ? Math.floor(fixedLog2(finerStep(grid), grid.bits)) : 0;
+  const [columns, rows, pitch] = origin
+    ? offsetsOf(grid, rescale(origin.re, origin.bits, grid.bits), rescale(origin.im, origin.bits, grid.bits), unit)
+    : plain;
   const [juliaRe, juliaIm] = rule.julia ?? [0, 0];
   // Near a Julia set's critical point distances are squared, so the pitch says nothing about what is near.
-  const tolerance = Math.max(Number.EPSILON, isStandard(rule) ? layout.pitch * 2 ** -20 : 0);
-  const { columns, rows, centreRe, centreIm, unit, pitch } = layout;
-  const { width, height, counts, fractions, slopesX, slopesY } = field;
-  // Spreading the two would give every sheet a hidden class of its own, and slow down all code that reads one.
+  const cycleTolerance = Math.max(Number.EPSILON, isStandard(rule) ? plain[2] * 2 ** -20 : 0);
+  const { width, height, counts, fractions, slopesX, slopesY, paces } = field;
+  // Spreading the field would give every sheet a hidden class of its own, and slow down all code that reads one.
   return {
-    columns,
-    rows,
-    centreRe,
-    centreIm,
-    unit,
-    pitch,
     width,
     height,
     counts,
     fractions,
     slopesX,
     slopesY,
-    records,
+    paces,
+    res: plain[0],
+    ims: plain[1],
+    columns,
+    rows,
+    unit,
+    pitch,
+    perturbed: origin !== undefined,
     slopes: rule.slopes,
-    bulbs: rule.shortcuts && isStandard(rule),
-    cycleTolerance: rule.shortcuts ? tolerance : -1,
+    grain: rule.grain ?? 0,
+    shortcuts: rule.shortcuts,
+    blockTolerance: blockToleranceOf(rule, plain[2]),
+    cycleTolerance: rule.shortcuts ? cycleTolerance : -1,
     julia: rule.julia !== undefined,
     juliaRe,
     juliaIm,
@@ -113,13 +117,4 @@ export function createSheet(layout: Layout, rule: Rule, field: Field, records: F
     norm: rule.norm,
     radius: rule.radius,
   };
-}
-
-/** Some samples of a sheet, and how far to take them. */
-export interface Chunk {
-  readonly samples: Int32Array;
-  /** Each goes on until it is decided or has reached this iteration; it may overshoot. */
-  readonly until: number;
-  /** The kernel stops early, ready to go on, once it has spent this many steps. */
-  readonly fuel: number;
 }

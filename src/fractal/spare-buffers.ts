@@ -4,7 +4,7 @@
 import { MessageChannel } from 'node:worker_threads';
 
 const MOST_BUFFERS = 32;
-const MOST_BYTES = 20 * 2 ** 20;
+const MOST_BYTES = 24 * 2 ** 20;
 
 /** The oldest first. */
 const spares: ArrayBuffer[] = [];
@@ -23,7 +23,7 @@ drain.close();
 export function giveBuffer(buffer: ArrayBufferLike): void {
   if (!(buffer instanceof ArrayBuffer)) return;
   const dropped: ArrayBuffer[] = [];
-  (buffer.byteLength > MOST_BYTES / 4 ? dropped : spares).push(buffer);
+  (buffer.byteLength > MOST_BYTES / 2 ? dropped : spares).push(buffer);
   while (spares.length > MOST_BUFFERS || spares.reduce((sum, { byteLength }) => sum + byteLength, 0) > MOST_BYTES) {
     dropped.push(...spares.splice(0, 1));
   }

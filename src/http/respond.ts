@@ -1,20 +1,13 @@
 import type { FastifyReply } from 'fastify';
-import { RENDER_VERSION } from '../color/style.js';
+import { isRenderVersion, versionParameter } from '../color/style.js';
 import { needsPerturbation } from '../fractal/sheet.js';
-import { type Given, optional, readParameter } from '../input/parameter.js';
+import { type Given, readParameter } from '../input/parameter.js';
 import { CONTENT_TYPES } from '../render/formats.js';
 import type { Job } from '../render/job.js';
 import { callerOf } from './caller.js';
 import type { Context } from './context.js';
 import { clientHas, etagOf, IMMUTABLE, sendNotModified } from './headers.js';
 import { logFields } from './log.js';
-
-export const versionParameter = {
-  v: optional(
-    { accepts: 'a render version', schema: { type: 'string' }, parse: (text) => text },
-    `The render version. With the current one, ${RENDER_VERSION}, the response is immutable.`,
-  ),
-};
 
 /** The headers follow from the request alone, so a 304 needs no render. */
 export function headersFor(
@@ -23,11 +16,11 @@ export function headersFor(
   query: Given,
   { settings }: Context,
 ): Record<string, string> {
-  const isCurrent = readParameter('v', versionParameter.v, query.v) === RENDER_VERSION;
+  const isVersioned = isRenderVersion(readParameter('v', versionParameter.v, query.v));
   return {
     'content-type': contentType,
     etag: etagOf(key),
-    'cache-control': isCurrent ? IMMUTABLE : settings.cacheControl,
+    'cache-control': isVersioned ? IMMUTABLE : settings.cacheControl,
   };
 }
 

@@ -1,4 +1,4 @@
-import { RENDER_VERSION } from '../color/style.js';
+import { isRenderVersion, RENDER_VERSION } from '../color/style.js';
 import { writeQuery } from '../input/link.js';
 import type { Given } from '../input/parameter.js';
 import { TILE_SIZE } from '../plane/tile.js';
@@ -15,18 +15,17 @@ export interface TileSet {
   readonly maxZoom: number;
 }
 
-/** The style parameters that differ from their defaults, each in its one spelling. */
+/** The render version, and the style parameters that differ from its defaults, each in its one spelling. */
 export function styleChanges(given: Given, jobs: JobReader): Record<string, string> {
-  const plain = new Map(Object.entries(jobs.tileStyle({})));
-  const changed = Object.entries(jobs.tileStyle(given)).filter(([name, value]) => value !== plain.get(name));
-  return Object.fromEntries(changed.map(([name, value]) => [name, String(value)]));
+  const { v: named, ...style } = jobs.tileStyle(given);
+  const v = isRenderVersion(named) ? named : RENDER_VERSION;
+  const plain = new Map(Object.entries(jobs.tileStyle({ v })));
+  const changed = Object.entries(style).filter(([name, value]) => value !== plain.get(name));
+  return { ...Object.fromEntries(changed.map(([name, value]) => [name, String(value)])), v };
 }
 
 export function tileSetOf(given: Given, jobs: JobReader): TileSet {
-  return {
-    query: writeQuery({ ...styleChanges(given, jobs), v: RENDER_VERSION }),
-    maxZoom: Math.min(jobs.limits.maxZoom, LAST_COUNTABLE_ZOOM),
-  };
+  return { query: writeQuery(styleChanges(given, jobs)), maxZoom: Math.min(jobs.limits.maxZoom, LAST_COUNTABLE_ZOOM) };
 }
 
 export function tileJson(template: string, minzoom: number, maxzoom: number, scale: number): Record<string, unknown> {

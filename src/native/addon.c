@@ -33,41 +33,114 @@ static napi_value number(napi_env env, double value) {
   return result;
 }
 
-static napi_value callOpenDirect(napi_env env, napi_callback_info info) {
+static napi_value callMarkBulbs(napi_env env, napi_callback_info info) {
   Call call = readCall(env, info);
   Sheet sheet = readSheet(&call.reader, call.arguments[0]);
-  Series series = readSeries(&call.reader, call.arguments[1]);
-  size_t length = (size_t)sheet.field.width * sheet.field.height;
-  int32_t *pending = arrayIn(&call.reader, call.arguments[2], "pending", napi_int32_array, &length);
-  return call.reader.problem ? refuse(&call.reader) : number(env, call.loops->openDirect(&sheet, &series, pending));
+  if (call.reader.problem) return refuse(&call.reader);
+  call.loops->markBulbs(&sheet);
+  return NULL;
 }
 
-static napi_value callAdvanceDirect(napi_env env, napi_callback_info info) {
+static napi_value callAdvanceBlocks(napi_env env, napi_callback_info info) {
   Call call = readCall(env, info);
   Sheet sheet = readSheet(&call.reader, call.arguments[0]);
-  Chunk chunk = readChunk(&call.reader, call.arguments[1], &sheet);
-  return call.reader.problem ? refuse(&call.reader) : number(env, call.loops->advanceDirect(&sheet, &chunk));
+  Chunk chunk = readChunk(&call.reader, call.arguments[1], &sheet, BLOCK);
+  Orbit orbit = readOrbit(&call.reader, call.arguments[2], 0);
+  return call.reader.problem ? refuse(&call.reader) : number(env, call.loops->advanceBlocks(&sheet, &chunk, &orbit));
+}
+
+static napi_value callSplitBlock(napi_env env, napi_callback_info info) {
+  Call call = readCall(env, info);
+  Sheet sheet = readSheet(&call.reader, call.arguments[0]);
+  int count;
+  const double *block = recordsIn(&call.reader, call.arguments[1], &sheet, BLOCK, &count);
+  require(&call.reader, count == 1, "records");
+  size_t length = SPLIT * SPLIT * BLOCK;
+  double *out = arrayIn(&call.reader, call.arguments[2], "out", napi_float64_array, &length);
+  return call.reader.problem ? refuse(&call.reader) : number(env, call.loops->splitBlock(&sheet, block, out));
+}
+
+static napi_value callKeepUndecided(napi_env env, napi_callback_info info) {
+  Call call = readCall(env, info);
+  Sheet sheet = readSheet(&call.reader, call.arguments[0]);
+  int count, size = numberIn(&call.reader, call.arguments[2], "size", SAMPLE, BLOCK) == BLOCK ? BLOCK : SAMPLE;
+  const double *records = recordsIn(&call.reader, call.arguments[1], &sheet, size, &count);
+  size_t length = (size_t)count * size;
+  double *out = arrayIn(&call.reader, call.arguments[3], "out", napi_float64_array, &length);
+  if (call.reader.problem) return refuse(&call.reader);
+  return number(env, call.loops->keepUndecided(&sheet, records, count, size, out));
+}
+
+static napi_value callOpenBlocks(napi_env env, napi_callback_info info) {
+  Call call = readCall(env, info);
+  Sheet sheet = readSheet(&call.reader, call.arguments[0]);
+  int count;
+  const double *blocks = recordsIn(&call.reader, call.arguments[1], &sheet, BLOCK, &count);
+  Orbit orbit = readOrbit(&call.reader, call.arguments[2], 0);
+  size_t length = (size_t)count * LEAST_SIDE * LEAST_SIDE * SAMPLE;
+  double *out = arrayIn(&call.reader, call.arguments[3], "out", napi_float64_array, &length);
+  if (call.reader.problem) return refuse(&call.reader);
+  return number(env, call.loops->openBlocks(&sheet, blocks, count, &orbit, out));
 }
 
 static napi_value callAdvancePerturbed(napi_env env, napi_callback_info info) {
   Call call = readCall(env, info);
   Sheet sheet = readSheet(&call.reader, call.arguments[0]);
-  Chunk chunk = readChunk(&call.reader, call.arguments[1], &sheet);
+  Chunk chunk = readChunk(&call.reader, call.arguments[1], &sheet, SAMPLE);
   Orbit orbit = readOrbit(&call.reader, call.arguments[2], 0);
-  orbit.jumps = readJumps(&call.reader, call.arguments[3], &orbit);
-  return call.reader.problem ? refuse(&call.reader) : number(env, call.loops->advancePerturbed(&sheet, &orbit, &chunk));
+  return call.reader.problem ? refuse(&call.reader) : number(env, call.loops->advancePerturbed(&sheet, &chunk, &orbit));
 }
 
-static napi_value callColourSmooth(napi_env env, napi_callback_info info) {
+static napi_value callAdvanceDirect(napi_env env, napi_callback_info info) {
   Call call = readCall(env, info);
-  Field field = readField(&call.reader, call.arguments[0], true);
-  Recipe recipe = readRecipe(&call.reader, call.arguments[1]);
+  Sheet sheet = readSheet(&call.reader, call.arguments[0]);
+  Chunk chunk = readChunk(&call.reader, call.arguments[1], &sheet, SAMPLE);
+  return call.reader.problem ? refuse(&call.reader) : number(env, call.loops->advanceDirect(&sheet, &chunk));
+}
+
+static void writeNumber(napi_env env, napi_value object, const char *name, double value) {
+  napi_set_named_property(env, object, name, number(env, value));
+}
+
+static napi_value callTakeCensus(napi_env env, napi_callback_info info) {
+  Call call = readCall(env, info);
+  Sheet sheet = readSheet(&call.reader, call.arguments[0]);
+  double until = numberIn(&call.reader, call.arguments[1], "until", 1, HIGHEST_COUNT);
+  /* One more is written than is counted. */
+  size_t length = (size_t)sheet.field.width * sheet.field.height + 1;
+  int32_t *listed = arrayIn(&call.reader, call.arguments[2], "listed", napi_int32_array, &length);
+  if (call.reader.problem) return refuse(&call.reader);
+  Census census = call.loops->takeCensus(&sheet, until, listed);
+  napi_value result;
+  napi_create_object(env, &result);
+  writeNumber(env, result, "undecided", census.undecided), writeNumber(env, result, "freed", census.freed);
+  writeNumber(env, result, "outline", census.outline), writeNumber(env, result, "patches", census.patches);
+  return result;
+}
+
+static napi_value callProbeDirect(napi_env env, napi_callback_info info) {
+  Call call = readCall(env, info);
+  size_t length = 0;
+  double *probes = arrayIn(&call.reader, call.arguments[0], "probes", napi_float64_array, &length);
+  require(&call.reader, length <= CHUNK * PROBE, "probes");
+  double horizon = numberIn(&call.reader, call.arguments[1], "horizon", 1, HIGHEST_COUNT);
+  if (call.reader.problem) return refuse(&call.reader);
+  return number(env, call.loops->probeDirect(probes, (int)(length / PROBE), horizon));
+}
+
+static napi_value callPainter(napi_env env, napi_callback_info info, bool structure) {
+  Call call = readCall(env, info);
+  Field field = readField(&call.reader, call.arguments[0], true, structure);
+  Recipe recipe = readRecipe(&call.reader, call.arguments[1], structure);
   size_t length = (size_t)field.width * field.height;
   int32_t *out = arrayIn(&call.reader, call.arguments[2], "out", napi_int32_array, &length);
   if (call.reader.problem) return refuse(&call.reader);
-  call.loops->colourSmooth(&field, &recipe, out);
+  (structure ? call.loops->colourStructure : call.loops->colourSmooth)(&field, &recipe, out);
   return NULL;
 }
+
+static napi_value callColourSmooth(napi_env env, napi_callback_info info) { return callPainter(env, info, false); }
+static napi_value callColourStructure(napi_env env, napi_callback_info info) { return callPainter(env, info, true); }
 
 static void writeFixed(napi_env env, napi_value object, const char *name, uint64_t *fixed, int limbs) {
   bool negative = fixed[limbs - 1] >> 63;
@@ -77,29 +150,23 @@ static void writeFixed(napi_env env, napi_value object, const char *name, uint64
     napi_set_named_property(env, object, name, value);
 }
 
-static napi_value callExtendReference(napi_env env, napi_callback_info info) {
+static napi_value callExtendOrbit(napi_env env, napi_callback_info info) {
   Call call = readCall(env, info);
-  Reader *reader = &call.reader;
-  napi_value reference = call.arguments[0], ended;
-  int until = (int)numberIn(reader, call.arguments[1], "until", 0, LONGEST_ORBIT);
-  int bits = (int)readNumber(reader, reference, "bits", 64, 64 * (MOST_LIMBS - 1));
-  require(reader, bits % 64 == 0, "bits");
-  Orbit orbit = readOrbit(reader, reference, until);
+  Reader *r = &call.reader;
+  napi_value object = call.arguments[0], end;
+  Stretch stretch = readStretch(r, call.arguments[1]);
   Tail tail;
-  tail.limbs = bits / 64 + 1;
-  readFixed(reader, reference, "re", tail.re, tail.limbs);
-  readFixed(reader, reference, "im", tail.im, tail.limbs);
-  readFixed(reader, reference, "x", tail.x, tail.limbs);
-  readFixed(reader, reference, "y", tail.y, tail.limbs);
-  if (reader->problem) return refuse(reader);
+  readTail(r, object, stretch.segments, &tail);
+  if (r->problem) return refuse(r);
 
-  napi_get_boolean(env, extendReference(&orbit, &tail, until), &ended);
-  napi_set_named_property(env, reference, "ended", ended);
-  napi_set_named_property(env, reference, "last", number(env, orbit.last));
-  napi_set_named_property(env, reference, "crossing", number(env, orbit.crossing));
-  writeFixed(env, reference, "x", tail.x, tail.limbs);
-  writeFixed(env, reference, "y", tail.y, tail.limbs);
-  return NULL;
+  static const char *const ENDS[] = {[OPEN] = "open", [NEAR] = "near", [ESCAPED] = "escaped"};
+  napi_create_string_utf8(env, ENDS[extendOrbit(&tail, &stretch)], NAPI_AUTO_LENGTH, &end);
+  writeNumber(env, object, "rows", tail.orbit.rows), writeNumber(env, object, "last", tail.orbit.last);
+  writeNumber(env, object, "crossing", tail.orbit.crossing), writeNumber(env, object, "count", tail.count);
+  writeNumber(env, object, "slopeX", tail.slopeX), writeNumber(env, object, "slopeY", tail.slopeY);
+  writeNumber(env, object, "slopeExponent", tail.slopeExponent), writeNumber(env, object, "length", tail.length);
+  writeFixed(env, object, "x", tail.x, tail.limbs), writeFixed(env, object, "y", tail.y, tail.limbs);
+  return end;
 }
 
 static void addKernel(napi_env env, napi_value kernels, const Loops *loops) {
@@ -109,11 +176,18 @@ static void addKernel(napi_env env, napi_value kernels, const Loops *loops) {
   napi_create_string_utf8(env, loops->name, NAPI_AUTO_LENGTH, &name);
   const napi_property_descriptor members[] = {
       {.utf8name = "name", .value = name, .attributes = napi_enumerable},
-      {.utf8name = "openDirect", .method = callOpenDirect, .data = (void *)loops},
-      {.utf8name = "advanceDirect", .method = callAdvanceDirect, .data = (void *)loops},
+      {.utf8name = "markBulbs", .method = callMarkBulbs, .data = (void *)loops},
+      {.utf8name = "advanceBlocks", .method = callAdvanceBlocks, .data = (void *)loops},
+      {.utf8name = "splitBlock", .method = callSplitBlock, .data = (void *)loops},
+      {.utf8name = "keepUndecided", .method = callKeepUndecided, .data = (void *)loops},
+      {.utf8name = "openBlocks", .method = callOpenBlocks, .data = (void *)loops},
       {.utf8name = "advancePerturbed", .method = callAdvancePerturbed, .data = (void *)loops},
+      {.utf8name = "advanceDirect", .method = callAdvanceDirect, .data = (void *)loops},
+      {.utf8name = "takeCensus", .method = callTakeCensus, .data = (void *)loops},
+      {.utf8name = "probeDirect", .method = callProbeDirect, .data = (void *)loops},
       {.utf8name = "colourSmooth", .method = callColourSmooth, .data = (void *)loops},
-      {.utf8name = "extendReference", .method = callExtendReference},
+      {.utf8name = "colourStructure", .method = callColourStructure, .data = (void *)loops},
+      {.utf8name = "extendOrbit", .method = callExtendOrbit, .data = (void *)loops},
   };
   napi_define_properties(env, kernel, sizeof members / sizeof *members, members);
   napi_get_array_length(env, kernels, &length);

@@ -5,7 +5,7 @@
 #include <node_api.h>
 #include <string.h>
 
-enum { LONGEST_SIDE = 4096, LONGEST_ORBIT = 1 << 28, LONGEST_SERIES = 64 };
+enum { MOST_ROWS = 1 << 28 };
 
 typedef struct {
   napi_env env;
@@ -59,7 +59,7 @@ static void *readArray(Reader *reader, napi_value object, const char *name, napi
   return arrayIn(reader, property(reader, object, name), name, type, &least);
 }
 
-static Field readField(Reader *r, napi_value object, bool slopes) {
+static Field readField(Reader *r, napi_value object, bool slopes, bool paces) {
   Field f = {.width = (int)readNumber(r, object, "width", 1, LONGEST_SIDE)};
   f.height = (int)readNumber(r, object, "height", 1, LONGEST_SIDE);
   size_t samples = (size_t)f.width * f.height;
@@ -67,11 +67,13 @@ static Field readField(Reader *r, napi_value object, bool slopes) {
   f.fractions = readArray(r, object, "fractions", napi_float32_array, samples);
   f.slopesX = readArray(r, object, "slopesX", napi_float32_array, slopes ? samples : 0);
   f.slopesY = readArray(r, object, "slopesY", napi_float32_array, slopes ? samples : 0);
+  f.paces = readArray(r, object, "paces", napi_float32_array, paces ? samples : 0);
   return f;
 }
 
-static Recipe readRecipe(Reader *r, napi_value object) {
+static Recipe readRecipe(Reader *r, napi_value object, bool shadows) {
   Recipe recipe = {.table = readArray(r, object, "table", napi_int32_array, TABLE_SIZE)};
+  if (shadows) recipe.shadows = readArray(r, object, "shadows", napi_int32_array, TABLE_SIZE);
   recipe.offset = readNumber(r, object, "offset", 0, 2), recipe.density = readNumber(r, object, "density", 0, 1e4);
   recipe.sampleWidth = readNumber(r, object, "sampleWidth", 0, 1);
   recipe.shaded = readFlag(r, object, "shaded"), recipe.relief = readFlag(r, object, "relief");
@@ -79,54 +81,49 @@ static Recipe readRecipe(Reader *r, napi_value object) {
 }
 
 static Sheet readSheet(Reader *r, napi_value object) {
-  Sheet s = {.slopes = readFlag(r, object, "slopes")};
-  s.field = readField(r, object, s.slopes);
+  Sheet s = {.slopes = readFlag(r, object, "slopes"), .grain = readNumber(r, object, "grain", 0, 64)};
+  require(r, s.slopes || s.grain == 0, "slopes");
+  s.field = readField(r, object, s.slopes, s.grain > 0);
+  s.res = readArray(r, object, "res", napi_float64_array, s.field.width);
+  s.ims = readArray(r, object, "ims", napi_float64_array, s.field.height);
   s.columns = readArray(r, object, "columns", napi_float64_array, s.field.width);
   s.rows = readArray(r, object, "rows", napi_float64_array, s.field.height);
-  s.centreRe = readReal(r, object, "centreRe"), s.centreIm = readReal(r, object, "centreIm");
   s.unit = readNumber(r, object, "unit", -64. * MOST_LIMBS, 0), s.pitch = readReal(r, object, "pitch");
-  s.bulbs = readFlag(r, object, "bulbs");
+  s.perturbed = readFlag(r, object, "perturbed"), s.shortcuts = readFlag(r, object, "shortcuts");
   s.julia = readFlag(r, object, "julia"), s.careful = readFlag(r, object, "careful");
   s.juliaRe = readReal(r, object, "juliaRe"), s.juliaIm = readReal(r, object, "juliaIm");
   s.norm = readNumber(r, object, "norm", 1, __builtin_inf()), s.radius = readReal(r, object, "radius");
-  s.cycleTolerance = readReal(r, object, "cycleTolerance");
-  s.records = readArray(r, object, "records", napi_float64_array, (size_t)s.field.width * s.field.height * RECORD);
+  s.blockTolerance = readReal(r, object, "blockTolerance"), s.cycleTolerance = readReal(r, object, "cycleTolerance");
   return s;
 }
 
-static Series readSeries(Reader *r, napi_value object) {
-  size_t length = 2;
-  Series s = {.terms = arrayIn(r, property(r, object, "terms"), "terms", napi_float64_array, &length)};
-  s.length = require(r, length <= 2 * LONGEST_SERIES, "terms") ? (int)length / 2 : 0;
-  s.originRe = readReal(r, object, "originRe"), s.originIm = readReal(r, object, "originIm");
-  s.scale = readReal(r, object, "scale"), s.iteration = readNumber(r, object, "iteration", 0, LONGEST_ORBIT);
-  return s;
+/* Up to CHUNK records of `size` numbers, each of which names a sample of the sheet. */
+static double *recordsIn(Reader *r, napi_value value, const Sheet *sheet, int size, int *count) {
+  size_t length = 0;
+  double *records = arrayIn(r, value, "records", napi_float64_array, &length);
+  *count = require(r, length <= (size_t)CHUNK * size, "records") ? (int)(length / size) : 0;
+  const double samples = sheet->field.width * sheet->field.height;
+  bool areSamples = true;
+  for (int i = 0; i < *count; i++)
+    areSamples &= records[i * size + RECORD_SAMPLE] >= 0 && records[i * size + RECORD_SAMPLE] < samples;
+  require(r, areSamples, "records");
+  return records;
 }
 
-static Chunk readChunk(Reader *r, napi_value object, const Sheet *sheet) {
-  size_t length = 1;
-  Chunk c = {.samples = arrayIn(r, property(r, object, "samples"), "samples", napi_int32_array, &length)};
-  c.length = require(r, length <= CHUNK, "samples") ? (int)length : 0;
-  for (int i = 0; i < c.length; i++)
-    require(r, c.samples[i] >= 0 && c.samples[i] < sheet->field.width * sheet->field.height, "samples");
-  c.until = readNumber(r, object, "until", 1, 1 << 30), c.fuel = readNumber(r, object, "fuel", 1, 1e12);
+static Chunk readChunk(Reader *r, napi_value object, const Sheet *sheet, int size) {
+  Chunk c = {.until = readNumber(r, object, "until", 1, HIGHEST_COUNT), .fuel = readNumber(r, object, "fuel", 1, 1e12)};
+  c.records = recordsIn(r, property(r, object, "records"), sheet, size, &c.count);
   return c;
 }
 
-/* `room` is the highest index that will be written. */
+/* `room` is the number of rows that may be added. The loops check the row numbers that they find in the table. */
 static Orbit readOrbit(Reader *r, napi_value object, int room) {
-  Orbit o = {.last = (int)readNumber(r, object, "last", 0, LONGEST_ORBIT)};
-  o.crossing = (int)readNumber(r, object, "crossing", 0, o.last);
-  o.points = readArray(r, object, "points", napi_float64_array, ((size_t)(room > o.last ? room : o.last) + 1) * POINT);
+  Orbit o = {.rows = (int)readNumber(r, object, "rows", 1, MOST_ROWS)};
+  o.last = (int)readNumber(r, object, "last", 0, o.rows - 1),
+  o.crossing = (int)readNumber(r, object, "crossing", 0, o.rows);
+  o.cx = readReal(r, object, "cx"), o.cy = readReal(r, object, "cy");
+  o.table = readArray(r, object, "table", napi_float64_array, (size_t)(o.rows + room) * ROW);
   return o;
-}
-
-static const double *readJumps(Reader *r, napi_value value, const Orbit *orbit) {
-  require(r, orbit->last >= 1, "last");
-  size_t level = orbit->last > 1 ? (orbit->last - 2) / SHORTEST_JUMP + 1 : 0, entries = level;
-  while (level > 1) entries += level = (level + 1) / 2;
-  size_t length = entries * JUMP;
-  return arrayIn(r, value, "jumps", napi_float64_array, &length);
 }
 
 static void readFixed(Reader *r, napi_value object, const char *name, uint64_t *out, int limbs) {
@@ -136,4 +133,23 @@ static void readFixed(Reader *r, napi_value object, const char *name, uint64_t *
   memset(out, 0, sizeof *out * limbs);
   bool read = !r->problem && napi_get_value_bigint_words(r->env, value, &negative, &words, out) == napi_ok;
   if (require(r, read && words <= (size_t)limbs && out[limbs - 1] < 1 << 30, name) && negative) negate(out, limbs);
+}
+
+static Stretch readStretch(Reader *r, napi_value object) {
+  Stretch s = {.until = readNumber(r, object, "until", 0, 0x1p53), .nearLog2 = readReal(r, object, "nearLog2")};
+  s.driftLog2 = readNumber(r, object, "driftLog2", 0, 19),
+  s.segments = (int)readNumber(r, object, "segments", 1, CHUNK);
+  return s;
+}
+
+static void readTail(Reader *r, napi_value object, int room, Tail *tail) {
+  int bits = (int)readNumber(r, object, "bits", LEAST_ORBIT_BITS, 64 * (MOST_LIMBS - 1));
+  require(r, bits % 64 == 0, "bits");
+  tail->orbit = readOrbit(r, object, room);
+  tail->limbs = bits / 64 + 1;
+  readFixed(r, object, "re", tail->re, tail->limbs), readFixed(r, object, "im", tail->im, tail->limbs);
+  readFixed(r, object, "x", tail->x, tail->limbs), readFixed(r, object, "y", tail->y, tail->limbs);
+  tail->length = readNumber(r, object, "length", 0, 0x1p53), tail->count = readNumber(r, object, "count", 0, 0x1p53);
+  tail->slopeX = readReal(r, object, "slopeX"), tail->slopeY = readReal(r, object, "slopeY");
+  tail->slopeExponent = readNumber(r, object, "slopeExponent", 0, 1e12);
 }

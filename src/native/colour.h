@@ -1,4 +1,4 @@
-/* The twin of ../color/smooth.ts and phase.ts, in floats. The loops have no branches, so the compiler
+/* The twin of ../color/smooth.ts, lighting.ts and phase.ts, in floats. The loops have no branches, so the compiler
  * vectorises them as they stand. */
 #pragma once
 #include "kernel.h"
@@ -24,42 +24,64 @@ INLINE float log2Of(float value) {
   return exponent + (float)(2 * M_LOG2E) * s * (1 + ss * (1.f / 3 + ss * (1.f / 5 + ss * (1.f / 7))));
 }
 
-/* A float cannot hold a high count and its fraction together, so whole turns are dropped in integers first. */
-INLINE float ripple(uint32_t count, float fraction, uint32_t length, float height, float distance) {
-  float turn = (count % length + fraction) * (1.f / length) + 64.5f;
+INLINE float driftOf(float rise) { return (float)DRIFT_RATE * log2Of(1 + rise * rise / (DRIFT_KNEE * (rise + 0.5f))); }
+
+/* For more than -64 turns. */
+INLINE float waveOf(float turns) {
+  float turn = turns + 64.5f;
   turn = turn - (int32_t)turn - 0.5f;
-  return 16 * height * turn * (0.5f - fabsf(turn)) * distance / (distance + (float)RIPPLE_FADE / length);
+  return 16 * turn * (0.5f - fabsf(turn));
+}
+
+INLINE float fadeOf(float length, float distance) { return distance / (distance + (float)RIPPLE_FADE / length); }
+
+/* A float cannot hold a high count and its fraction together, so whole turns are dropped in integers first. */
+INLINE float ripple(uint32_t count, float fraction, uint32_t length, float distance) {
+  return waveOf((count % length + fraction) * (1.f / length)) * fadeOf(length, distance);
 }
 
 INLINE float phaseOf(uint32_t count, float fraction, float distance) {
   fraction = atLeast(-(float)(int32_t)count, fraction - (float)LEAST_SMOOTH);
-  float rise = (int32_t)count + fraction;
-  float drift = (float)DRIFT_RATE * log2Of(1 + rise * rise / (DRIFT_KNEE * (rise + 0.5f)));
-  return drift + ripple(count, fraction, SHORT_LENGTH, SHORT_HEIGHT, distance) +
-         ripple(count, fraction, LONG_LENGTH, LONG_HEIGHT, distance);
+  return driftOf((int32_t)count + fraction) + (float)SHORT_HEIGHT * ripple(count, fraction, SHORT_LENGTH, distance) +
+         (float)LONG_HEIGHT * ripple(count, fraction, LONG_LENGTH, distance);
+}
+
+INLINE float facingOf(float x, float y, float distance, float smooth) {
+  return (y - x) * (float)M_SQRT1_2 / distance * smoothstep(0, 2, smooth - (float)LEAST_SMOOTH);
+}
+
+typedef struct {
+  float light, glow, depth;
+} Lighting;
+
+INLINE Lighting lightingOf(float distance, float far, float facing, bool relief) {
+  float resolved = distance / (distance + (float)GLOW_FADE);
+  Lighting l = {1, (float)GLOW * (1 - far) * (1 - far) * resolved, (float)DEPTH * far};
+  if (!relief) return l;
+  float lit = atLeast(0, facing) * resolved, shadowed = atLeast(0, -facing) * resolved;
+  return (Lighting){1 - (float)RELIEF_SHADOW * shadowed, l.glow + (float)RELIEF_GLOW * lit,
+                    l.depth + (float)RELIEF_DEPTH * shadowed};
+}
+
+/* Lights all three channels, and adds a share of a second colour. */
+INLINE int32_t lightColour(int32_t colour, Lighting l, int32_t second, float share) {
+  /* A polynomial in the channel, with its coefficients worked out once. */
+  float kept = l.light * (1 - l.glow), linear = kept * (1 - l.depth), quadratic = kept * l.depth * (1.f / 255),
+        added = 255 * l.light * l.glow + 0.5f;
+  int32_t lit = 0;
+  UNROLLED for (int shift = 0; shift < 24; shift += 8) {
+    float channel = colour >> shift & 255;
+    lit |= (int32_t)(added + channel * (linear + channel * quadratic) + share * (second >> shift & 255)) << shift;
+  }
+  return lit;
 }
 
 INLINE int32_t shade(int32_t colour, float distance, float distanceLog2, float facing, bool relief) {
-  float far = smoothstep(FAR_FROM, FAR_TO, distanceLog2);
-  float clear = distance * distance / (distance * distance + (float)INK_WIDTH),
-        resolved = distance / (distance + (float)GLOW_FADE);
+  float clear = distance * distance / (distance * distance + (float)INK_WIDTH);
   float thicket = (float)INK_FLOOR + (float)THICKET_LIGHT * smoothstep(THICKET_FROM, THICKET_TO, distanceLog2);
-  float light = thicket + (1 - thicket) * clear, glow = (float)GLOW * (1 - far) * (1 - far) * resolved,
-        depth = (float)DEPTH * far;
-  if (relief) {
-    float lit = atLeast(0, facing) * resolved, shadowed = atLeast(0, -facing) * resolved;
-    light *= 1 - (float)RELIEF_SHADOW * shadowed, glow += (float)RELIEF_GLOW * lit;
-    depth += (float)RELIEF_DEPTH * shadowed;
-  }
-  /* The same polynomial in the channel, with its coefficients worked out once. */
-  float kept = light * (1 - glow), linear = kept * (1 - depth), quadratic = kept * depth * (1.f / 255),
-        added = 255 * light * glow + 0.5f;
-  int32_t shaded = 0;
-  UNROLLED for (int shift = 0; shift < 24; shift += 8) {
-    float channel = colour >> shift & 255;
-    shaded |= (int32_t)(added + channel * (linear + channel * quadratic)) << shift;
-  }
-  return shaded;
+  Lighting l = lightingOf(distance, smoothstep(FAR_FROM, FAR_TO, distanceLog2), facing, relief);
+  l.light *= thicket + (1 - thicket) * clear;
+  return lightColour(colour, l, 0, 0);
 }
 
 enum { RUN = 256 };
@@ -77,9 +99,7 @@ INLINE void colourRun(const Field *field, const Recipe *recipe, int first, int l
     distance[i] = sqrtf(x * x + y * y + 1e-30f);
     distanceLog2[i] = log2Of(distance[i]);
     float start = offset + halo * (1 - smoothstep(FAR_FROM, FAR_TO, distanceLog2[i]));
-    facing[i] = relief ? (y - x) * (float)M_SQRT1_2 / distance[i] *
-                             smoothstep(0, 2, (int32_t)counts[i] + fractions[i] - (float)LEAST_SMOOTH)
-                       : 0;
+    facing[i] = relief ? facingOf(x, y, distance[i], (int32_t)counts[i] + fractions[i]) : 0;
     out[i] =
         (int32_t)((start + density * phaseOf(counts[i], fractions[i], distance[i])) * TABLE_SIZE) & (TABLE_SIZE - 1);
   }

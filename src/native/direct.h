@@ -1,40 +1,51 @@
-/* z <- z² + c in doubles, with d <- 2zd + pitch beside it: the twin of ../fractal/direct/direct.ts. */
+/* z <- z² + c in doubles, with d <- 2zd + drive beside it: the twin of ../fractal/direct/direct.ts. */
 #pragma once
 #include "settle.h"
-#include <string.h>
 
 /* Without the derivative a step is shorter, so it takes more chains to keep the units busy. */
 enum { PLAIN_CHAINS = 6 };
 
-INLINE Mask isInMainBulbs(Vector x, Vector y) {
-  Vector fromCusp = x - 0.25, q = squaredLength(fromCusp, y);
-  return atMost(q * (q + fromCusp), 0.25 * y * y) | atMost(squaredLength(x + 1, y), all(0.0625));
-}
+/* What a loop is compiled for. */
+typedef struct {
+  int chains;
+  bool slopes, resolving, careful;
+} Kind;
 
-INLINE State evaluateSeries(const Series *series, Vector re, Vector im, double pitch) {
-  Vector tx = (re - series->originRe) * series->scale, ty = (im - series->originIm) * series->scale;
-  const double *last = series->terms + 2 * (series->length - 1);
-  State z = {all(last[0]), all(last[1]), all(0), all(0)};
-  for (int k = series->length - 2; k >= 0; k--) {
-    const double *term = series->terms + 2 * k;
-    z = (State){mulAdd(z.x, tx, mulSub(z.y, ty, all(term[0]))), mulAdd(z.x, ty, mulAdd(z.y, tx, all(term[1]))),
-                mulAdd(z.dx, tx, mulSub(z.dy, ty, z.x)), mulAdd(z.dx, ty, mulAdd(z.dy, tx, z.y))};
-  }
-  return (State){z.x, z.y, z.dx * (pitch * series->scale), z.dy * (pitch * series->scale)};
-}
-
-/* Takes `steps` steps and returns the lanes that stayed within the radius. */
-INLINE Lanes runBatch(const Sheet *sheet, State *z, const Vector *cx, const Vector *cy, int steps, int chains,
-                      bool slopes, bool careful) {
-  const Vector drive = all(sheet->julia ? 0 : sheet->pitch);
-  Lanes within = firstLanes(chains * LANES);
-  for (int n = 0; n < steps; n++)
-    EACH_CHAIN(k, chains) {
-      z[k] = step(z[k], cx[k], cy[k], drive, slopes);
-      if (careful) within &= ~inChain(~isWithin(sheet, z[k], true), k);
+static void markBulbs(const Sheet *sheet) {
+  const int width = sheet->field.width;
+  for (int row = 0; row < sheet->field.height; row++) {
+    uint32_t *counts = sheet->field.counts + row * width;
+    const double *res = sheet->res, yy = sheet->ims[row] * sheet->ims[row];
+    for (int column = 0; column < width; column++) {
+      double x = res[column], fromCusp = x - 0.25, q = fromCusp * fromCusp + yy;
+      counts[column] = (q * (q + fromCusp) <= 0.25 * yy) | ((x + 1) * (x + 1) + yy <= 0.0625) ? INSIDE : 0;
     }
-  if (!careful)
-    EACH_CHAIN(k, chains) within &= ~inChain(~isWithin(sheet, z[k], false), k);
+  }
+}
+
+INLINE double driveOf(const Sheet *sheet) { return sheet->julia ? 0 : sheet->pitch * powerOfTwo(all(sheet->unit))[0]; }
+
+/* Takes `first` steps and then `looks - 1` times LOOK_STEPS more. Returns the lanes that stayed within the radius. */
+INLINE Lanes runBatch(const Sheet *sheet, State *z, Resolving *r, const Vector *cx, const Vector *cy, int first,
+                      int looks, Kind kind) {
+  const Vector drive = all(driveOf(sheet));
+  Lanes within = firstLanes(kind.chains * LANES);
+  if (kind.resolving)
+    EACH_CHAIN(k, kind.chains) r[k].recent = slopeLog2Of(sheet, biasedLog2(squaredLength(z[k].dx, z[k].dy)), LOG2_BIAS);
+  for (int steps = first; looks > 0; looks--, steps = LOOK_STEPS) {
+    UNROLLED for (int n = 0; n < steps; n++) EACH_CHAIN(k, kind.chains) {
+      z[k] = step(z[k], cx[k], cy[k], drive, kind.slopes);
+      if (kind.careful) within &= ~inChain(~isWithin(sheet, z[k], true), k);
+    }
+    if (kind.resolving)
+      EACH_CHAIN(k, kind.chains) {
+        Vector size = squaredLength(z[k].x, z[k].y), slope = squaredLength(z[k].dx, z[k].dy);
+        passSteps(r + k, steps);
+        look(r + k, sheet, atMost(size, all(4)), biasedLog2(size), biasedLog2(slope), LOG2_BIAS);
+      }
+  }
+  if (!kind.careful)
+    EACH_CHAIN(k, kind.chains) within &= ~inChain(~isWithin(sheet, z[k], false), k);
   return within;
 }
 
@@ -50,142 +61,98 @@ INLINE void storeState(States *states, int k, State z, bool slopes) {
 
 INLINE void writeRecord(double *record, const States *states, int lane, double iteration) {
   record[RECORD_ITERATION] = iteration;
-  record[RECORD_X] = LANE(states->x, lane), record[RECORD_Y] = LANE(states->y, lane);
-  record[RECORD_DX] = LANE(states->dx, lane), record[RECORD_DY] = LANE(states->dy, lane);
-}
-
-/* Opens up to WIDTH neighbours in a row, and lists those that stay undecided. Returns how many. */
-INLINE int openRun(const Sheet *sheet, const Series *series, int first, int length, const double *res, double im,
-                   bool *easy, int32_t *pending, bool careful) {
-  Escapees e;
-  Vector padded[CHAINS];
-  if (length < WIDTH) res = memcpy(memset(padded, 0, sizeof padded), res, length * sizeof *res);
-  Lanes lanes = firstLanes(length), inside = 0;
-  State z[CHAINS];
-  EACH_CHAIN(k, CHAINS) {
-    Vector re;
-    memcpy(&re, res + k * LANES, sizeof re);
-    if (sheet->bulbs) inside |= inChain(isInMainBulbs(re, all(im)), k) & lanes;
-    z[k] = evaluateSeries(series, re, all(im), sheet->pitch);
-    e.x[k] = z[k].x, e.y[k] = z[k].y, e.dx[k] = z[k].dx, e.dy[k] = z[k].dy;
-    e.cx[k] = sheet->julia ? all(sheet->juliaRe) : re, e.cy[k] = all(sheet->julia ? sheet->juliaIm : im);
-    e.iteration[k] = all(series->iteration), e.count[k] = all(0);
-  }
-  if (inside == lanes) memset(sheet->field.counts + first, INSIDE & 0xff, length * sizeof(uint32_t));
-  else
-    EACH_LANE(lane, inside) sheet->field.counts[first + lane] = INSIDE;
-  lanes &= ~inside;
-  if (!lanes) return 0;
-
-  e.drive = sheet->julia ? 0 : sheet->pitch;
-  /* Where the run before escaped at once, this one is likely to, and settling can take it from the start. */
-  if (*easy && lanes == firstLanes(WIDTH) && settleRun(sheet, &e, first)) return 0;
-  Lanes within = runBatch(sheet, z, e.cx, e.cy, OPENING_STEPS, CHAINS, true, careful) & lanes;
-  *easy = !within;
-  States after;
-  EACH_CHAIN(k, CHAINS) storeState(&after, k, z[k], true);
-  int added = 0;
-  EACH_LANE(lane, within) {
-    pending[added++] = first + lane;
-    writeRecord(recordOf(sheet, first + lane), &after, lane, series->iteration + OPENING_STEPS);
-  }
-  if (lanes == within) return added;
-  for (int lane = 0; lane < WIDTH; lane++) e.sample[lane] = first + lane;
-  settle(sheet, &e, lanes & ~within);
-  return added;
-}
-
-static int openDirect(const Sheet *sheet, const Series *series, int32_t *pending) {
-  const int width = sheet->field.width;
-  bool easy = false;
-  int32_t *next = pending;
-  for (int row = 0; row < sheet->field.height; row++)
-    for (int column = 0; column < width; column += WIDTH) {
-      int length = width - column < WIDTH ? width - column : WIDTH;
-      next += openRun(sheet, series, row * width + column, length, sheet->columns + column, sheet->rows[row], &easy,
-                      next, sheet->careful);
-    }
-  return (int)(next - pending);
+  record[RECORD_TERMS] = LANE(states->x, lane), record[RECORD_TERMS + 1] = LANE(states->y, lane);
+  record[RECORD_TERMS + 2] = LANE(states->dx, lane), record[RECORD_TERMS + 3] = LANE(states->dy, lane);
 }
 
 /* The samples that are in the vectors. A lane takes the chunk's next sample as soon as its own is done. */
 typedef struct {
   Vector cx[PLAIN_CHAINS], cy[PLAIN_CHAINS], savedX[PLAIN_CHAINS], savedY[PLAIN_CHAINS];
+  Resolving resolving[CHAINS];
   /* A lane's iteration is its `start` plus `elapsed`. */
   Vector start[PLAIN_CHAINS];
   double elapsed;
-  int32_t sample[PLAIN_CHAINS * LANES];
+  double *record[PLAIN_CHAINS * LANES];
   Lanes live;
-  int next;
+  int next, taken;
 } Crew;
 
-INLINE void refill(const Sheet *sheet, const Chunk *chunk, Crew *crew, States *z, int lane) {
-  while (crew->next < chunk->length) {
-    int sample = chunk->samples[crew->next++];
-    if (crew->next + 8 < chunk->length) __builtin_prefetch(recordOf(sheet, chunk->samples[crew->next + 8]));
-    const double *record = recordOf(sheet, sample);
-    if (!(record[RECORD_ITERATION] >= 0 && record[RECORD_ITERATION] < chunk->until)) continue;
-    LANE(z->x, lane) = LANE(crew->savedX, lane) = record[RECORD_X];
-    LANE(z->y, lane) = LANE(crew->savedY, lane) = record[RECORD_Y];
-    LANE(z->dx, lane) = record[RECORD_DX], LANE(z->dy, lane) = record[RECORD_DY];
+INLINE void refill(const Sheet *sheet, const Chunk *chunk, Crew *crew, States *z, int lane, Kind kind) {
+  while (crew->next < chunk->count) {
+    double *record = chunk->records + SAMPLE * crew->next++;
+    if (!(record[RECORD_PLACE] == DIRECT && record[RECORD_ITERATION] >= 0 && record[RECORD_ITERATION] < chunk->until))
+      continue;
+    uint32_t sample = (uint32_t)record[RECORD_SAMPLE];
+    if (sheet->field.counts[sample] != 0) continue;
+    LANE(z->x, lane) = LANE(crew->savedX, lane) = record[RECORD_TERMS];
+    LANE(z->y, lane) = LANE(crew->savedY, lane) = record[RECORD_TERMS + 1];
+    LANE(z->dx, lane) = record[RECORD_TERMS + 2], LANE(z->dy, lane) = record[RECORD_TERMS + 3];
     LANE(crew->start, lane) = record[RECORD_ITERATION] - crew->elapsed;
-    LANE(crew->cx, lane) = sheet->julia ? sheet->juliaRe : sheet->columns[(uint32_t)sample % sheet->field.width];
-    LANE(crew->cy, lane) = sheet->julia ? sheet->juliaIm : sheet->rows[(uint32_t)sample / sheet->field.width];
-    crew->sample[lane] = sample;
+    LANE(crew->cx, lane) = sheet->julia ? sheet->juliaRe : sheet->res[sample % sheet->field.width];
+    LANE(crew->cy, lane) = sheet->julia ? sheet->juliaIm : sheet->ims[sample / sheet->field.width];
+    if (kind.resolving) loadResolving(crew->resolving, lane, record);
+    crew->record[lane] = record;
     crew->live |= (Lanes)1 << lane;
+    crew->taken++;
     return;
   }
 }
 
-/* A longer batch tests less often, but wastes and repeats more steps of each sample. This balances the two. */
-INLINE int batchFor(double stepsPerSample) {
-  return stepsPerSample < 48 ? 8 : stepsPerSample < 320 ? 16 : stepsPerSample < 1200 ? 32 : 64;
+INLINE void release(Crew *crew, const States *z, int lane, Kind kind) {
+  writeRecord(crew->record[lane], z, lane, LANE(crew->start, lane) + crew->elapsed);
+  if (kind.resolving) storeResolving(crew->resolving, lane, crew->record[lane]);
 }
 
-INLINE double advanceDirectAs(const Sheet *sheet, const Chunk *chunk, int chains, bool slopes, bool careful) {
-  Escapees escapees = {.drive = sheet->julia ? 0 : sheet->pitch};
+/* A longer batch tests less often, but wastes and repeats more steps of each sample. This balances the two. */
+INLINE int batchFor(double stepsPerSample) {
+  return stepsPerSample < 24 ? 8 : stepsPerSample < 100 ? 16 : stepsPerSample < 400 ? 32 : 64;
+}
+
+INLINE double advanceDirectAs(const Sheet *sheet, const Chunk *chunk, Kind kind) {
+  const int lanes = kind.chains * LANES;
+  Escapees escapees = {.drive = driveOf(sheet)};
   Crew crew = {0};
   States buffers[2] = {0}, *before = &buffers[0], *after = &buffers[1];
   double spent = 0;
-  for (int lane = 0; lane < chains * LANES; lane++) refill(sheet, chunk, &crew, after, lane);
+  for (int lane = 0; lane < lanes; lane++) refill(sheet, chunk, &crew, after, lane, kind);
 
   while (crew.live && spent < chunk->fuel) {
-    const int batch = batchFor(spent / (crew.next - chains * LANES / 2 > 0 ? crew.next - chains * LANES / 2 : 1));
+    const int batch = batchFor(spent / (crew.taken > lanes / 2 ? crew.taken - lanes / 2 : 1));
     States *last = after;
     after = before, before = last;
     State z[PLAIN_CHAINS];
-    EACH_CHAIN(k, chains) z[k] = (State){before->x[k], before->y[k], before->dx[k], before->dy[k]};
-    Lanes escaped = ~runBatch(sheet, z, crew.cx, crew.cy, batch, chains, slopes, careful) & crew.live, repeated = 0,
-          due = 0;
+    EACH_CHAIN(k, kind.chains) z[k] = (State){before->x[k], before->y[k], before->dx[k], before->dy[k]};
+    Lanes escaped = ~runBatch(sheet, z, crew.resolving, crew.cx, crew.cy, LOOK_STEPS, batch / LOOK_STEPS, kind);
+    Lanes stopped = 0, repeated = 0, due = 0;
     const double elapsed = crew.elapsed += batch;
-    EACH_CHAIN(k, chains) {
-      storeState(after, k, z[k], slopes);
+    EACH_CHAIN(k, kind.chains) {
+      storeState(after, k, z[k], kind.slopes);
       Vector moved = absolute(z[k].x - crew.savedX[k]) + absolute(z[k].y - crew.savedY[k]);
       repeated |= inChain(atMost(moved, all(sheet->cycleTolerance)), k);
       due |= inChain(atMost(all(chunk->until - elapsed), crew.start[k]), k);
+      if (kind.resolving) stopped |= inChain(isInThicket(crew.resolving + k), k);
     }
     spent += batch * __builtin_popcountll(crew.live);
 
-    Lanes done = (escaped | repeated | due) & crew.live;
+    Lanes done = (escaped | stopped | repeated | due) & crew.live;
     crew.live &= ~done;
     EACH_LANE(lane, done) {
-      int sample = crew.sample[lane];
-      double iteration = LANE(crew.start, lane) + elapsed;
+      double *record = crew.record[lane], iteration = LANE(crew.start, lane) + elapsed;
       if (escaped >> lane & 1) {
-        addEscapee(sheet, &escapees, sample,
-                   (Escapee){LANE(before->x, lane), LANE(before->y, lane), LANE(before->dx, lane),
-                             LANE(before->dy, lane), LANE(crew.cx, lane), LANE(crew.cy, lane), iteration - batch, 0});
-      } else if (repeated >> lane & 1) {
-        sheet->field.counts[sample] = INSIDE;
-        recordOf(sheet, sample)[RECORD_ITERATION] = INFINITY;
+        Escapee one = {LANE(before->x, lane), LANE(before->y, lane), LANE(before->dx, lane), LANE(before->dy, lane),
+                       LANE(crew.cx, lane),   LANE(crew.cy, lane),   iteration - batch,      0};
+        addEscapee(sheet, &escapees, record, one, kind.resolving ? crew.resolving : NULL, lane, batch);
+      } else if ((stopped | repeated) >> lane & 1) {
+        if (stopped >> lane & 1) stopInThicket(sheet, (int)record[RECORD_SAMPLE], crew.resolving, lane, iteration);
+        else sheet->field.counts[(int)record[RECORD_SAMPLE]] = INSIDE;
+        record[RECORD_ITERATION] = INFINITY;
       } else {
-        writeRecord(recordOf(sheet, sample), after, lane, iteration);
+        release(&crew, after, lane, kind);
       }
-      refill(sheet, chunk, &crew, after, lane);
+      refill(sheet, chunk, &crew, after, lane, kind);
     }
   }
-  EACH_LANE(lane, crew.live)
-    writeRecord(recordOf(sheet, crew.sample[lane]), after, lane, LANE(crew.start, lane) + crew.elapsed);
+  EACH_LANE(lane, crew.live) release(&crew, after, lane, kind);
   settle(sheet, &escapees, firstLanes(escapees.length));
   return spent;
 }
@@ -193,7 +160,8 @@ INLINE double advanceDirectAs(const Sheet *sheet, const Chunk *chunk, int chains
 static double advanceDirect(const Sheet *sheet, const Chunk *chunk) {
   /* A copy, which the compiler knows that no store to a record can change. */
   const Sheet own = *sheet;
-  if (own.careful) return advanceDirectAs(&own, chunk, CHAINS, true, true);
-  if (own.slopes) return advanceDirectAs(&own, chunk, CHAINS, true, false);
-  return advanceDirectAs(&own, chunk, PLAIN_CHAINS, false, false);
+  if (own.careful) return advanceDirectAs(&own, chunk, (Kind){CHAINS, true, own.grain > 0, true});
+  if (own.grain > 0) return advanceDirectAs(&own, chunk, (Kind){CHAINS, true, true, false});
+  if (own.slopes) return advanceDirectAs(&own, chunk, (Kind){CHAINS, true, false, false});
+  return advanceDirectAs(&own, chunk, (Kind){PLAIN_CHAINS, false, false, false});
 }

@@ -1,8 +1,15 @@
 import { createRequire } from 'node:module';
-import { colourSmooth, type Painter } from '../color/smooth.js';
+import type { Painter } from '../color/painter.js';
+import { colourSmooth } from '../color/smooth.js';
+import { colourStructure } from '../color/structure.js';
+import { advanceBlocks } from '../fractal/blocks/advance.js';
+import { openBlocks } from '../fractal/blocks/open.js';
+import { keepUndecided, splitBlock } from '../fractal/blocks/split.js';
+import { takeCensus } from '../fractal/census.js';
 import { advancePerturbed } from '../fractal/deep/perturbed.js';
-import { extendReference } from '../fractal/deep/reference.js';
-import { advanceDirect, openDirect } from '../fractal/direct/direct.js';
+import { extendOrbit } from '../fractal/deep/segments.js';
+import { advanceDirect, markBulbs } from '../fractal/direct/direct.js';
+import { probeDirect } from '../fractal/interior/probe.js';
 import type { Kernel } from '../fractal/kernel.js';
 import { InputError } from '../input/input-error.js';
 
@@ -14,11 +21,18 @@ export type Loops = Kernel & Painter;
 
 export const portableKernel: Loops = {
   name: 'portable',
-  openDirect,
-  advanceDirect,
+  markBulbs,
+  advanceBlocks,
+  splitBlock,
+  keepUndecided,
+  openBlocks,
   advancePerturbed,
-  extendReference,
+  advanceDirect,
+  takeCensus,
+  probeDirect,
+  extendOrbit,
   colourSmooth,
+  colourStructure,
 };
 
 const HOW_TO_BUILD = 'install a C compiler (gcc or clang) and run `mandeltile build-kernel`';

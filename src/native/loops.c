@@ -1,10 +1,19 @@
 /* Compiled once for each instruction set, with ISA set to its name. */
-#include "colour.h"
+#include "blocks.h"
+#include "census.h"
 #include "direct.h"
+#include "open.h"
 #include "perturbed.h"
+#include "probe.h"
+#include "split.h"
+#include "structure.h"
 
 #define QUOTE(name) #name
-#define DEFINE_LOOPS(isa)                                                                                              \
-  const Loops isa##Loops = {QUOTE(isa), openDirect, advanceDirect, advancePerturbed, colourSmooth}
-#define EXPAND(isa) DEFINE_LOOPS(isa)
-EXPAND(ISA);
+#define NAME_OF(isa) QUOTE(isa)
+#define JOIN(isa) isa##Loops
+#define LOOPS_OF(isa) JOIN(isa)
+
+const Loops LOOPS_OF(ISA) = {
+    NAME_OF(ISA),     markBulbs,     advanceBlocks, splitBlock,  keepUndecided, openBlocks,
+    advancePerturbed, advanceDirect, takeCensus,    probeDirect, colourSmooth,  colourStructure,
+};

@@ -1,197 +1,222 @@
-/* Perturbation with rebasing and jumps: the twin of ../fractal/deep/perturbed.ts.
+/* Samples that walk along the reference orbit: the twin of ../fractal/deep/perturbed.ts.
  *
- * Samples go through the orbit in packets. One that has to be rebased while its neighbours cannot leaves
- * its packet for a queue. All rebased samples stand at index 0, so the queue yields full packets again. */
+ * They go in packets. Those that part ways with their packet are rebased and wait in a queue, where all stand at
+ * Z_0 and so make full packets again. Those that can no longer take the long jumps have a queue of their own. */
 #pragma once
-#include "packet.h"
-
-enum { LONGEST_BURST = 16 };
+#include "open.h"
 
 typedef struct {
   const Sheet *sheet;
   const Orbit *orbit;
   const Chunk *chunk;
   Escapees escapees;
-  int32_t queue[CHUNK];
-  unsigned head, tail;
-  double spent, unitScale;
+  Queue queue, laggards;
+  double spent;
 } Pass;
 
-INLINE void enqueueIfDue(Pass *pass, int sample) {
-  const double *record = recordOf(pass->sheet, sample);
-  double iteration = record[RECORD_ITERATION], index = record[RECORD_INDEX];
-  bool due = iteration < pass->chunk->until || (record[RECORD_CROSSING] > 0 && iteration < INFINITY);
-  if (due && iteration >= 0 && index >= 0 && index <= pass->orbit->last) pass->queue[pass->tail++ % CHUNK] = sample;
+typedef struct {
+  Delta delta[CHAINS];
+  Complex c[CHAINS];
+  Resolving resolving[CHAINS];
+  /* A lane's iteration is its `start` plus `elapsed`. */
+  Vector start[CHAINS];
+  double elapsed, needed, driveReach;
+  double *record[WIDTH];
+  Lanes live, crossed;
+  Place place;
+} Packet;
+
+INLINE void enqueueIfDue(Pass *pass, Queue *queue, double *record) {
+  double iteration = record[RECORD_ITERATION];
+  bool isDue = iteration < pass->chunk->until || (record[SAMPLE_CROSSING] > 0 && iteration < INFINITY);
+  if (record[RECORD_PLACE] >= 0 && iteration >= 0 && isDue &&
+      pass->sheet->field.counts[(int)record[RECORD_SAMPLE]] == 0)
+    enqueue(queue, record);
 }
 
-INLINE void vacate(Packet *p, int lane) {
-  LANE(p->x, lane) = LANE(p->y, lane) = LANE(p->cx, lane) = LANE(p->cy, lane) = 0;
-  LANE(p->presence, lane) = -INFINITY;
-  p->live &= ~((Lanes)1 << lane);
-}
-
-/* Fills a packet with the queue's next samples that share an index. Returns the steps that they still need. */
-INLINE double load(Pass *pass, Packet *p) {
+INLINE void load(Pass *pass, Queue *queue, Packet *p) {
   const Sheet *sheet = pass->sheet;
-  double earliest = INFINITY;
-  int lane = 0;
-  p->index = (int)recordOf(pass->sheet, pass->queue[pass->head % CHUNK])[RECORD_INDEX];
-  for (; lane < WIDTH && pass->head != pass->tail; lane++, pass->head++) {
-    uint32_t sample = pass->queue[pass->head % CHUNK];
-    const double *record = recordOf(pass->sheet, sample);
-    if ((int)record[RECORD_INDEX] != p->index) break;
-    p->sample[lane] = sample;
-    p->start[lane] = record[RECORD_ITERATION];
-    p->crossing[lane] = record[RECORD_CROSSING];
-    LANE(p->x, lane) = record[RECORD_X], LANE(p->y, lane) = record[RECORD_Y];
-    LANE(p->dx, lane) = record[RECORD_DX], LANE(p->dy, lane) = record[RECORD_DY];
-    LANE(p->exponent, lane) = p->start[lane] == 0 ? ZERO_EXPONENT : record[RECORD_EXPONENT];
-    LANE(p->cx, lane) = sheet->columns[sample % sheet->field.width];
-    LANE(p->cy, lane) = sheet->rows[sample / sheet->field.width];
-    LANE(p->presence, lane) = 0;
-    if (p->start[lane] < earliest) earliest = p->start[lane];
+  const int count = dequeue(queue, p->record, WIDTH);
+  p->live = firstLanes(count), p->crossed = 0, p->elapsed = 0, p->needed = LOOK_STEPS;
+  p->place = placeOf(pass->orbit, p->record[0]);
+  for (int lane = 0; lane < WIDTH; lane++) {
+    const double *record = p->record[lane < count ? lane : 0];
+    uint32_t sample = (uint32_t)record[RECORD_SAMPLE];
+    loadDelta(p->delta, lane, record, 1);
+    if (sheet->grain > 0) loadResolving(p->resolving, lane, record);
+    LANE(&p->c[lane / LANES].x, lane % LANES) = sheet->columns[sample % sheet->field.width];
+    LANE(&p->c[lane / LANES].y, lane % LANES) = sheet->rows[sample / sheet->field.width];
+    LANE(p->start, lane) = record[RECORD_ITERATION];
+    p->crossed |= (Lanes)(record[SAMPLE_CROSSING] > 0) << lane;
+    if (pass->chunk->until - record[RECORD_ITERATION] > p->needed)
+      p->needed = pass->chunk->until - record[RECORD_ITERATION];
   }
-  p->live = firstLanes(lane);
-  p->elapsed = 0;
-  for (; lane < WIDTH; lane++) vacate(p, lane), LANE(p->exponent, lane) = ZERO_EXPONENT;
-  return earliest < pass->chunk->until ? pass->chunk->until - earliest : LONGEST_BURST;
+  Vector driveReach = all(ZERO_EXPONENT);
+  EACH_CHAIN(k, CHAINS) driveReach = larger(driveReachOf(sheet, p->c[k], all(sheet->pitch)), driveReach);
+  p->driveReach = largestOf(driveReach);
 }
 
-INLINE void park(Pass *pass, Packet *p, Lanes lanes, int index) {
+static void park(Pass *pass, Queue *queue, Packet *p, Lanes lanes, Place place) {
+  p->live &= ~lanes;
   EACH_LANE(lane, lanes) {
-    double *record = recordOf(pass->sheet, p->sample[lane]);
-    record[RECORD_ITERATION] = p->start[lane] + p->elapsed;
-    record[RECORD_X] = LANE(p->x, lane), record[RECORD_Y] = LANE(p->y, lane);
-    record[RECORD_DX] = LANE(p->dx, lane), record[RECORD_DY] = LANE(p->dy, lane);
-    record[RECORD_EXPONENT] = LANE(p->exponent, lane);
-    record[RECORD_INDEX] = index;
-    record[RECORD_CROSSING] = p->crossing[lane];
-    enqueueIfDue(pass, p->sample[lane]);
-    vacate(p, lane);
+    double *record = p->record[lane];
+    record[RECORD_ITERATION] = LANE(p->start, lane) + p->elapsed;
+    storeDelta(p->delta, lane, record, 1);
+    storePlace(pass->orbit, place, record);
+    if (pass->sheet->grain > 0) storeResolving(p->resolving, lane, record);
+    enqueueIfDue(pass, queue, record);
   }
 }
 
-/* Hands lanes over to settling, as they stand at a point that is not tiny. */
-INLINE void retire(Pass *pass, Packet *p, Lanes lanes, const double *point) {
+/* Hands lanes over to settling, or to the direct loop. */
+static void retire(Pass *pass, Packet *p, Lanes gone, Lanes ready) {
   const Sheet *sheet = pass->sheet;
-  Vector x[CHAINS], y[CHAINS], dx[CHAINS], dy[CHAINS];
+  const Resolving *resolving = sheet->grain > 0 ? p->resolving : NULL;
+  States z;
   EACH_CHAIN(k, CHAINS) {
-    Vector scale = powerOfTwo(p->exponent[k]), slopeScale = powerOfTwo(larger(p->exponent[k], all(-100)));
-    x[k] = mulAdd(p->x[k], scale, all(isTiny(point) ? 0 : point[0])), dx[k] = p->dx[k] * slopeScale;
-    y[k] = mulAdd(p->y[k], scale, all(isTiny(point) ? 0 : point[1])), dy[k] = p->dy[k] * slopeScale;
+    const Complex *a = p->delta[k].terms;
+    storeState(&z, k, inDoubles((State){a[0].x, a[0].y, a[1].x, a[1].y}, p->delta[k].exponent, p->place), true);
   }
-  EACH_LANE(lane, lanes) {
-    double cx = sheet->centreRe + LANE(p->cx, lane) * pass->unitScale,
-           cy = sheet->centreIm + LANE(p->cy, lane) * pass->unitScale;
-    addEscapee(sheet, &pass->escapees, p->sample[lane],
-               (Escapee){LANE(x, lane), LANE(y, lane), LANE(dx, lane), LANE(dy, lane), cx, cy,
-                         p->start[lane] + p->elapsed, p->crossing[lane]});
-    vacate(p, lane);
+  p->live &= ~(gone | ready);
+  EACH_LANE(lane, ready) {
+    writeRecord(p->record[lane], &z, lane, LANE(p->start, lane) + p->elapsed);
+    if (resolving) storeResolving(resolving, lane, p->record[lane]);
+    p->record[lane][RECORD_PLACE] = DIRECT;
+  }
+  EACH_LANE(lane, gone) {
+    double *record = p->record[lane];
+    uint32_t sample = (uint32_t)record[RECORD_SAMPLE];
+    Escapee one = {LANE(z.x, lane),
+                   LANE(z.y, lane),
+                   LANE(z.dx, lane),
+                   LANE(z.dy, lane),
+                   sheet->res[sample % sheet->field.width],
+                   sheet->ims[sample / sheet->field.width],
+                   LANE(p->start, lane) + p->elapsed,
+                   record[SAMPLE_CROSSING]};
+    addEscapee(sheet, &pass->escapees, record, one, resolving, lane, 0);
   }
 }
 
-/* Deals with the lanes that have escaped or need rebasing at this point. Returns whether it rebased them all. */
-INLINE bool inspect(Pass *pass, Packet *p, const double *point) {
-  bool atEnd = p->index == pass->orbit->last;
-  /* A thin packet is dissolved when there is company in the queue, as far as that costs no precision. */
-  bool thin = 2 * __builtin_popcountll(p->live) <= WIDTH && pass->head != pass->tail;
-  Position z[CHAINS];
-  Mask willing[CHAINS];
-  Lanes outside = 0, gone = 0, glitched = 0, able = 0;
-  EACH_CHAIN(k, CHAINS) {
-    z[k] = look(p, k, point);
-    Vector size = squaredLength(z[k].x, z[k].y), delta = squaredLength(p->x[k], p->y[k]) * z[k].toZ * z[k].toZ;
-    Vector magnitude = isTiny(point) ? size * powerOfTwo(2 * z[k].exponent) : size;
-    outside |= inChain(~atMost(magnitude, all(4)), k);
-    gone |= inChain(~atMost(magnitude, all(4 + 4 * BRINK)), k);
-    glitched |= inChain(atMost(size, 2 * GLITCH * delta), k);
-    willing[k] = atMost(atEnd ? all(0) : size, 64 * delta);
-    able |= inChain(willing[k], k);
-  }
-  if (isOnBrink(point)) outside = outsideOnBrink(pass->orbit, p, point) | gone;
-  EACH_LANE(lane, outside & p->live)
-    if (p->crossing[lane] == 0) p->crossing[lane] = p->start[lane] + p->elapsed;
-  if (gone & p->live) retire(pass, p, gone & p->live, point);
-
-  if (!(glitched & p->live) && !atEnd && !thin) return false;
-  EACH_CHAIN(k, CHAINS) {
-    p->x[k] = choose(willing[k], z[k].x, p->x[k]), p->y[k] = choose(willing[k], z[k].y, p->y[k]);
-    p->dx[k] *= choose(willing[k], z[k].toZ, all(1)), p->dy[k] *= choose(willing[k], z[k].toZ, all(1));
-    p->exponent[k] = choose(willing[k], z[k].exponent, p->exponent[k]);
-  }
-  if (thin || (p->live & ~able)) {
-    park(pass, p, (atEnd ? p->live : able) & p->live, 0);
-    return false;
-  }
-  EACH_CHAIN(k, CHAINS) {
-    Mask live = atMost(all(0), p->presence[k]);
-    p->x[k] = choose(live, p->x[k], all(0)), p->y[k] = choose(live, p->y[k], all(0));
-  }
-  p->index = 0;
-  return true;
+/* At a point on the brink, |z| > 2 is 2 Z·δ + |δ|² > 4 - |Z|². */
+INLINE Mask isOutsideOnBrink(const Orbit *orbit, const Delta *delta, const Position *at, Place place) {
+  double whole = ceil(place.fine), margin = exp2(whole - place.fine) * (hasOrbitCrossed(orbit, place) ? -1 : 1);
+  Vector along = 2 * mulAdd(all(place.x), delta->terms[0].x, place.y * delta->terms[0].y);
+  return ~atMost(mulAdd(normOf(delta->terms[0]), at->toZ, along), margin * powerOfTwo(-whole - delta->exponent));
 }
 
-/* Whether a δ under 2^top can cancel the point, or carry it over the circle. */
-INLINE bool needsInspection(const double *point, double top) {
-  if (isTiny(point)) return top + 4 > point[2];
-  double reach = powerOfTwo(all(top + 2))[0], size = sqrt(point[0] * point[0] + point[1] * point[1]);
-  return isOnBrink(point) || 2 * reach > size || size + reach > 2;
+/* Lets go of the lanes that have escaped, are in a thicket, or can finish in plain doubles. */
+INLINE void inspect(Pass *pass, Packet *p, const Position *at) {
+  const Sheet *sheet = pass->sheet;
+  Lanes outside = 0, gone = 0, ready = 0, stopped = 0;
+  EACH_CHAIN(k, CHAINS) {
+    Vector size = sizeOf(at + k, p->place), iteration = p->start[k] + p->elapsed;
+    Mask isOutside =
+        p->place.fine > 0 ? isOutsideOnBrink(pass->orbit, p->delta + k, at + k, p->place) : ~atMost(size, all(4));
+    outside |= inChain(isOutside, k), gone |= inChain(~atMost(size, all(4 + 4 * BRINK)), k);
+    Mask isDue =
+        atMost(iteration + WHOLE, (Vector)((Bits)(iteration + WHOLE) & ~(uint64_t)(LOOK_STEPS - 1))) & ~isOutside;
+    Vector slopeLog2 = mulAdd(all(0.5), roughLog2(normOf(p->delta[k].terms[1])), p->delta[k].exponent);
+    Vector deltaLog2 = mulAdd(all(0.5), roughLog2(normOf(p->delta[k].terms[0])), p->delta[k].exponent);
+    ready |= inChain(isDue & atMost(all(DIRECT_SLOPE_LOG2), slopeLog2) & atMost(all(DIRECT_DELTA_LOG2), deltaLog2), k);
+    if (sheet->grain == 0) continue;
+    p->resolving[k].recent = slopeLog2Of(sheet, 2 * slopeLog2, 0);
+    look(p->resolving + k, sheet, isDue, mulAdd(all(2), at[k].exponent, roughLog2(normOf(at[k].z))), 2 * slopeLog2, 0);
+    stopped |= inChain(isInThicket(p->resolving + k), k);
+  }
+  if (!((outside | gone | ready | stopped) & p->live)) return;
+  EACH_LANE(lane, (outside | gone) & p->live & ~p->crossed)
+    p->record[lane][SAMPLE_CROSSING] = LANE(p->start, lane) + p->elapsed;
+  p->crossed |= outside | gone;
+  stopped &= p->live & ~p->crossed;
+  p->live &= ~stopped;
+  EACH_LANE(lane, stopped) {
+    stopInThicket(sheet, (int)p->record[lane][RECORD_SAMPLE], p->resolving, lane, LANE(p->start, lane) + p->elapsed);
+    p->record[lane][RECORD_ITERATION] = INFINITY;
+  }
+  ready = sheet->shortcuts ? ready & p->live & ~p->crossed : 0;
+  if ((gone & p->live) | ready) retire(pass, p, gone & p->live, ready);
 }
 
-/* Steps up to the next place where a jump starts, and through ordinary points only. Returns how many. */
-INLINE int runSteps(Pass *pass, Packet *p, const double *point) {
-  int most = LONGEST_BURST - (p->index - 1) % SHORTEST_JUMP, steps = 1;
-  if (most > pass->orbit->last - p->index) most = pass->orbit->last - p->index;
-  if (point[POINT + 2] == 0)
-    while (steps < most && point[(steps + 1) * POINT + 2] == 0) steps++;
+INLINE void rebaseIfDue(Pass *pass, Packet *p, Position *at) {
+  const bool atEnd = isAtEnd(pass->orbit, p->place);
+  if (isAtStart(pass->orbit, p->place)) return;
+  Lanes due = 0, able = 0;
+  EACH_CHAIN(k, CHAINS) due |= inChain(needsRebasing(p->delta + k, at + k, p->place), k);
+  if (!atEnd && !(due & p->live)) return;
+  EACH_CHAIN(k, CHAINS) {
+    Mask lanes = atEnd ? ~(Mask){0} : canBeRebased(p->delta + k, at + k);
+    rebase(p->delta + k, at + k, lanes, 1);
+    able |= inChain(lanes, k);
+  }
+  const Place start = arrive(pass->orbit->table);
+  /* A thin packet is dissolved when there is company in the queue. */
+  bool isThin = 2 * __builtin_popcountll(p->live) <= WIDTH && pass->queue.tail - pass->queue.head >= WIDTH / 2;
+  if (isThin || (p->live & ~able)) park(pass, &pass->queue, p, p->live & able, start);
+  else p->place = start;
+  EACH_CHAIN(k, CHAINS) at[k] = locate(p->delta + k, p->place);
+}
 
-  State w[CHAINS];
-  steps = burst(pass->sheet, p, point, steps, w);
-  const double *end = point + steps * POINT;
-  Lanes escaped = 0;
-  if (end[2] == 0)
+/* A packet does not wait for lanes whose jump from Z_0 would be this many times shorter than that of others. */
+enum { LAG = 16 };
+
+INLINE const double *chooseJump(Pass *pass, Packet *p, const Delta *u, bool maySplit) {
+  Vector reach[CHAINS], most = all(ZERO_EXPONENT), least = all(-ZERO_EXPONENT);
+  EACH_CHAIN(k, CHAINS) {
+    Mask live = maskOf(p->live >> (k * LANES));
+    reach[k] = reachOf(pass->sheet, u + k, all(1), 1);
+    most = choose(live, larger(reach[k], most), most), least = choose(live, smaller(reach[k], least), least);
+  }
+  const double *jump = longestJump(pass->orbit, p->place.row, largestOf(most), p->driveReach);
+  if (!maySplit || jump == p->place.row || !isAtStart(pass->orbit, p->place)) return jump;
+  const double *best = longestJump(pass->orbit, p->place.row, -largestOf(-least), p->driveReach);
+  if (!best || best[ROW_STEPS] < LAG * (jump ? jump[ROW_STEPS] : 1)) return jump;
+  Lanes laggards = 0;
+  EACH_CHAIN(k, CHAINS) laggards |= inChain(atMost(all(best[ROW_REACH]), reach[k]), k);
+  park(pass, &pass->laggards, p, laggards & p->live, p->place);
+  return best;
+}
+
+INLINE void walkSamples(Pass *pass, Packet *p, bool areLaggards) {
+  const Sheet *sheet = pass->sheet;
+  Position at[CHAINS];
+  EACH_CHAIN(k, CHAINS) at[k] = locate(p->delta + k, p->place);
+  while (p->live && p->elapsed < p->needed && pass->spent < pass->chunk->fuel) {
+    rebaseIfDue(pass, p, at);
+    if (!p->live) return;
+    Delta u[CHAINS];
+    EACH_CHAIN(k, CHAINS) square(u + k, p->delta + k, at + k, 1);
+    const bool atWaypoint = p->place.offset == 0;
+    const double *jump = atWaypoint && sheet->shortcuts ? chooseJump(pass, p, u, !areLaggards || p->elapsed > 0) : NULL;
+    const double steps = jump ? jump[ROW_STEPS] : 1;
+    p->place = jump ? arrive(rowAt(pass->orbit, jump[ROW_END])) : placeAfterStep(pass->orbit, p->place);
     EACH_CHAIN(k, CHAINS) {
-      Vector scale = powerOfTwo(p->exponent[k]);
-      escaped |= inChain(
-          ~atMost(squaredLength(mulAdd(w[k].x, scale, all(end[0])), mulAdd(w[k].y, scale, all(end[1]))), all(4)), k);
+      if (atWaypoint) combine(sheet, u + k, jump, p->c[k], all(sheet->pitch), 1);
+      else addDrive(sheet, u + k, p->c[k], all(sheet->pitch));
+      p->delta[k].terms[0] = u[k].terms[0], p->delta[k].terms[1] = u[k].terms[1], p->delta[k].exponent = u[k].exponent;
+      at[k] = locate(p->delta + k, p->place);
+      if (sheet->grain > 0) passSteps(p->resolving + k, steps);
     }
-  if (escaped & p->live) retire(pass, p, escaped & p->live, point);
-  EACH_CHAIN(k, CHAINS) {
-    Mask live = atMost(all(0), p->presence[k]);
-    p->x[k] = choose(live, w[k].x, all(0)), p->y[k] = choose(live, w[k].y, all(0));
-    p->dx[k] = w[k].dx, p->dy[k] = w[k].dy;
-  }
-  return steps;
-}
-
-static void runPacket(Pass *pass, Packet *p, double needed) {
-  while (p->live) {
-    double top = normalize(p);
-    const double *point = pass->orbit->points + (size_t)p->index * POINT;
-    if (p->index == pass->orbit->last || (p->index > 0 && needsInspection(point, top))) {
-      if (inspect(pass, p, point)) point = pass->orbit->points;
-      if (!p->live) return;
-    }
-    if (p->elapsed >= needed || pass->spent >= pass->chunk->fuel) {
-      park(pass, p, p->live, p->index);
-      return;
-    }
-    int lanes = __builtin_popcountll(p->live), cost = JUMP_COST;
-    int steps = p->index > 0 ? jump(pass->sheet, pass->orbit, p, top) : 0;
-    if (steps == 0 && (p->index == 0 || isTiny(point))) stepFromTiny(pass->sheet, p, point), steps = 1;
-    if (steps == 0) cost = steps = runSteps(pass, p, point);
-    p->index += steps;
     p->elapsed += steps;
-    pass->spent += cost * lanes;
+    pass->spent += SAMPLE_COST * __builtin_popcountll(p->live);
+    inspect(pass, p, at);
   }
+  park(pass, &pass->queue, p, p->live, p->place);
 }
 
-static double advancePerturbed(const Sheet *sheet, const Orbit *orbit, const Chunk *chunk) {
-  Pass pass = {.sheet = sheet, .orbit = orbit, .chunk = chunk, .unitScale = powerOfTwo(all(sheet->unit))[0]};
-  pass.escapees.drive = sheet->pitch * pass.unitScale;
-  for (int i = 0; i < chunk->length; i++) enqueueIfDue(&pass, chunk->samples[i]);
-  Packet packet = {0};
-  while (pass.head != pass.tail && pass.spent < chunk->fuel) runPacket(&pass, &packet, load(&pass, &packet));
+static double advancePerturbed(const Sheet *sheet, const Chunk *chunk, const Orbit *orbit) {
+  const Sheet own = *sheet;
+  Pass pass;
+  pass.sheet = &own, pass.orbit = orbit, pass.chunk = chunk, pass.spent = 0;
+  pass.escapees = (Escapees){.drive = driveOf(sheet)};
+  pass.queue.head = pass.queue.tail = pass.laggards.head = pass.laggards.tail = 0;
+  for (int i = 0; i < chunk->count; i++) enqueueIfDue(&pass, &pass.queue, chunk->records + i * SAMPLE);
+  while (!(isEmpty(&pass.queue) && isEmpty(&pass.laggards)) && pass.spent < chunk->fuel) {
+    Packet packet;
+    const bool areLaggards = isEmpty(&pass.queue);
+    load(&pass, areLaggards ? &pass.laggards : &pass.queue, &packet);
+    walkSamples(&pass, &packet, areLaggards);
+  }
   settle(sheet, &pass.escapees, firstLanes(pass.escapees.length));
   return pass.spent;
 }

@@ -3,8 +3,7 @@
  * The main loops test for escape once a batch. They leave an escaped sample here as it was before that
  * batch, and settling repeats the steps with a test after each, which recovers the exact count. */
 #pragma once
-#include "kernel.h"
-#include "vector.h"
+#include "resolving.h"
 #include <string.h>
 
 /* z = x + iy and its derivative d = dx + i dy. */
@@ -14,6 +13,8 @@ typedef struct {
 
 typedef struct {
   Vector x[CHAINS], y[CHAINS], dx[CHAINS], dy[CHAINS], cx[CHAINS], cy[CHAINS], iteration[CHAINS], count[CHAINS];
+  /* Their resolving, with the lags as of `iteration`. */
+  Vector share[CHAINS], lag[CHAINS], squaredLag[CHAINS], steepest[CHAINS];
   int32_t sample[WIDTH];
   int length;
   double drive;
@@ -40,15 +41,12 @@ INLINE Mask isWithin(const Sheet *sheet, State z, bool careful) {
 /* What a field holds of a sample, for all lanes. */
 typedef struct {
   Counts count[CHAINS];
-  Floats fraction[CHAINS], slopeX[CHAINS], slopeY[CHAINS];
+  Floats fraction[CHAINS], slopeX[CHAINS], slopeY[CHAINS], pace[CHAINS];
 } Settled;
 
-/* Takes up to `most` steps. Returns the lanes that are not far out by then. */
-INLINE Lanes leave(const Sheet *sheet, const Escapees *e, Lanes lanes, int most, Settled *out, bool slopes,
-                   bool careful) {
+INLINE void leave(const Sheet *sheet, const Escapees *e, Lanes lanes, Settled *out, bool slopes, bool careful) {
   const double twice = 4 * sheet->radius * sheet->radius;
   const Vector far = all(twice > SMOOTH_RADIUS * SMOOTH_RADIUS ? twice : SMOOTH_RADIUS * SMOOTH_RADIUS);
-  Lanes unfinished = 0;
   /* Two chains at a time fit in the registers, and need not wait for the slowest lane of all. */
   for (int pair = 0; pair < CHAINS; pair += 2) {
     const int chains = 2;
@@ -63,7 +61,7 @@ INLINE Lanes leave(const Sheet *sheet, const Escapees *e, Lanes lanes, int most,
       going[k] = within[k] = atMost(all(0), all(0));
     }
     Lanes anyGoing = wanted;
-    for (int n = 0; n < most && (anyGoing & wanted); n++) {
+    for (int n = 0; n < SETTLING_STEPS && (anyGoing & wanted); n++) {
       anyGoing = 0;
       EACH_CHAIN(k, chains) {
         State next = step(z[k], e->cx[pair + k], e->cy[pair + k], all(e->drive), slopes);
@@ -77,78 +75,79 @@ INLINE Lanes leave(const Sheet *sheet, const Escapees *e, Lanes lanes, int most,
         anyGoing |= inChain(going[k], k);
       }
     }
-    unfinished |= (anyGoing & wanted) << (pair * LANES);
 
     EACH_CHAIN(k, chains) {
       const int at = pair + k;
       Vector count = choose(atMost(e->count[at], all(0)), e->iteration[at] + inside[k] + 1, e->count[at]);
       Vector log2z = logarithm(size[k]) * 0.5, fraction = e->iteration[at] + steps[k] - count + 1 - logarithm(log2z);
-      out->count[at] = __builtin_convertvector(count, Counts);
-      out->fraction[at] = __builtin_convertvector(choose(going[k], all(0), fraction), Floats);
+      fraction = choose(going[k], all(0), fraction);
+      out->count[at] = __builtin_convertvector(smaller(count, all(HIGHEST_COUNT)), Counts);
+      out->fraction[at] = __builtin_convertvector(fraction, Floats);
       if (!slopes) continue;
       Vector steepness = squaredLength(z[k].dx, z[k].dy), factor = log2z * M_LN2 / steepness;
       Vector x = mulAdd(z[k].x, z[k].dx, z[k].y * z[k].dy) * factor,
              y = mulSub(z[k].x, z[k].dy, z[k].y * z[k].dx) * factor;
       Mask finite = atMost(steepness, all(1e300)), near = atMost(squaredLength(x, y), all(FAR * FAR)) & ~going[k];
-      out->slopeX[at] = __builtin_convertvector(choose(finite, choose(near, x, all(FAR)), all(0)), Floats);
-      out->slopeY[at] = __builtin_convertvector(choose(finite & near, y, all(0)), Floats);
+      x = choose(finite, choose(near, x, all(FAR)), all(0)), y = choose(finite & near, y, all(0));
+      if (sheet->grain > 0) {
+        Vector clearance = larger(smaller(THICKET_LOG2 - e->steepest[at], all(1)), all(0));
+        x *= clearance, y *= clearance;
+      }
+      out->slopeX[at] = __builtin_convertvector(x, Floats), out->slopeY[at] = __builtin_convertvector(y, Floats);
+      if (sheet->grain == 0) continue;
+      Vector added = e->share[at] * (count + fraction - e->iteration[at]), lag = e->lag[at] + added;
+      Vector fade = all(LAG_FADE * LAG_FADE * sheet->grain * sheet->grain);
+      out->fraction[at] = __builtin_convertvector(fraction - lag * fade / (fade + squaredLength(x, y)), Floats);
+      Vector pace = PACE_OF(lag, mulAdd(added, e->share[at], e->squaredLag[at]));
+      out->pace[at] = __builtin_convertvector(larger(pace, all(0)), Floats);
     }
   }
-  return unfinished;
 }
 
-static Lanes leaveWithin(const Sheet *sheet, const Escapees *escapees, Lanes lanes, int most, Settled *out) {
-  if (sheet->careful) return leave(sheet, escapees, lanes, most, out, true, true);
-  if (sheet->slopes) return leave(sheet, escapees, lanes, most, out, true, false);
-  return leave(sheet, escapees, lanes, most, out, false, false);
+static void leaveAll(const Sheet *sheet, const Escapees *escapees, Lanes lanes, Settled *out) {
+  if (sheet->careful) leave(sheet, escapees, lanes, out, true, true);
+  else if (sheet->slopes) leave(sheet, escapees, lanes, out, true, false);
+  else leave(sheet, escapees, lanes, out, false, false);
+}
+
+/* Writes `length` lanes from `lane` on into neighbouring samples. */
+INLINE void writeSettled(const Sheet *sheet, const Settled *settled, int lane, int sample, int length) {
+  const Field *field = &sheet->field;
+  memcpy(field->counts + sample, (int32_t *)settled->count + lane, 4 * length);
+  memcpy(field->fractions + sample, (float *)settled->fraction + lane, 4 * length);
+  if (!sheet->slopes) return;
+  memcpy(field->slopesX + sample, (float *)settled->slopeX + lane, 4 * length);
+  memcpy(field->slopesY + sample, (float *)settled->slopeY + lane, 4 * length);
+  if (sheet->grain > 0) memcpy(field->paces + sample, (float *)settled->pace + lane, 4 * length);
 }
 
 static void settle(const Sheet *sheet, Escapees *escapees, Lanes lanes) {
-  const Field field = sheet->field;
-  const bool slopes = sheet->slopes;
+  const Sheet own = *sheet;
   Settled settled;
-  leaveWithin(sheet, escapees, lanes, SETTLING_STEPS, &settled);
-  EACH_LANE(lane, lanes) {
-    int sample = escapees->sample[lane];
-    field.counts[sample] = ((int32_t *)settled.count)[lane];
-    field.fractions[sample] = ((float *)settled.fraction)[lane];
-    if (!slopes) continue;
-    field.slopesX[sample] = ((float *)settled.slopeX)[lane];
-    field.slopesY[sample] = ((float *)settled.slopeY)[lane];
-  }
+  leaveAll(sheet, escapees, lanes, &settled);
+  EACH_LANE(lane, lanes) writeSettled(&own, &settled, lane, escapees->sample[lane], 1);
   escapees->length = 0;
 }
-
-/* Settles WIDTH neighbours from sample `first` on, if all of them escape soon. Returns whether they did. */
-INLINE bool settleRun(const Sheet *sheet, const Escapees *escapees, int first) {
-  Settled settled;
-  if (leaveWithin(sheet, escapees, firstLanes(WIDTH), 2 * OPENING_STEPS, &settled)) return false;
-  memcpy(sheet->field.counts + first, settled.count, sizeof settled.count);
-  memcpy(sheet->field.fractions + first, settled.fraction, sizeof settled.fraction);
-  if (!sheet->slopes) return true;
-  memcpy(sheet->field.slopesX + first, settled.slopeX, sizeof settled.slopeX);
-  memcpy(sheet->field.slopesY + first, settled.slopeY, sizeof settled.slopeY);
-  return true;
-}
-
-INLINE double *recordOf(const Sheet *sheet, int sample) { return sheet->records + (size_t)sample * RECORD; }
 
 typedef struct {
   double x, y, dx, dy, cx, cy, iteration, count;
 } Escapee;
 
-/* Escapees wait until they fill the vectors. */
-INLINE void addEscapee(const Sheet *sheet, Escapees *e, int sample, Escapee one) {
-  int lane = e->length++;
-  e->sample[lane] = sample;
-  LANE(e->x, lane) = one.x;
-  LANE(e->y, lane) = one.y;
-  LANE(e->dx, lane) = one.dx;
-  LANE(e->dy, lane) = one.dy;
-  LANE(e->cx, lane) = one.cx;
-  LANE(e->cy, lane) = one.cy;
-  LANE(e->iteration, lane) = one.iteration;
-  LANE(e->count, lane) = one.count;
-  recordOf(sheet, sample)[RECORD_ITERATION] = INFINITY;
+/* Escapees wait until they fill the vectors. The resolving, if any, is that of `lane` and is `ahead` steps further. */
+INLINE void addEscapee(const Sheet *sheet, Escapees *e, double *record, Escapee one, const Resolving *chains,
+                       unsigned lane, double ahead) {
+  int at = e->length++;
+  e->sample[at] = (int32_t)record[RECORD_SAMPLE];
+  LANE(e->x, at) = one.x, LANE(e->y, at) = one.y, LANE(e->dx, at) = one.dx, LANE(e->dy, at) = one.dy;
+  LANE(e->cx, at) = one.cx, LANE(e->cy, at) = one.cy;
+  LANE(e->iteration, at) = one.iteration, LANE(e->count, at) = one.count;
+  if (chains) {
+    const Resolving *r = chains + lane / LANES;
+    double share = LANE(e->share, at) = LANE(&r->share, lane % LANES);
+    LANE(e->steepest, at) = LANE(&r->steepest, lane % LANES);
+    LANE(e->lag, at) = LANE(&r->lag, lane % LANES) - share * ahead;
+    LANE(e->squaredLag, at) = LANE(&r->squaredLag, lane % LANES) - share * share * ahead;
+  }
+  record[RECORD_ITERATION] = INFINITY;
   if (e->length == WIDTH) settle(sheet, e, firstLanes(WIDTH));
 }

@@ -5,19 +5,17 @@
 #include <stdint.h>
 
 #define INLINE static inline __attribute__((always_inline))
-#define UNROLLED _Pragma("GCC unroll 8")
+#define UNROLLED _Pragma("GCC unroll 16")
 
-/* CHAINS independent vectors hide the latency of an operation and still fit in the registers. */
 #if defined(__AVX512F__)
-enum { LANES = 8, CHAINS = 4 };
+enum { LANES = 8 };
 #elif defined(__AVX2__)
-enum { LANES = 4, CHAINS = 4 };
-#elif defined(__aarch64__)
-enum { LANES = 2, CHAINS = 4 };
+enum { LANES = 4 };
 #else
-enum { LANES = 2, CHAINS = 4 };
+enum { LANES = 2 };
 #endif
-enum { WIDTH = LANES * CHAINS };
+/* CHAINS independent vectors hide the latency of an operation. */
+enum { CHAINS = 4, WIDTH = LANES * CHAINS };
 
 typedef double Vector __attribute__((vector_size(8 * LANES)));
 typedef float Floats __attribute__((vector_size(4 * LANES)));
@@ -32,18 +30,26 @@ typedef __mmask8 Mask;
 INLINE Vector mulAdd(Vector a, Vector b, Vector c) { return _mm512_fmadd_pd(a, b, c); }
 INLINE Vector mulSub(Vector a, Vector b, Vector c) { return _mm512_fnmadd_pd(a, b, c); }
 INLINE Vector larger(Vector a, Vector b) { return _mm512_max_pd(a, b); }
+INLINE Vector smaller(Vector a, Vector b) { return _mm512_min_pd(a, b); }
 INLINE Mask atMost(Vector a, Vector b) { return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ); }
 INLINE Vector choose(Mask mask, Vector yes, Vector no) { return _mm512_mask_blend_pd(mask, no, yes); }
 INLINE Lanes lanesOf(Mask mask) { return mask; }
+INLINE Mask maskOf(Lanes lanes) { return (Mask)lanes; }
 #else
 typedef Bits Mask;
 INLINE Mask atMost(Vector a, Vector b) { return (Mask)(a <= b); }
 INLINE Vector choose(Mask mask, Vector yes, Vector no) { return (Vector)((mask & (Bits)yes) | (~mask & (Bits)no)); }
+INLINE Mask maskOf(Lanes lanes) {
+  Bits each;
+  UNROLLED for (int lane = 0; lane < LANES; lane++) each[lane] = 1 << lane;
+  return (Mask)((each & lanes) == each);
+}
 #if defined(__AVX2__)
 #include <immintrin.h>
 INLINE Vector mulAdd(Vector a, Vector b, Vector c) { return _mm256_fmadd_pd(a, b, c); }
 INLINE Vector mulSub(Vector a, Vector b, Vector c) { return _mm256_fnmadd_pd(a, b, c); }
 INLINE Vector larger(Vector a, Vector b) { return _mm256_max_pd(a, b); }
+INLINE Vector smaller(Vector a, Vector b) { return _mm256_min_pd(a, b); }
 INLINE Lanes lanesOf(Mask mask) { return (Lanes)_mm256_movemask_pd((Vector)mask); }
 #else
 #if defined(__aarch64__)
@@ -55,6 +61,7 @@ INLINE Vector mulAdd(Vector a, Vector b, Vector c) { return c + a * b; }
 INLINE Vector mulSub(Vector a, Vector b, Vector c) { return c - a * b; }
 #endif
 INLINE Vector larger(Vector a, Vector b) { return choose(atMost(b, a), a, b); }
+INLINE Vector smaller(Vector a, Vector b) { return choose(atMost(a, b), a, b); }
 INLINE Lanes lanesOf(Mask mask) { return (mask[0] & 1) | (mask[1] & 2); }
 #endif
 #endif
@@ -76,9 +83,31 @@ INLINE Vector squaredLength(Vector x, Vector y) { return mulAdd(x, x, y * y); }
 /* floor(log2 v) for v > 0, and -1023 for 0. */
 INLINE Vector exponentOf(Vector v) { return (Vector)(((Bits)v >> 52) | (Bits)all(WHOLE)) - (WHOLE + 1023); }
 
+/* log2 v for v >= 0, too low by at most 0.09, and -1023 for 0; first with LOG2_BIAS added. */
+#define LOG2_BIAS (4096 + 1023)
+INLINE Vector biasedLog2(Vector v) { return (Vector)(((Bits)v >> 12) | (Bits)all(4096)); }
+INLINE Vector roughLog2(Vector v) { return biasedLog2(v) - LOG2_BIAS; }
+
+/* 1 / v for v > 0, to about 1e-4, without the slow divider. */
+INLINE Vector roughInverse(Vector v) {
+#if defined(__AVX512F__)
+  return _mm512_rcp14_pd(v);
+#else
+  Vector inverse = (Vector)(0x7fde623822fc16e6 - (Bits)v);
+  inverse *= mulSub(v, inverse, all(2));
+  return inverse * mulSub(v, inverse, all(2));
+#endif
+}
+
+INLINE double largestOf(Vector v) {
+  double largest = v[0];
+  UNROLLED for (int lane = 1; lane < LANES; lane++) largest = v[lane] > largest ? v[lane] : largest;
+  return largest;
+}
+
 /* 2^e for a whole e: 0 under the range of doubles, and the largest power above it. */
 INLINE Vector powerOfTwo(Vector e) {
-  Vector bounded = -larger(-larger(e, all(-1023)), all(-1023));
+  Vector bounded = smaller(larger(e, all(-1023)), all(1023));
   return (Vector)((Bits)(bounded + (WHOLE + 1023)) << 52);
 }
 
@@ -89,4 +118,22 @@ INLINE Vector logarithm(Vector v) {
   Vector s = (mantissa - 1) / (mantissa + 1), ss = s * s;
   Vector sum = mulAdd(ss, mulAdd(ss, mulAdd(ss, all(1. / 7), all(1. / 5)), all(1. / 3)), all(1));
   return mulAdd(s * (2 * M_LOG2E), sum, exponent);
+}
+
+typedef struct {
+  Vector x, y;
+} Complex;
+
+INLINE Complex allAt(const double *pair) { return (Complex){all(pair[0]), all(pair[1])}; }
+INLINE Complex scaled(Complex a, Vector factor) { return (Complex){a.x * factor, a.y * factor}; }
+INLINE Complex times(Complex a, Complex b) {
+  return (Complex){mulSub(a.y, b.y, a.x * b.x), mulAdd(a.y, b.x, a.x * b.y)};
+}
+INLINE Vector normOf(Complex a) { return squaredLength(a.x, a.y); }
+/* At least |a|, and at most 1.42 |a|. */
+INLINE Vector boundOf(Complex a) { return absolute(a.x) + absolute(a.y); }
+
+/* a b + c */
+INLINE Complex timesPlus(Complex a, Complex b, Complex c) {
+  return (Complex){mulAdd(a.x, b.x, mulSub(a.y, b.y, c.x)), mulAdd(a.x, b.y, mulAdd(a.y, b.x, c.y))};
 }

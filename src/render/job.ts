@@ -1,9 +1,19 @@
 // From the parameters that a user gave to what has to be computed. Everything is checked here, before any work.
+
 import type { Paint } from '../color/paint.js';
-import { CLASSIC_LIMIT, isFlat, RENDER_VERSION, type Style, styleParameters } from '../color/style.js';
+import {
+  CLASSIC_LIMIT,
+  isFlat,
+  isRenderVersion,
+  RENDER_VERSION,
+  type Style,
+  styleParameters,
+  withVersionDefaults,
+} from '../color/style.js';
 import { DELIMITERS, type Text, tableParameters } from '../color/text.js';
-import type { PointOrder } from '../fractal/analysis/point.js';
-import { hasStandardTest, LONGEST_AUTO_ORBIT, type Rule } from '../fractal/rule.js';
+import { type PointOrder, pointBits } from '../fractal/analysis/point.js';
+import { longestAutoOrbit } from '../fractal/deep/reference.js';
+import { hasStandardTest, type Rule } from '../fractal/rule.js';
 import { writeViewNote } from '../input/formats/png-note.js';
 import { InputError } from '../input/input-error.js';
 import {
@@ -73,11 +83,11 @@ export class JobReader {
   }
 
   tileStyle(given: Given): Style {
-    const style = readParameters(this.tables.style, given);
+    const style = readParameters(this.tables.style, withVersionDefaults(given));
     if (style.mapping !== 'histogram') return style;
     throw new InputError(
       'mapping',
-      'mapping must be cyclic or score for tiles: histogram would put seams between them',
+      'mapping must be structure, cyclic or score for tiles: histogram would put seams between them',
     );
   }
 
@@ -90,16 +100,17 @@ export class JobReader {
   }
 
   image(format: Format, given: Given, medium = format === 'txt' ? TEXT : PICTURE): Job {
-    const values = readParameters(this.tables.image, given);
+    const values = readParameters(this.tables.image, withVersionDefaults(given));
     const grid = viewGrid(values, this.limits.maxZoom, medium);
     checkDirectDepth(zoomOf(grid), values, values);
     checkSize(format, grid);
     const job = this.job(grid, format, values, 1);
     if (format !== 'png') return job;
     const note = writeViewNote({
-      ...pickGiven(this.tables.image, given),
+      ...pickGiven(this.tables.image, { ...given, v: undefined }),
       width: `${grid.width}`,
       height: `${grid.height}`,
+      v: isRenderVersion(values.v) ? values.v : RENDER_VERSION,
     });
     return { ...job, note, key: `${job.key} ${note}` };
   }
@@ -116,7 +127,7 @@ export class JobReader {
       throw new InputError(missing, `${missing} is missing: it must be ${this.tables.point.re.accepts}`);
     }
     const rule = this.rule(values, false, true);
-    const iterations = rule.auto ? Math.min(rule.iterations, LONGEST_AUTO_ORBIT) : rule.iterations;
+    const iterations = rule.auto ? Math.min(rule.iterations, longestAutoOrbit(pointBits(re, im))) : rule.iterations;
     return { re, im, orbit, rule: { ...rule, iterations }, mostBits: this.mostBits };
   }
 
@@ -147,8 +158,12 @@ export class JobReader {
   ): Job {
     const isText = format === 'csv' || format === 'txt';
     const value = format === 'csv' ? values.value : 'art';
-    const rule = this.rule(values, isFlat(values) || value === 'score', isText ? value === 'art' : !isFlat(values));
     const { iterations, palette, mapping, density, offset, gamma, shade, samples, julia } = values;
+    const isShaded = isText ? value === 'phase' : !isFlat(values);
+    const rule: Rule = {
+      ...this.rule(values, isFlat(values) || value === 'score', isShaded || (isText && value === 'art')),
+      grain: isShaded && mapping === 'structure' ? scale * (isText ? 1 : samples) : undefined,
+    };
     const limit = rule.iterations;
     const output: Paint | Text = isText
       ? { kind: 'text', value, delimiter: value === 'art' ? '' : DELIMITERS[values.delimiter], limit, gamma }
@@ -163,8 +178,8 @@ export class JobReader {
   }
 }
 
-export function ruleKey({ iterations, auto, julia, norm, radius, slopes }: Rule): string {
-  return `${iterations} ${auto} ${julia} ${norm} ${radius} ${slopes}`;
+export function ruleKey({ iterations, auto, julia, norm, radius, slopes, grain }: Rule): string {
+  return `${iterations} ${auto} ${julia} ${norm} ${radius} ${slopes} ${grain}`;
 }
 
 function normOf(name: string): number {

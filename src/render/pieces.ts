@@ -69,14 +69,9 @@ export class Pieces {
   }
 
   private async compute(order: PieceOrder, turn: Turn<Tasks>): Promise<{ product: Product; field?: Field }> {
-    const shared = needsPerturbation(order.grid, order.rule) ? this.references.near(order.grid) : undefined;
-    let progress: object | undefined;
-    for (;;) {
-      const reference = shared?.current;
-      const end = await turn.step('draw', { ...order, reference }, progress);
-      if (typeof end.result !== 'string') return end.result;
-      progress = end.progress;
-      if (end.result === 'starved' && shared && reference) await this.references.extend(shared, reference, turn);
-    }
+    const { grid, rule } = order;
+    const reference = needsPerturbation(grid, rule) ? await this.references.obtain(grid, rule, turn) : undefined;
+    await turn.reserve(reference?.table.byteLength ?? 0);
+    return turn.finish('draw', { ...order, reference });
   }
 }

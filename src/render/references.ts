@@ -1,38 +1,30 @@
 import { LRUCache } from 'lru-cache';
-import { orbitBytes } from '../fractal/deep/orbit.js';
-import { type Reference, startReference, stepsPerStretch } from '../fractal/deep/reference.js';
+import type { Rule } from '../fractal/rule.js';
+import { isComplete, lengthFor, serves, startViewReference, type ViewReference } from '../fractal/view-reference.js';
 import { InputError } from '../input/input-error.js';
-import { magnitude, rescale } from '../plane/fixed.js';
-import { centreOf, finerStep, type Grid } from '../plane/grid.js';
+import type { Grid } from '../plane/grid.js';
 import type { Turn } from '../schedule/scheduler.js';
 import type { Tasks } from './tasks.js';
 
-/** A reference that several pieces use. Its points are in shared memory and are only ever appended to. */
-export interface SharedReference {
-  current: Reference;
+/** A reference that several pieces use. Its table is in shared memory, and the complete part of it never changes. */
+interface SharedReference {
+  current: ViewReference;
   /** Set while one of the pieces is extending it. */
   growth?: Promise<unknown>;
 }
 
-/** A reference serves samples up to 2 to this power of samples away, which costs as many bits of their 53. */
-const REACH_BITS = 26n;
-/** A grid has guard bits to spare, so a reference serves this many zoom levels more than it was made for. */
-const HEADROOM_BITS = 24;
 /** Finding a reference looks at all of them. */
 const MOST_REFERENCES = 256;
 
 export class References {
   private readonly cache: LRUCache<SharedReference, SharedReference>;
-  /** The longest orbit that fits. */
-  readonly longest: number;
   readonly counts = { started: 0, steps: 0 };
 
-  constructor(bytes: number) {
-    this.longest = Math.floor(bytes / orbitBytes(0)) - 1;
+  constructor(readonly mostBytes: number) {
     this.cache = new LRUCache({
       max: MOST_REFERENCES,
-      maxSize: bytes,
-      sizeCalculation: ({ current }) => current.points.byteLength,
+      maxSize: mostBytes,
+      sizeCalculation: ({ current }) => current.table.byteLength,
     });
   }
 
@@ -44,38 +36,38 @@ export class References {
     this.cache.clear();
   }
 
-  /** The most recently used reference that serves a grid, or a new one at its centre. */
-  near(grid: Grid): SharedReference {
-    const centre = centreOf(grid);
-    const reach = finerStep(grid) << REACH_BITS;
-    const found = this.cache.find(
-      ({ current }) =>
-        current.bits >= grid.bits - HEADROOM_BITS &&
-        current.bits <= 2 * grid.bits &&
-        magnitude(rescale(current.re, current.bits, grid.bits) - centre.re) < reach &&
-        magnitude(rescale(current.im, current.bits, grid.bits) - centre.im) < reach,
-    );
+  /** A reference that is complete for a grid: the most recently used one that serves it, or a new one at its centre. */
+  async obtain(grid: Grid, rule: Rule, turn: Turn<Tasks>): Promise<ViewReference> {
+    const length = lengthFor(grid, rule);
+    let shared = this.near(grid);
+    for (;;) {
+      const { current } = shared;
+      // How an orbit ends can show that it does not serve after all.
+      if (!serves(current, grid)) shared = this.near(grid);
+      else if (current.end === 'full' && current.length <= length) throw this.tooLong(current);
+      else if (isComplete(current, length)) return current;
+      else await this.extend(shared, length, turn);
+    }
+  }
+
+  private near(grid: Grid): SharedReference {
+    const found = this.cache.find(({ current }) => serves(current, grid));
     if (found) return found;
-    const shared = { current: startReference(centre) };
+    const shared = { current: startViewReference(grid, this.mostBytes) };
     this.counts.started++;
     this.cache.set(shared, shared);
     return shared;
   }
 
-  /** Returns when the reference is longer than `seen`, whoever extended it. */
-  async extend(shared: SharedReference, seen: Reference, turn: Turn<Tasks>): Promise<void> {
-    if (seen.last >= this.longest) throw this.tooLong();
-    const until = Math.min(
-      this.longest,
-      seen.last + Math.max(Math.ceil(seen.last / 6), 3 * stepsPerStretch(seen.bits)),
-    );
-    await turn.reserve(orbitBytes(until));
+  /** Returns when the reference has grown, whoever extended it. */
+  private async extend(shared: SharedReference, length: number, turn: Turn<Tasks>): Promise<void> {
+    const seen = shared.current;
+    await turn.reserve(seen.table.byteLength);
     // If the one who extends it is cancelled, that is no failure of ours.
     while (shared.growth) await shared.growth.catch(() => {});
     if (shared.current !== seen) return;
-    const room = orbitBytes(until) > seen.points.byteLength ? Math.min(this.longest, 2 * until) : until;
-    const growth = turn.step('extend', { reference: seen, until, room }).then(({ result }) => {
-      this.counts.steps += result.last - seen.last;
+    const growth = turn.step('extend', { reference: seen, length }).then(({ result }) => {
+      this.counts.steps += result.length - seen.length;
       shared.current = result;
       // Setting the same value again would not measure it again.
       this.cache.delete(shared);
@@ -87,10 +79,11 @@ export class References {
     await shared.growth;
   }
 
-  tooLong(): InputError {
+  private tooLong({ length }: ViewReference): InputError {
+    const megabytes = Math.round(this.mostBytes / 2 ** 20);
     return new InputError(
       'iterations',
-      `iterations must be at most ${this.longest} here: a longer orbit does not fit the orbit cache`,
+      `iterations must be under ${length} here: a longer orbit does not fit the orbit cache of ${megabytes} MB`,
     );
   }
 }

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { findNucleus, type Nucleus } from '../fractal/analysis/nucleus.js';
 import type { PointOrder, PointReport } from '../fractal/analysis/point.js';
-import { LONGEST_AUTO_ORBIT } from '../fractal/rule.js';
+import { longestAutoOrbit } from '../fractal/deep/reference.js';
 import { giveBuffer } from '../fractal/spare-buffers.js';
 import { NotFoundError } from '../input/input-error.js';
 import { chooseKernel } from '../native/loader.js';
@@ -89,26 +89,21 @@ export class Renderer {
     return { draw: (order) => this.pieces.draw(order, caller), window: 2 * this.pool.size, onProgress };
   }
 
-  async point(order: PointOrder, caller: Caller): Promise<PointReport> {
-    const iterations = Math.min(order.rule.iterations, this.references.longest);
-    const within = { ...order, rule: { ...order.rule, iterations } };
-    const report = await this.admission.join(order, caller, (admitted) =>
-      this.scheduler.run(admitted, (turn) => turn.finish('point', within)),
+  point(order: PointOrder, caller: Caller): Promise<PointReport> {
+    return this.admission.join(order, caller, (admitted) =>
+      this.scheduler.run(admitted, (turn) => turn.finish('point', order)),
     );
-    if (order.rule.auto) return report;
-    if (iterations < order.rule.iterations && !report.escaped && !report.period) throw this.references.tooLong();
-    return { ...report, iterations: order.rule.iterations };
   }
 
   async nucleus(view: Grid, caller: Caller): Promise<Nucleus> {
-    const longestPeriod = Math.min(this.settings.maxIterations, this.references.longest, LONGEST_AUTO_ORBIT);
+    const longestPeriod = Math.min(this.settings.maxIterations, longestAutoOrbit(view.bits));
     const found = await this.admission.join(view, caller, (admitted) =>
       this.scheduler.run(admitted, (turn) =>
         findNucleus({
           view,
           longestPeriod,
           mostBits: this.jobs.mostBits,
-          survey: (order) => turn.finish('survey', order),
+          survey: (order) => turn.finish('survey', { ...order, mostBytes: this.references.mostBytes }),
         }),
       ),
     );

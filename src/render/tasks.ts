@@ -6,11 +6,10 @@ import { type Paint, paint } from '../color/paint.js';
 import { type Text, writeRows } from '../color/text.js';
 import { examinePoint } from '../fractal/analysis/point.js';
 import { carryOutSurvey } from '../fractal/analysis/survey.js';
-import { reserve } from '../fractal/deep/orbit.js';
-import { growReference, type Reference } from '../fractal/deep/reference.js';
 import type { Field } from '../fractal/field.js';
 import { computePiece, type Piece, type Progress } from '../fractal/piece.js';
 import { giveBuffer } from '../fractal/spare-buffers.js';
+import { completeReference, type ViewReference } from '../fractal/view-reference.js';
 import type { Loops } from '../native/loader.js';
 import type { Slice } from '../schedule/slice.js';
 
@@ -36,7 +35,7 @@ export const tasks = {
     const field = computePiece(order, progress, kernel, shouldPause);
     if (typeof field === 'string') return field;
     const product = produce(field, order.output, kernel);
-    const costly = order.reference || (progress.rounds?.spent ?? 0) > STEPS_WORTH_KEEPING * field.counts.length;
+    const costly = order.reference || (progress.levels?.[0].spent ?? 0) > STEPS_WORTH_KEEPING * field.counts.length;
     if (order.keep && costly) return { product, field };
     giveBuffer(field.counts.buffer);
     return { product };
@@ -48,14 +47,13 @@ export const tasks = {
 
   /** Gives the reference as far as it got in this slice. */
   extend(
-    order: { reference: Reference; until: number; room: number },
+    { reference, length }: { reference: ViewReference; length: number },
     _progress: object,
     kernel: Loops,
     shouldPause: () => boolean,
   ) {
-    reserve(order.reference, order.room, true);
-    growReference(order.reference, order.until, kernel, shouldPause);
-    return order.reference;
+    completeReference(reference, length, kernel, shouldPause);
+    return reference;
   },
 
   point: examinePoint,

@@ -40,7 +40,7 @@ describe.skipIf(!chromiumPath)('the explorer', () => {
       await expect.poll(hash).toMatchObject(style);
       await expect
         .poll(() =>
-          requests.some((url) => url.includes('/tiles/') && url.endsWith(`?${new URLSearchParams(style)}&v=1`)),
+          requests.some((url) => url.includes('/tiles/') && url.endsWith(`?${new URLSearchParams(style)}&v=2`)),
         )
         .toBe(true);
       await press('Reset');
@@ -150,7 +150,7 @@ describe.skipIf(!chromiumPath)('the explorer', () => {
       await press('Copy the link');
       await clipboard().toBe(`${server.url}/${start}&palette=moss`);
       await press('Copy the tile URL');
-      await clipboard().toBe(`${server.url}/tiles/{z}/{x}/{y}.png?palette=moss&v=1`);
+      await clipboard().toBe(`${server.url}/tiles/{z}/{x}/{y}.png?palette=moss&v=2`);
       await page.getByLabel('Size in pixels').selectOption({ index: 1 });
       const [download] = await Promise.all([page.waitForEvent('download'), press('Save image')]);
       const saved = readFileSync(await download.path());

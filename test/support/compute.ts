@@ -1,9 +1,11 @@
 // Runs the kernels on this thread.
 
-import { growReference, startReference } from '../../dist/fractal/deep/reference.js';
 import { computePiece } from '../../dist/fractal/piece.js';
 import { needsPerturbation } from '../../dist/fractal/sheet.js';
-import { centreOf, coarsen, subgrid } from '../../dist/plane/grid.js';
+import { completeReference, lengthFor, startViewReference } from '../../dist/fractal/view-reference.js';
+import { readParameters } from '../../dist/input/parameter.js';
+import { viewGrid, viewParameters } from '../../dist/input/view.js';
+import { coarsen, subgrid } from '../../dist/plane/grid.js';
 import { tileGrid } from '../../dist/plane/tile.js';
 
 const never = () => false;
@@ -14,14 +16,14 @@ export function ruleOf(changes) {
 
 /** The field of a grid, with the computation's own record as `progress`. */
 export function compute(kernel, grid, rule, { reference, shouldPause = never } = {}) {
-  const orbit = needsPerturbation(grid, rule) ? (reference ?? startReference(centreOf(grid))) : undefined;
+  const orbit = needsPerturbation(grid, rule) ? (reference ?? startViewReference(grid)) : undefined;
+  if (orbit) completeReference(orbit, lengthFor(grid, rule), kernel, never);
   let progress = {};
   for (;;) {
     const field = computePiece({ grid, rule, reference: orbit }, progress, kernel, shouldPause);
-    if (typeof field !== 'string') return { ...field, progress };
-    if (field === 'starved') growReference(orbit, Math.ceil(1.5 * orbit.last) + 64, kernel, never);
+    if (field !== 'paused') return { ...field, progress, reference: orbit };
     // As if it moved to another thread.
-    else progress = structuredClone(progress);
+    progress = structuredClone(progress);
   }
 }
 
@@ -39,13 +41,22 @@ export function patchOf(grid, column, row, side = 1) {
   return subgrid(grid, { column, row, width: side, height: side }, 1);
 }
 
+export const distanceAt = (field, at) => Math.hypot(field.slopesX[at], field.slopesY[at]);
+
+export const view = (re, im, zoom, side = 127) =>
+  viewGrid(readParameters(viewParameters(200_000), { re, im, zoom, width: side, height: side }), 200_000);
+
+export const stepsPerSample = ({ progress, counts }) =>
+  (progress.levels ?? []).reduce((sum, { spent }) => sum + spent, 0) / counts.length;
+
 /** The samples whose counts differ although they lie over 1/32 of a sample from the set, where rounding cannot matter. */
 export function stableDifferences(a, b) {
-  const isClear = (field, at) => field.counts[at] > 0 && Math.hypot(field.slopesX[at], field.slopesY[at]) > 1 / 32;
-  // Exactly on the edge between two counts, the smooth count is the same on both sides.
+  const isClear = (field, at) => field.counts[at] > 0 && distanceAt(field, at) > 1 / 32;
+  // On the edge between two counts, the smooth count is the same on both sides, to within a move of 1/4096 sample.
   const agrees = (at) =>
     a.counts[at] === b.counts[at] ||
-    (a.counts[at] > 0 && Math.abs(a.counts[at] + a.fractions[at] - b.counts[at] - b.fractions[at]) < 1e-4);
+    (a.counts[at] > 0 &&
+      Math.abs(a.counts[at] + a.fractions[at] - b.counts[at] - b.fractions[at]) < 1e-5 + 2 ** -12 / distanceAt(a, at));
   return [...a.counts.keys()].filter((at) => (isClear(a, at) || isClear(b, at)) && !agrees(at));
 }
 

@@ -1,6 +1,5 @@
 // What every instruction set is held to, here and under emulation.
 import { readFileSync } from 'node:fs';
-import { colourSmooth } from '../../dist/color/smooth.js';
 import { portableKernel } from '../../dist/native/loader.js';
 import { tileGrid } from '../../dist/plane/tile.js';
 import { compute, miniatureOf, patchOf, ruleOf, shareEqual, stableDifferences } from './compute.js';
@@ -39,18 +38,33 @@ export function disagreements(kernel, grid, rule) {
       shareEqual(actual.counts, compute(kernel, grid, { ...rule, slopes: false }).counts) > 0.99,
     'smooth counts': clear.every((at) => Math.abs(actual.fractions[at] - expected.fractions[at]) < 0.02),
     slopes: clear.every((at) => slopeError(at) < 0.05),
-    colours: [true, false].every((relief) => colourError(kernel, expected, relief) <= 2),
+    colours: [true, false].every((relief) => colourError(kernel, 'colourSmooth', expected, relief) <= 2),
+    ...comparePictures(kernel, grid, { ...rule, grain: 2 }),
   };
   return Object.keys(checks).filter((name) => !checks[name]);
 }
 
-const table = Int32Array.from({ length: 2048 }, (_, at) => 0x10101 * (Math.abs(at - 1024) >> 3) + 0x400020);
+function comparePictures(kernel, grid, rule) {
+  const [expected, actual] = [portableKernel, kernel].map((each) => compute(each, grid, rule));
+  const resolvingAt = ({ counts, fractions }, at) => counts[at] && counts[at] + fractions[at];
+  const isAlike = (at) =>
+    Math.abs(resolvingAt(actual, at) - resolvingAt(expected, at)) <=
+      0.05 + 0.02 * (expected.counts[at] && expected.paces[at]) &&
+    (expected.counts[at] === 0 || Math.abs(actual.paces[at] - expected.paces[at]) <= 0.05 + 0.02 * expected.paces[at]);
+  return {
+    'resolving counts': [...expected.counts.keys()].filter(isAlike).length > 0.97 * expected.counts.length,
+    'the default look': [true, false].every((relief) => colourError(kernel, 'colourStructure', expected, relief) <= 2),
+  };
+}
 
-function colourError(kernel, field, relief) {
-  const recipe = { table, offset: 0.3, density: 1.7, sampleWidth: 0.5, shaded: true, relief };
-  const [expected, actual] = [colourSmooth, kernel.colourSmooth].map((colour) => {
+const table = Int32Array.from({ length: 2048 }, (_, at) => 0x10101 * (Math.abs(at - 1024) >> 3) + 0x400020);
+const shadows = table.map((colour) => (colour >> 1) & 0x7f7f7f);
+
+function colourError(kernel, loop, field, relief) {
+  const recipe = { table, shadows, offset: 0.3, density: 1.7, sampleWidth: 0.5, shaded: true, relief };
+  const [expected, actual] = [portableKernel, kernel].map((painter) => {
     const out = new Int32Array(field.counts.length);
-    colour(field, recipe, out);
+    painter[loop](field, recipe, out);
     return new Uint8Array(out.buffer);
   });
   return expected.reduce((most, byte, at) => Math.max(most, Math.abs(byte - actual[at])), 0);

@@ -23,7 +23,7 @@ export interface NucleusSearch {
   readonly longestPeriod: number;
   readonly mostBits: number;
   /** Computes an orbit, elsewhere. */
-  survey(order: SurveyOrder): Promise<SurveyReport>;
+  survey(order: Omit<SurveyOrder, 'mostBytes'>): Promise<SurveyReport>;
 }
 
 interface Root extends Position {
@@ -96,7 +96,7 @@ async function solve(start: Position, period: number, search: NucleusSearch): Pr
       search: false,
       radiusLog2: NOISE_BITS - point.bits,
     });
-    if (report.last < period) return undefined;
+    if (report.length < period) return undefined;
     // A root of Z_p may be the nucleus of a divisor of p.
     if (report.periods[0] < period) return solve(point, report.periods[0], search);
     const sizeLog2 = -report.growthLog2 - wideLog2(report.slope);

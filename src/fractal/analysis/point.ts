@@ -1,13 +1,14 @@
 // Everything about one point, from its own orbit in as much precision as that turns out to need.
+
 import { BITS_PER_DIGIT, type Decimal, decimalToFixed } from '../../plane/decimal.js';
 import { fixedToNumber } from '../../plane/fixed.js';
-import { POINT } from '../constants.js';
-import { growReference, type Reference, startReference } from '../deep/reference.js';
-import { InteriorProbe } from '../interior/probe.js';
-import type { Kernel } from '../kernel.js';
+import { ROW, ROW_NEXT, ZERO_EXPONENT } from '../constants.js';
+import { forgetAllButLast, growReference, type Reference, startReference } from '../deep/reference.js';
+import type { OrbitKernel } from '../deep/segments.js';
+import { probeOwnPoint } from '../interior/probe.js';
 import { isStandard, isWithin, type Rule } from '../rule.js';
 import { type Escapee, leave, stepEscapee } from '../settle.js';
-import { survey, wideLog2 } from './survey.js';
+import { lastPoint } from './survey.js';
 
 export interface PointOrder {
   readonly re: Decimal;
@@ -37,64 +38,119 @@ export interface PointReport {
 export interface PointProgress {
   reference?: Reference;
   until?: number;
+  listed?: [number, number][];
+  /** Set once the start of the orbit has been dropped, so that it cannot be probed. */
+  isForgetful?: boolean;
 }
 
 /** Rounding errors, grown by the derivative, have to stay this many bits under 1. */
 const SAFETY_BITS = 64;
+/** The orbit is kept for the probes up to this size. From there on, only its last point is. */
+const MOST_TABLE_BYTES = 2 ** 26;
+/** No cycle of a longer period is looked for where the point is known not to escape. */
+const LONGEST_IDLE_ORBIT = 2 ** 16;
 const UNDECIDED = { escaped: false, count: 0, smooth: null, distance: null, distanceLog10: null, period: null };
+
+/** The precision with which a point's orbit is first tried. */
+export function pointBits(re: Decimal, im: Decimal): number {
+  return Math.max(0, -re.exponent, -im.exponent) * BITS_PER_DIGIT + 2 * SAFETY_BITS;
+}
 
 export function examinePoint(
   order: PointOrder,
   progress: PointProgress,
-  kernel: Kernel,
+  kernel: OrbitKernel,
   shouldPause: () => boolean,
 ): PointReport | 'paused' {
   const { iterations } = order.rule;
   if (!isStandard(order.rule)) return examineInDoubles(order);
-  const places = Math.max(0, -order.re.exponent, -order.im.exponent);
-  progress.reference ??= referenceAt(order, places * BITS_PER_DIGIT + 2 * SAFETY_BITS);
-  progress.until ??= Math.max(order.orbit, Math.min(iterations, 1024));
-  while (growReference(progress.reference, progress.until, kernel, shouldPause)) {
-    const reference: Reference = progress.reference;
+  progress.reference ??= referenceAt(order, pointBits(order.re, order.im));
+  progress.until ??= Math.max(order.orbit, Math.min(iterations, 16));
+  progress.listed ??= [];
+  while (follow(progress as Required<PointProgress>, order.orbit, kernel, shouldPause)) {
+    const { reference, listed }: Required<PointProgress> = progress as Required<PointProgress>;
+    const { cx, cy, slopeX, slopeY, slopeExponent } = reference;
     const report = (facts: Omit<PointReport, 'iterations'>) => ({
       ...facts,
       iterations,
-      ...listOrbit(reference, order.orbit),
+      ...continueOrbit(listed, listed.at(-1) ?? [0, 0], [cx, cy], order.orbit),
     });
-    if (reference.ended) {
-      const { z, slope } = survey(reference);
-      if (!(wideLog2(slope) < reference.bits - SAFETY_BITS) && reference.bits < order.mostBits) {
-        progress.reference = referenceAt(order, 2 * reference.bits);
+    if (reference.end === 'escaped') {
+      if (slopeExponent >= reference.bits - SAFETY_BITS && reference.bits < order.mostBits) {
+        Object.assign(progress, { reference: referenceAt(order, 2 * reference.bits), listed: [], isForgetful: false });
         continue;
       }
-      if (reference.crossing > iterations) return report(UNDECIDED);
-      const [cx, cy] = [reference.re, reference.im].map((part) => fixedToNumber(part, reference.bits));
-      const escapee = {
-        x: z.x,
-        y: z.y,
-        dx: slope.x,
-        dy: slope.y,
-        cx,
-        cy,
-        drive: 2 ** -slope.exponent,
-        iteration: reference.last,
-      };
-      return report(describeEscape(reference.crossing, escapee, slope.exponent, order.rule));
+      if (reference.count > iterations) return report(UNDECIDED);
+      const { x, y } = lastPoint(reference);
+      const escapee = { x, y, dx: slopeX, dy: slopeY, cx, cy, drive: 2 ** -slopeExponent, iteration: reference.length };
+      return report(describeEscape(reference.count, escapee, slopeExponent, order.rule));
     }
-    if (reference.crossing > 0 && reference.crossing <= iterations) {
+    if (reference.count > 0 && reference.count <= iterations) {
       progress.until *= 2;
       continue;
     }
-    const disc = new InteriorProbe(reference, -reference.bits).find(0, 0, reference.last - 1);
-    if (disc || reference.last >= iterations) return report({ ...UNDECIDED, period: disc?.period ?? null });
+    const period = progress.isForgetful ? undefined : probeOwnPoint(reference, -reference.bits)?.period;
+    const isIdle = reference.length >= LONGEST_IDLE_ORBIT && isOnAxisWithin(order, reference);
+    if (period || isIdle || repeats(order) || reference.length >= iterations)
+      return report({ ...UNDECIDED, period: period ?? null });
     progress.until = Math.min(iterations, 4 * progress.until);
   }
   return 'paused';
 }
 
+/** Extends the orbit to `until`, listing its first points. Returns false if it was asked to pause. */
+function follow(
+  progress: Required<PointProgress>,
+  listing: number,
+  kernel: OrbitKernel,
+  shouldPause: () => boolean,
+): boolean {
+  const { reference, listed, until } = progress;
+  while (reference.length < until && reference.end !== 'escaped') {
+    const { last, length } = reference;
+    // With no drift allowed, every point is a waypoint.
+    const goal = length < listing ? { until: listing, driftLog2: 0 } : { until };
+    const isDone = growReference(reference, { ...goal, nearLog2: 2 * ZERO_EXPONENT }, kernel, shouldPause);
+    for (let row = last; listed.length < Math.min(listing, reference.length); ) {
+      row = reference.table[row * ROW + ROW_NEXT];
+      const { x, y, exponent } = lastPoint({ table: reference.table, last: row });
+      listed.push([x * 2 ** exponent, y * 2 ** exponent]);
+    }
+    if (reference.end === 'full') {
+      forgetAllButLast(reference);
+      progress.isForgetful = true;
+    }
+    if (!isDone) return false;
+  }
+  return true;
+}
+
+/** From -2 to 1/4, no real point escapes. */
+function isOnAxisWithin({ im }: PointOrder, { re, bits }: Reference): boolean {
+  const quarter = 1n << BigInt(bits - 2);
+  return im.digits === 0n && re >= -8n * quarter && re <= quarter;
+}
+
+/** An orbit that comes back exactly is of an algebraic integer. Decimals can write five: 0, -1, -2, i and -i. */
+function repeats({ re, im }: PointOrder): boolean {
+  const [x, y] = [re, im].map(wholeValueOf);
+  if (x === undefined || y === undefined) return false;
+  const seen = new Set<string>();
+  for (let [zx, zy] = [x, y]; zx * zx + zy * zy <= 4; [zx, zy] = [zx * zx - zy * zy + x, 2 * zx * zy + y]) {
+    if (seen.has(`${zx} ${zy}`)) return true;
+    seen.add(`${zx} ${zy}`);
+  }
+  return false;
+}
+
+function wholeValueOf({ digits, exponent }: Decimal): number | undefined {
+  const zeros = /0*$/.exec(`${digits}`.slice(1))?.[0].length ?? 0;
+  return exponent + zeros >= 0 ? Number(`${digits}e${exponent}`) : undefined;
+}
+
 function referenceAt({ re, im, mostBits }: PointOrder, wanted: number): Reference {
   const bits = 64 * Math.ceil(Math.min(wanted, mostBits) / 64);
-  return startReference({ re: decimalToFixed(re, bits), im: decimalToFixed(im, bits), bits });
+  return startReference({ re: decimalToFixed(re, bits), im: decimalToFixed(im, bits), bits }, MOST_TABLE_BYTES);
 }
 
 /** The derivative of `z` is its d times 2^`exponent`. */
@@ -105,14 +161,6 @@ function describeEscape(count: number, z: Escapee, exponent: number, rule: Rule)
   const known = smooth !== null && Number.isFinite(distanceLog2);
   const [distance, distanceLog10] = known ? [2 ** distanceLog2, distanceLog2 / BITS_PER_DIGIT] : [null, null];
   return { escaped: true, count, smooth, distance, distanceLog10, period: null };
-}
-
-function listOrbit({ points, last, re, im, bits }: Reference, length: number): Pick<PointReport, 'orbit'> {
-  const orbit = Array.from({ length: Math.min(length, last) }, (_, n): [number, number] => {
-    const [x, y, fine] = points.subarray((n + 1) * POINT);
-    return [x * 2 ** Math.min(fine, 0), y * 2 ** Math.min(fine, 0)];
-  });
-  return continueOrbit(orbit, orbit.at(-1) ?? [0, 0], [fixedToNumber(re, bits), fixedToNumber(im, bits)], length);
 }
 
 function continueOrbit(

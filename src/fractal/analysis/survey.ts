@@ -1,9 +1,12 @@
+// What the orbit of one point says about the nuclei near it.
+
 import type { Position } from '../../plane/position.js';
+import { ROW, ROW_A, ROW_X, ZERO_EXPONENT } from '../constants.js';
+import { closeJumps } from '../deep/jumps.js';
+import type { Orbit } from '../deep/orbit.js';
 import { growReference, type Reference, startReference } from '../deep/reference.js';
-import { Walker } from '../deep/walker.js';
-import { InteriorProbe } from '../interior/probe.js';
-import type { Kernel } from '../kernel.js';
-import { roughLog2 } from '../powers.js';
+import type { OrbitKernel } from '../deep/segments.js';
+import { probeOwnPoint } from '../interior/probe.js';
 
 /** (x + iy) 2^exponent */
 export interface Wide {
@@ -16,8 +19,16 @@ export function wideLog2({ x, y, exponent }: Wide): number {
   return Math.log2(Math.hypot(x, y)) + exponent;
 }
 
-/** What the derivative says about an orbit. */
-export interface Survey {
+export interface SurveyOrder extends Position {
+  /** The orbit is followed to this length, or with `search` until it shows a period. */
+  readonly length: number;
+  readonly search: boolean;
+  readonly radiusLog2: number;
+  readonly mostBytes: number;
+}
+
+/** With the last point in full. */
+export interface SurveyReport extends Pick<Reference, 'x' | 'y' | 'bits' | 'length'> {
   /** Z and dZ/dC at the last point. */
   readonly z: Wide;
   readonly slope: Wide;
@@ -27,62 +38,51 @@ export interface Survey {
   readonly periods: number[];
 }
 
-const MOST_PERIODS = 10;
-
-export function survey(reference: Reference, radiusLog2 = Number.NEGATIVE_INFINITY): Survey {
-  // With δc = 0 a walker stays on the orbit, and only d moves.
-  const unit = -2 * reference.bits;
-  const walker = new Walker(reference, unit).aim(0, 0, 1).start();
-  const periods: number[] = [];
-  let growthLog2 = 0;
-  for (let n = 1; n <= reference.last; n++) {
-    walker.step();
-    const sizeLog2 = Math.log2(walker.zx * walker.zx + walker.zy * walker.zy) / 2 + walker.zExponent;
-    const slopeLog2 = roughLog2(Math.abs(walker.dx) + Math.abs(walker.dy)) + walker.exponent - unit;
-    if (sizeLog2 < slopeLog2 + radiusLog2 && periods.length < MOST_PERIODS) periods.push(n);
-    if (n < reference.last) growthLog2 += sizeLog2 + 1;
-  }
-  return {
-    z: { x: walker.zx, y: walker.zy, exponent: walker.zExponent },
-    slope: { x: walker.dx, y: walker.dy, exponent: walker.exponent - unit },
-    growthLog2,
-    periods,
-  };
-}
-
-export interface SurveyOrder extends Position {
-  /** The orbit is followed to this length, or with `search` until it shows a period. */
-  readonly length: number;
-  readonly search: boolean;
-  readonly radiusLog2: number;
-}
-
-/** A survey with the last point in full. */
-export type SurveyReport = Survey & Pick<Reference, 'x' | 'y' | 'bits' | 'last'>;
-
 export interface SurveyProgress {
   reference?: Reference;
   until?: number;
+  periods?: number[];
 }
+
+const MOST_PERIODS = 10;
 
 export function carryOutSurvey(
   order: SurveyOrder,
   progress: SurveyProgress,
-  kernel: Kernel,
+  kernel: OrbitKernel,
   shouldPause: () => boolean,
 ): SurveyReport | 'paused' {
-  progress.reference ??= startReference(order);
+  progress.reference ??= startReference(order, order.mostBytes);
   progress.until ??= order.search ? Math.min(order.length, 256) : order.length;
-  const { reference } = progress;
-  while (growReference(reference, progress.until, kernel, shouldPause)) {
-    const found = survey(reference, order.radiusLog2);
-    const { x, y, bits, last } = reference;
+  progress.periods ??= [];
+  const { reference, periods } = progress;
+  for (;;) {
+    const nearLog2 = periods.length < MOST_PERIODS ? order.radiusLog2 : ZERO_EXPONENT;
+    if (!growReference(reference, { until: progress.until, nearLog2 }, kernel, shouldPause)) return 'paused';
+    if (reference.end === 'near') {
+      periods.push(reference.length);
+      reference.end = 'open';
+      continue;
+    }
+    const isOpen = order.search && periods.length === 0 && reference.end === 'open';
     // Inside a bulb the orbit would go on for ever, and the only nucleus that it leads to is that bulb's.
-    const isOpen = found.periods.length === 0 && !reference.ended;
-    const disc = order.search && isOpen ? new InteriorProbe(reference, -bits).find(0, 0, last - 1) : undefined;
-    if (disc) return { ...found, periods: [disc.period], x, y, bits, last };
-    if (!isOpen || last >= order.length) return { ...found, x, y, bits, last };
+    const period = isOpen ? probeOwnPoint(reference, -reference.bits)?.period : undefined;
+    if (period || !isOpen || reference.length >= order.length) return reportOn(reference, period ? [period] : periods);
     progress.until = Math.min(order.length, 2 * progress.until);
   }
-  return 'paused';
+}
+
+/** Z at the last point. */
+export function lastPoint({ table, last }: Pick<Orbit, 'table' | 'last'>): Wide {
+  const [x, y, fine] = table.subarray(last * ROW + ROW_X);
+  return { x, y, exponent: Math.min(0, fine) };
+}
+
+function reportOn(reference: Reference, periods: number[]): SurveyReport {
+  closeJumps(reference, reference.open);
+  const { x, y, bits, length, table } = reference;
+  const slope = { x: reference.slopeX, y: reference.slopeY, exponent: reference.slopeExponent };
+  // The first jump now spans the whole orbit, and its A is that product.
+  const growthLog2 = wideLog2({ x: table[ROW_A], y: table[ROW_A + 1], exponent: table[ROW_A + 2] });
+  return { x, y, bits, length, z: lastPoint(reference), slope, growthLog2, periods };
 }

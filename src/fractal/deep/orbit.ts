@@ -1,46 +1,78 @@
-import { POINT, TINY_EXPONENT, ZERO_EXPONENT } from '../constants.js';
-import { exponentOf, powerOfTwo } from '../powers.js';
+// An orbit Z_0 = 0, Z_1, ... as a table. Only its waypoints are stored. The points of the segment between two
+// waypoints are replayed in plain doubles, and a segment ends before that replay drifts. A row holds:
+//
+//   X, Y, FINE     the waypoint. FINE < 0: it is tiny, and is (X + iY) 2^FINE.
+//                  FINE > 0: it is on the brink of escape, and |4 - |Z|²| = 2^-FINE.
+//   NEXT, SEGMENT  the row of the next waypoint, and the steps to it
+//
+// and the longest jump from there (see jumps.ts):
+//
+//   A, B           each as re, im, exponent
+//   REACH, DRIVE_REACH, NEAREST   log2 of the least |Z/A|, |Z/B| and |Z| among the points that it skips
+//   STEPS, END     its length, and the row of the waypoint at which it ends
+//   SHORTER        the row that holds the next shorter jump from the same waypoint, or 0
 
-/**
- * The points Z_0 = 0, Z_1, ... of one c, each rounded to doubles as `re, im, fine`. Two kinds of point need
- * more than doubles hold, and `fine` supplies it:
- *
- * - `fine` < 0: the point is tiny, and is (re + i im) 2^fine;
- * - `fine` > 0: the point is on the brink of escape, and |4 - |Z|²| = 2^-fine.
- */
+import {
+  LONGEST_SEGMENT,
+  ROW,
+  ROW_FINE,
+  ROW_NEAREST,
+  ROW_NEXT,
+  ROW_REACH,
+  ROW_SEGMENT,
+  ROW_X,
+  ROW_Y,
+  ZERO_EXPONENT,
+} from '../constants.js';
+import { roughLog2 } from '../powers.js';
+
 export interface Orbit {
-  points: Float64Array;
-  /** The index of the last point. */
+  table: Float64Array;
+  /** The rows in use. */
+  rows: number;
+  /** The row of the last waypoint. */
   last: number;
-  /** The index of the first point with |Z| > 2, or 0. */
+  /** The row of the first waypoint with |Z| > 2, or 0. */
   crossing: number;
+  /** C, rounded. */
+  readonly cx: number;
+  readonly cy: number;
 }
 
-export function startOrbit(): Orbit {
-  return { points: Float64Array.of(0, 0, ZERO_EXPONENT), last: 0, crossing: 0 };
+export const ROW_BYTES = ROW * Float64Array.BYTES_PER_ELEMENT;
+/** A table of more bytes than this grows in place. A copy would double its memory until all threads had let go of it. */
+const MOST_COPIED_BYTES = 2 ** 20;
+
+export function startOrbit(cx: number, cy: number): Orbit {
+  const table = new Float64Array(new SharedArrayBuffer(ROW_BYTES));
+  table[ROW_FINE] = ZERO_EXPONENT;
+  return { table, rows: 1, last: 0, crossing: 0, cx, cy };
 }
 
-export function orbitBytes(last: number): number {
-  return (last + 1) * POINT * Float64Array.BYTES_PER_ELEMENT;
+/** Around c = 0 all points are 0 and δ is z, so walking on this orbit is plain iteration. Its jump is never valid. */
+export const ORBIT_OF_ZERO: Orbit = { table: new Float64Array(2 * ROW), rows: 2, last: 1, crossing: 0, cx: 0, cy: 0 };
+ORBIT_OF_ZERO.table.fill(ZERO_EXPONENT, ROW_REACH, ROW_NEAREST + 1);
+ORBIT_OF_ZERO.table[ROW_NEXT] = 1;
+ORBIT_OF_ZERO.table[ROW_SEGMENT] = LONGEST_SEGMENT - 1;
+
+/** Makes room for `rows` in all, in memory that other threads can read. Returns false if that takes over `mostBytes`. */
+export function reserve(orbit: Orbit, rows: number, mostBytes: number): boolean {
+  if (rows * ROW <= orbit.table.length) return true;
+  if (rows * ROW_BYTES > mostBytes) return false;
+  const bytes = ROW_BYTES * Math.min(Math.ceil(1.25 * rows), Math.floor(mostBytes / ROW_BYTES));
+  const held = orbit.table.buffer as SharedArrayBuffer;
+  const buffer = held.growable
+    ? held
+    : new SharedArrayBuffer(bytes, bytes > MOST_COPIED_BYTES ? { maxByteLength: mostBytes } : undefined);
+  if (buffer.byteLength < bytes) buffer.grow(bytes);
+  const table = new Float64Array(buffer, 0, bytes / Float64Array.BYTES_PER_ELEMENT);
+  if (buffer !== held) table.set(orbit.table.subarray(0, orbit.rows * ROW));
+  orbit.table = table;
+  return true;
 }
 
-/** Makes room for the points up to index `last`, in memory that other threads can read if `shared`. */
-export function reserve(orbit: Orbit, last: number, shared = false): void {
-  if (orbit.points.byteLength >= orbitBytes(last)) return;
-  const points = new Float64Array(shared ? new SharedArrayBuffer(orbitBytes(last)) : new ArrayBuffer(orbitBytes(last)));
-  points.set(orbit.points.subarray(0, (orbit.last + 1) * POINT));
-  orbit.points = points;
-}
-
-/** Appends (x + iy) 2^exponent. `brink` is the `fine` of a point on the brink. */
-export function appendPoint(orbit: Orbit, x: number, y: number, exponent: number, outside: boolean, brink = 0): void {
-  const at = ++orbit.last * POINT;
-  const size = Math.abs(x) + Math.abs(y);
-  const shift = exponentOf(size);
-  const tiny = size === 0 || exponent + shift < TINY_EXPONENT;
-  const factor = powerOfTwo(tiny ? -shift : exponent);
-  orbit.points[at] = x * factor;
-  orbit.points[at + 1] = y * factor;
-  orbit.points[at + 2] = size === 0 ? ZERO_EXPONENT : tiny ? exponent + shift : brink;
-  if (outside && orbit.crossing === 0) orbit.crossing = orbit.last;
+/** log2 of a waypoint's magnitude, roughly. */
+export function sizeLog2At(table: Float64Array, at: number): number {
+  const [x, y] = [table[at + ROW_X], table[at + ROW_Y]];
+  return roughLog2(x * x + y * y) / 2 + Math.min(0, table[at + ROW_FINE]);
 }

@@ -1,87 +1,95 @@
-// The perturbed kernel: each sample walks along the orbit of its sheet's centre (see walker.ts), by jumps
-// where they are valid and by steps elsewhere.
+// Samples that walk along the reference orbit (see walker.ts) until they escape, or until they have drawn so far apart
+// from their neighbours that plain doubles will do.
 import {
   BRINK,
-  JUMP_COST,
-  NEAR_BITS,
-  RECORD,
-  RECORD_CROSSING,
-  RECORD_DX,
-  RECORD_DY,
-  RECORD_EXPONENT,
-  RECORD_INDEX,
+  DIRECT,
+  DIRECT_DELTA_LOG2,
+  DIRECT_SLOPE_LOG2,
+  JUMP_TOLERANCE_LOG2,
   RECORD_ITERATION,
-  RECORD_X,
-  RECORD_Y,
+  RECORD_PLACE,
+  RECORD_SAMPLE,
+  RECORD_TERMS,
+  SAMPLE,
+  SAMPLE_COST,
+  SAMPLE_CROSSING,
 } from '../constants.js';
-import { exponentOf, powerOfTwo } from '../powers.js';
-import { settle } from '../settle.js';
+import { exponentOf, powerOfTwo, roughLog2 } from '../powers.js';
+import { isDueForLook, isInThicket, look, passSteps } from '../resolving.js';
+import { settle, stopInThicket } from '../settle.js';
 import type { Chunk, Sheet } from '../sheet.js';
 import type { Orbit } from './orbit.js';
-import { Walker } from './walker.js';
+import { STEP, Walker } from './walker.js';
 
-export function advancePerturbed(
-  sheet: Sheet,
-  { samples, until, fuel }: Chunk,
-  orbit: Orbit,
-  jumps: Float64Array,
-): number {
-  const walker = new Walker(orbit, sheet.unit, jumps);
+/** A jump errs by a share of δ, which has to be a small move of a sample that is δ/d samples from the orbit. */
+function reachFor(sizeLog2: number, slopeLog2: number): number {
+  return sizeLog2 + Math.max(2, sizeLog2 - slopeLog2) - JUMP_TOLERANCE_LOG2;
+}
+
+/** One move of a sample or a block, by the longest jump that is accurate enough. Returns its steps. */
+export function move(sheet: Sheet, walker: Walker): number {
+  walker.square();
+  if (walker.offset > 0 || !sheet.shortcuts) return walker.take(STEP);
+  const { exponent, drive } = walker;
+  const pitchLog2 = exponentOf(sheet.pitch) + sheet.unit;
+  const slopeLog2 = Math.max(pitchLog2, exponentOf((walker.sumFrom(1) * sheet.pitch) / drive) + exponent);
+  const reach = reachFor(exponentOf(walker.sumFrom(0)) + exponent, slopeLog2);
+  const driveReach = reachFor(exponentOf(Math.abs(walker.cx) + Math.abs(walker.cy) + drive) + sheet.unit, pitchLog2);
+  // No jump may skip a step at which a sample is being resolved.
+  return walker.take(
+    walker.longestJump(sheet.grain ? Math.max(reach, slopeLog2 - JUMP_TOLERANCE_LOG2) : reach, driveReach),
+  );
+}
+
+/** z and d in plain doubles. Far from the set, d is kept from underflowing. */
+export function inDoubles({ zx, zy, zExponent, terms, exponent }: Walker): number[] {
+  const [scale, slopeScale] = [powerOfTwo(zExponent), powerOfTwo(Math.max(exponent, -300))];
+  return [zx * scale, zy * scale, terms[2] * slopeScale, terms[3] * slopeScale];
+}
+
+export function advancePerturbed(sheet: Sheet, { records, until, fuel }: Chunk, orbit: Orbit): number {
+  const walker = new Walker(orbit, sheet.unit);
   let spent = 0;
-  for (let i = 0; i < samples.length && spent < fuel; i++)
-    spent += advanceSample(sheet, walker, samples[i], until, fuel);
+  for (let at = 0; at < records.length && spent < fuel; at += SAMPLE) {
+    if (records[at + RECORD_PLACE] === DIRECT || sheet.counts[records[at + RECORD_SAMPLE]] !== 0) continue;
+    spent += walkSample(sheet, walker, records.subarray(at, at + SAMPLE), until, fuel);
+  }
   return spent;
 }
 
-/** A jump errs by a share of δ. For a sample that is δ/d samples from the orbit, that has to stay a small move. */
-function slackOf({ x, y, dx, dy }: Walker): number {
-  return Math.max(0, exponentOf(Math.abs(x) + Math.abs(y)) - exponentOf(Math.abs(dx) + Math.abs(dy)) - NEAR_BITS);
-}
-
 /** Returns the steps spent. */
-function advanceSample(sheet: Sheet, walker: Walker, sample: number, until: number, fuel: number): number {
-  const record = sheet.records.subarray(sample * RECORD, (sample + 1) * RECORD);
-  let iteration = record[RECORD_ITERATION];
-  let crossing = record[RECORD_CROSSING];
-  if (iteration === Number.POSITIVE_INFINITY) return 0;
-  const column = sheet.columns[sample % sheet.width];
-  const row = sheet.rows[Math.floor(sample / sheet.width)];
-  walker.aim(column, row, sheet.pitch);
-  if (iteration === 0) walker.start();
-  else
-    walker.place(
-      record[RECORD_INDEX],
-      record[RECORD_X],
-      record[RECORD_Y],
-      record[RECORD_DX],
-      record[RECORD_DY],
-      record[RECORD_EXPONENT],
-    );
-
+function walkSample(sheet: Sheet, walker: Walker, record: Float64Array, until: number, fuel: number): number {
+  const [column, row] = [record[RECORD_SAMPLE] % sheet.width, Math.floor(record[RECORD_SAMPLE] / sheet.width)];
+  walker.aim(sheet.columns[column], sheet.rows[row], sheet.pitch).load(record);
   let spent = 0;
-  while ((iteration < until || crossing > 0) && spent < fuel) {
-    const skipped = walker.jump(Number.POSITIVE_INFINITY, slackOf(walker));
-    if (skipped === 0) walker.step();
-    iteration += skipped || 1;
-    spent += skipped ? JUMP_COST : 1;
-    if (crossing === 0 && walker.isOutside) crossing = iteration;
-    if (crossing > 0 && walker.size > 4 + 4 * BRINK) {
-      const unitScale = powerOfTwo(sheet.unit);
-      const slopeScale = powerOfTwo(Math.max(walker.exponent, -300));
-      const [cx, cy] = [sheet.centreRe + column * unitScale, sheet.centreIm + row * unitScale];
-      const [dx, dy] = [walker.dx * slopeScale, walker.dy * slopeScale];
-      const [x, y] = [walker.zx * powerOfTwo(walker.zExponent), walker.zy * powerOfTwo(walker.zExponent)];
-      settle(sheet, sample, crossing, { x, y, dx, dy, cx, cy, drive: sheet.pitch * unitScale, iteration });
+  while ((record[RECORD_ITERATION] < until || record[SAMPLE_CROSSING] > 0) && spent < fuel) {
+    const steps = move(sheet, walker);
+    record[RECORD_ITERATION] += steps;
+    const iteration = record[RECORD_ITERATION];
+    passSteps(record, steps);
+    spent += SAMPLE_COST;
+    if (walker.isOutside) record[SAMPLE_CROSSING] ||= iteration;
+    if (record[SAMPLE_CROSSING] > 0) {
+      if (walker.size <= 4 + 4 * BRINK) continue;
+      const [x, y, dx, dy] = inDoubles(walker);
+      const [cx, cy, drive] = [sheet.res[column], sheet.ims[row], sheet.pitch * powerOfTwo(sheet.unit)];
+      settle(sheet, record, record[SAMPLE_CROSSING], { x, y, dx, dy, cx, cy, drive, iteration });
+      return spent;
+    }
+    if (!isDueForLook(iteration)) continue;
+    const slopeLog2 = walker.slopeLog2 + Math.log2(sheet.grain);
+    if (sheet.grain) look(record, walker.sizeLog2, slopeLog2, slopeLog2);
+    if (isInThicket(record)) {
+      stopInThicket(sheet, record, iteration);
+      return spent;
+    }
+    const deltaLog2 = roughLog2(walker.terms[0] ** 2 + walker.terms[1] ** 2) / 2 + walker.exponent;
+    if (sheet.shortcuts && walker.slopeLog2 > DIRECT_SLOPE_LOG2 && deltaLog2 > DIRECT_DELTA_LOG2) {
+      record.set(inDoubles(walker), RECORD_TERMS);
+      record[RECORD_PLACE] = DIRECT;
       return spent;
     }
   }
-  record[RECORD_ITERATION] = iteration;
-  record[RECORD_X] = walker.x;
-  record[RECORD_Y] = walker.y;
-  record[RECORD_DX] = walker.dx;
-  record[RECORD_DY] = walker.dy;
-  record[RECORD_EXPONENT] = walker.exponent;
-  record[RECORD_INDEX] = walker.index;
-  record[RECORD_CROSSING] = crossing;
+  walker.store(record);
   return spent;
 }

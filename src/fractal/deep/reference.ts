@@ -1,32 +1,50 @@
-// A reference orbit: Z <- Z² + C in fixed point, with Z = x + iy and C = re + i im.
-import { bitLength, fixedLog2, fixedToNumber, rescale } from '../../plane/fixed.js';
+// A reference: the orbit of one point in high precision, with its jumps, grown a stretch at a time.
+
+import { fixedToNumber, rescale } from '../../plane/fixed.js';
 import type { Position } from '../../plane/position.js';
-import { BRINK, ORBIT_END, TINY_EXPONENT, ZERO_EXPONENT } from '../constants.js';
-import { appendPoint, type Orbit, reserve, startOrbit } from './orbit.js';
+import { LEAST_ORBIT_BITS, ROW, ROW_NEXT } from '../constants.js';
+import { addSegment, type OpenJump } from './jumps.js';
+import { reserve, sizeLog2At, startOrbit } from './orbit.js';
+import type { OrbitKernel, Stretch, StretchEnd, Tail } from './segments.js';
 
-/** An orbit that keeps its last point in full, so that it can be extended. */
-export interface Reference extends Orbit {
-  readonly re: bigint;
-  readonly im: bigint;
-  /** A multiple of 64. */
-  readonly bits: number;
-  x: bigint;
-  y: bigint;
-  /** Whether it has escaped for good. */
-  ended: boolean;
+export interface Reference extends Tail {
+  /** Why it goes no further. It is `full` when its table is. */
+  end: StretchEnd | 'full';
+  /** Empty when it is ready to be shared. */
+  readonly open: OpenJump[];
+  readonly mostBytes: number;
 }
 
-export interface ReferenceKernel {
-  /** Appends points up to index `until`, for which there must be room, or to the orbit's end. */
-  extendReference(reference: Reference, until: number): void;
-}
+/** A replay may lose this many bits. After very many rows it may lose more, to save memory. */
+const DRIFT_LOG2 = { least: 10, most: 17, fromRows: 2 ** 18 };
+const SEGMENTS_PER_STRETCH = 256;
 
 /** The orbit of a point, with at least the point's own precision. */
-export function startReference(point: Position): Reference {
-  const bits = 64 * Math.ceil(point.bits / 64);
+export function startReference(point: Position, mostBytes = 2 ** 28): Reference {
+  const bits = Math.max(LEAST_ORBIT_BITS, 64 * Math.ceil(point.bits / 64));
   const [re, im] = [point.re, point.im].map((part) => rescale(part, point.bits, bits));
-  const { points, last, crossing } = startOrbit();
-  return { points, last, crossing, re, im, bits, x: 0n, y: 0n, ended: false };
+  const { table, rows, last, crossing, cx, cy } = startOrbit(fixedToNumber(re, bits), fixedToNumber(im, bits));
+  return {
+    table,
+    rows,
+    last,
+    crossing,
+    cx,
+    cy,
+    re,
+    im,
+    bits,
+    x: 0n,
+    y: 0n,
+    length: 0,
+    slopeX: 0,
+    slopeY: 0,
+    slopeExponent: 0,
+    count: 0,
+    end: 'open',
+    open: [],
+    mostBytes,
+  };
 }
 
 /** The number of steps that take the native kernel about a third of a millisecond. */
@@ -34,45 +52,46 @@ export function stepsPerStretch(bits: number): number {
   return Math.ceil(6e5 / ((bits / 64) ** 2 + 100));
 }
 
-/** Extends a reference up to index `until` or its end. Returns false if it was asked to pause before that. */
+/** Under `auto`, an orbit is not followed further than this: some seconds of work, at any precision. */
+export function longestAutoOrbit(bits: number): number {
+  return Math.max(2 ** 22, 2 ** Math.floor(Math.log2(2 ** 14 * stepsPerStretch(bits))));
+}
+
+/** Extends a reference to a length, or until it ends. Returns false if it was asked to pause before that. */
 export function growReference(
   reference: Reference,
-  until: number,
-  kernel: ReferenceKernel,
+  goal: Pick<Stretch, 'until' | 'nearLog2'> & Partial<Pick<Stretch, 'driftLog2'>>,
+  kernel: OrbitKernel,
   shouldPause: () => boolean,
 ): boolean {
-  reserve(reference, until);
-  while (reference.last < until && !reference.ended) {
-    kernel.extendReference(reference, Math.min(until, reference.last + stepsPerStretch(reference.bits)));
+  const { open } = reference;
+  const steps = Math.max(16, stepsPerStretch(reference.bits));
+  const isDone = () => reference.length >= goal.until || reference.end !== 'open';
+  while (!isDone()) {
+    const { rows, last, length } = reference;
+    const segments = Math.min(SEGMENTS_PER_STRETCH, goal.until - length);
+    if (!reserve(reference, rows + 2 * segments + open.length, reference.mostBytes)) {
+      reference.end = 'full';
+      break;
+    }
+    const driftLog2 = goal.driftLog2 ?? (rows < DRIFT_LOG2.fromRows ? DRIFT_LOG2.least : DRIFT_LOG2.most);
+    const until = Math.min(goal.until, length + steps);
+    reference.end = kernel.extendOrbit(reference, { until, nearLog2: goal.nearLog2, driftLog2, segments });
+    for (let row = last; row !== reference.last; row = reference.table[row * ROW + ROW_NEXT])
+      addSegment(reference, open, row);
     if (shouldPause()) break;
   }
-  return reference.last >= until || reference.ended;
+  return isDone();
 }
 
-export function extendReference(reference: Reference, until: number): void {
-  const bits = BigInt(reference.bits);
-  while (reference.last < until && !reference.ended) {
-    const { x, y } = reference;
-    reference.x = (((x + y) * (x - y)) >> bits) + reference.re;
-    reference.y = ((x * y) >> (bits - 1n)) + reference.im;
-    reference.ended = appendTail(reference) > ORBIT_END;
-  }
+/** log2 |Z / D| at the last point: how far Newton's method puts the nucleus of that period. */
+export function newtonStepLog2({ table, last, slopeX, slopeY, slopeExponent }: Reference): number {
+  return sizeLog2At(table, last * ROW) - Math.log2(Math.hypot(slopeX, slopeY)) - slopeExponent;
 }
 
-/** Appends the rounded tail, and returns its squared magnitude. */
-function appendTail(reference: Reference): number {
-  const { x, y, bits } = reference;
-  const kept = Math.min(bits, 64 - TINY_EXPONENT);
-  const [re, im] = [x, y].map((part) => Number(part >> BigInt(bits - kept)) * 2 ** -kept);
-  const size = re * re + im * im;
-  if (size < 2 ** (2 * TINY_EXPONENT)) {
-    const length = Math.max(bitLength(x), bitLength(y));
-    appendPoint(reference, fixedToNumber(x, length), fixedToNumber(y, length), length - bits, false);
-  } else if (Math.abs(size - 4) < BRINK) {
-    const margin = (4n << BigInt(2 * bits)) - x * x - y * y;
-    appendPoint(reference, re, im, 0, margin < 0n, Math.min(-ZERO_EXPONENT, -fixedLog2(margin, 2 * bits)));
-  } else {
-    appendPoint(reference, re, im, 0, size > 4);
-  }
-  return size;
+/** Empties a full table, for one who only wants to know where the orbit leads. */
+export function forgetAllButLast(reference: Reference): void {
+  reference.table.copyWithin(0, reference.last * ROW, (reference.last + 1) * ROW);
+  Object.assign(reference, { rows: 1, last: 0, crossing: 0, end: 'open' });
+  reference.open.length = 0;
 }

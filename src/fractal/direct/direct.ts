@@ -3,20 +3,22 @@
 //   z <- z² + c,  d <- 2zd + drive
 //
 // where z = x + iy, c = cx + i cy, and d = dx + i dy is the derivative of z for a move of one sample.
+
 import {
+  DIRECT,
   INSIDE,
-  OPENING_STEPS,
-  RECORD,
-  RECORD_DX,
-  RECORD_DY,
+  LOOK_STEPS,
   RECORD_ITERATION,
-  RECORD_X,
-  RECORD_Y,
+  RECORD_PLACE,
+  RECORD_SAMPLE,
+  RECORD_TERMS,
+  SAMPLE,
 } from '../constants.js';
+import { powerOfTwo, roughLog2 } from '../powers.js';
+import { isDueForLook, isInThicket, look, passSteps } from '../resolving.js';
 import { isWithin } from '../rule.js';
-import { settle } from '../settle.js';
+import { settle, stopInThicket } from '../settle.js';
 import type { Chunk, Sheet } from '../sheet.js';
-import { evaluateSeries, type Series } from './series.js';
 
 function isInMainBulbs(x: number, y: number): boolean {
   const fromCusp = x - 0.25;
@@ -24,63 +26,41 @@ function isInMainBulbs(x: number, y: number): boolean {
   return q * (q + fromCusp) <= 0.25 * y * y || (x + 1) * (x + 1) + y * y <= 0.0625;
 }
 
-export function openDirect(sheet: Sheet, series: Series, pending: Int32Array): number {
-  let length = 0;
-  for (let sample = 0; sample < sheet.counts.length; sample++) {
-    const re = sheet.columns[sample % sheet.width];
-    const im = sheet.rows[Math.floor(sample / sheet.width)];
-    if (sheet.bulbs && isInMainBulbs(re, im)) {
-      sheet.counts[sample] = INSIDE;
-      continue;
-    }
-    const { x, y, dx, dy } = evaluateSeries(series, re, im, sheet.pitch);
-    writeRecord(sheet, sample, series.iteration, x, y, dx, dy);
-    advanceSample(sheet, sample, series.iteration + OPENING_STEPS);
-    if (sheet.counts[sample] === 0) pending[length++] = sample;
-  }
-  return length;
+/** Decides the samples in the cardioid and the period-2 bulb. */
+export function markBulbs({ res, ims, width, counts }: Sheet): void {
+  for (let sample = 0; sample < counts.length; sample++)
+    if (isInMainBulbs(res[sample % width], ims[Math.floor(sample / width)])) counts[sample] = INSIDE;
 }
 
-export function advanceDirect(sheet: Sheet, { samples, until, fuel }: Chunk): number {
+export function advanceDirect(sheet: Sheet, { records, until, fuel }: Chunk): number {
   let spent = 0;
-  for (let i = 0; i < samples.length && spent < fuel; i++) {
-    const iteration = sheet.records[samples[i] * RECORD + RECORD_ITERATION];
-    if (iteration < until) spent += advanceSample(sheet, samples[i], Math.min(until, iteration + fuel));
+  for (let at = 0; at < records.length && spent < fuel; at += SAMPLE) {
+    const iteration = records[at + RECORD_ITERATION];
+    if (records[at + RECORD_PLACE] === DIRECT && iteration < until && sheet.counts[records[at + RECORD_SAMPLE]] === 0)
+      spent += advanceSample(
+        sheet,
+        records.subarray(at, at + SAMPLE),
+        Math.min(LOOK_STEPS * Math.ceil(until / LOOK_STEPS), iteration + fuel),
+      );
   }
   return spent;
 }
 
-function writeRecord(
-  { records }: Sheet,
-  sample: number,
-  iteration: number,
-  x: number,
-  y: number,
-  dx: number,
-  dy: number,
-): void {
-  const at = sample * RECORD;
-  records[at + RECORD_ITERATION] = iteration;
-  records[at + RECORD_X] = x;
-  records[at + RECORD_Y] = y;
-  records[at + RECORD_DX] = dx;
-  records[at + RECORD_DY] = dy;
-}
-
 /** Returns the steps taken. */
-function advanceSample(sheet: Sheet, sample: number, until: number): number {
-  const { records, careful, cycleTolerance } = sheet;
-  const cx = sheet.julia ? sheet.juliaRe : sheet.columns[sample % sheet.width];
-  const cy = sheet.julia ? sheet.juliaIm : sheet.rows[Math.floor(sample / sheet.width)];
-  const drive = sheet.julia ? 0 : sheet.pitch;
-  const at = sample * RECORD;
-  const start = records[at + RECORD_ITERATION];
-  const savedX = records[at + RECORD_X];
-  const savedY = records[at + RECORD_Y];
+export function advanceSample(sheet: Sheet, record: Float64Array, until: number): number {
+  const { careful, cycleTolerance, grain } = sheet;
+  const sample = record[RECORD_SAMPLE];
+  const cx = sheet.julia ? sheet.juliaRe : sheet.res[sample % sheet.width];
+  const cy = sheet.julia ? sheet.juliaIm : sheet.ims[Math.floor(sample / sheet.width)];
+  const drive = sheet.julia ? 0 : sheet.pitch * powerOfTwo(sheet.unit);
+  const start = record[RECORD_ITERATION];
+  const savedX = record[RECORD_TERMS];
+  const savedY = record[RECORD_TERMS + 1];
   let x = savedX;
   let y = savedY;
-  let dx = records[at + RECORD_DX];
-  let dy = records[at + RECORD_DY];
+  let dx = record[RECORD_TERMS + 2];
+  let dy = record[RECORD_TERMS + 3];
+  let slopeLog2 = roughLog2((dx * dx + dy * dy) * grain * grain) / 2;
   for (let iteration = start + 1; iteration <= until; iteration++) {
     const nextDx = 2 * (x * dx - y * dy) + drive;
     dy = 2 * (x * dy + y * dx);
@@ -88,17 +68,28 @@ function advanceSample(sheet: Sheet, sample: number, until: number): number {
     const nextX = x * x - y * y + cx;
     y = 2 * x * y + cy;
     x = nextX;
+    if (grain) passSteps(record, 1);
     if (careful ? !isWithin(sheet, x, y) : x * x + y * y > 4) {
-      settle(sheet, sample, iteration, { x, y, dx, dy, cx, cy, drive, iteration });
+      settle(sheet, record, iteration, { x, y, dx, dy, cx, cy, drive, iteration });
       return iteration - start;
+    }
+    if (grain && isDueForLook(iteration) && x * x + y * y <= 4) {
+      const outlivedLog2 = slopeLog2;
+      slopeLog2 = roughLog2((dx * dx + dy * dy) * grain * grain) / 2;
+      look(record, roughLog2(x * x + y * y) / 2, slopeLog2, outlivedLog2);
+      if (isInThicket(record)) {
+        stopInThicket(sheet, record, iteration);
+        return iteration - start;
+      }
     }
     // Each call runs about as long as all before it, so comparing with its start is Brent's cycle detection.
     if (Math.abs(x - savedX) + Math.abs(y - savedY) <= cycleTolerance) {
       sheet.counts[sample] = INSIDE;
-      records[at + RECORD_ITERATION] = Number.POSITIVE_INFINITY;
+      record[RECORD_ITERATION] = Number.POSITIVE_INFINITY;
       return iteration - start;
     }
   }
-  writeRecord(sheet, sample, until, x, y, dx, dy);
+  record[RECORD_ITERATION] = until;
+  record.set([x, y, dx, dy], RECORD_TERMS);
   return until - start;
 }

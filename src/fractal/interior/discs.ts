@@ -1,74 +1,70 @@
-// Between rounds, undecided samples are probed for being inside, and each proven disc is filled at once.
-import { INSIDE } from '../constants.js';
-import type { Sheet } from '../sheet.js';
-import type { InteriorProbe } from './probe.js';
+// Between rounds, undecided samples are probed for being inside, and each proven disc is filled at once. The samples
+// around it are then tried with the same period, so one find floods its whole bulb, right up to the outline.
 
-/** A probe's step costs as much as this many of a vectorised kernel. */
-const PROBE_STEP_COST = 80;
-/** The share of the coming round's cost that may go into probes that find nothing. */
-const STAKE = 0.02;
-/** A round that is cheaper than this for each sample leaves nothing to save. */
-const LEAST_SAMPLE_COST = 48;
-/** The probes' state, so that they can pause. */
+import type { Census } from '../census.js';
+import { PROBE } from '../constants.js';
+import type { Sheet } from '../sheet.js';
+import { takeBuffer } from '../spare-buffers.js';
+import { Flood, spread } from './flood.js';
+
+/** A sample that is inside would have cost later rounds too. */
+const ROUNDS_SAVED = 3;
+/** What a probe costs besides its steps. */
+const PROBE_COST = 1000;
+
+/** The probes' state, which lasts from round to round. */
 export interface Search {
   /** What the next round would cost for one sample, in steps. */
-  readonly sampleCost: number;
-  readonly horizon: number;
+  sampleCost: number;
+  horizon: number;
+  /** The steps that may still go into probes which find nothing, and the most that finds can raise that to. */
   credit: number;
-  tried: number;
+  mostCredit: number;
+  /** The first `length` are the samples to look for periods at; `looked` of them have been. */
+  readonly patches: Int32Array;
+  length: number;
+  looked: number;
+  /** Its first entry counts the others, which are samples beside a proven disc. */
+  readonly frontier: Int32Array;
+  /** For each sample, the period with which it last joined the frontier. */
+  readonly periods: Int32Array;
 }
 
-export function startSearch(pending: number, sampleCost: number, horizon: number): Search {
-  return { sampleCost, horizon, credit: sampleCost < LEAST_SAMPLE_COST ? 0 : STAKE * pending * sampleCost, tried: 0 };
+export interface Prober {
+  /** How many probes to run at once: with a known period, and without. */
+  readonly batch: number;
+  readonly scouts: number;
+  run(probes: Float64Array, horizon: number): number;
+}
+
+export function startSearch(samples: number): Search {
+  const all = new Int32Array(takeBuffer(12 * (samples + 1))).fill(0, 0, samples + 2);
+  const [periods, frontier, patches] = [0, 1, 2].map((part) =>
+    all.subarray(part * (samples + 1), (part + 1) * (samples + 1)),
+  );
+  return { sampleCost: 0, horizon: 0, credit: 0, mostCredit: 0, patches, length: 0, looked: 0, frontier, periods };
+}
+
+/** `stake` is the steps to risk. A debt from the last search is paid first. */
+export function renewSearch(search: Search, census: Census, roundCost: number, stake: number, horizon: number): void {
+  const credit = Math.min(0, search.credit) + stake;
+  const sampleCost = roundCost / census.undecided;
+  Object.assign(search, { sampleCost, horizon, credit, mostCredit: 2 * stake, length: census.patches, looked: 0 });
 }
 
 /** Probes for as long as it pays. Returns false if it was asked to pause. */
-export function searchDiscs(
-  search: Search,
-  sheet: Sheet,
-  pending: Int32Array,
-  probe: InteriorProbe,
-  shouldPause: () => boolean,
-): boolean {
-  const mostCredit = 4 * STAKE * pending.length * search.sampleCost;
-  let nextPause = probe.work;
-  while (search.credit > 0 && search.tried < pending.length) {
-    // Multiples of the golden ratio spread the probes evenly, so that large discs are found first.
-    const sample = pending[Math.floor(((++search.tried * 0.6180339887498949) % 1) * pending.length)];
-    if (sheet.counts[sample] !== 0) continue;
-    const column = sample % sheet.width;
-    const row = Math.floor(sample / sheet.width);
-    const before = probe.work;
-    const disc = probe.find(sheet.columns[column], sheet.rows[row], search.horizon);
-    // A sample that is inside would have cost later rounds too.
-    const saved = disc ? 3 * search.sampleCost * fillDisc(sheet, column, row, disc.radius) : 0;
-    search.credit = Math.min(mostCredit, search.credit + saved - (probe.work - before + 1) * PROBE_STEP_COST);
-    if (probe.work < nextPause) continue;
+export function searchDiscs(search: Search, sheet: Sheet, prober: Prober, shouldPause: () => boolean): boolean {
+  if (search.credit <= 0) return true;
+  const flood = new Flood(sheet, search.frontier, search.periods, prober.batch);
+  while (search.credit > 0) {
+    flood.chooseBeside();
+    while (flood.scouts < prober.scouts && flood.count === flood.scouts && search.looked < search.length)
+      flood.chooseScout(search.patches[spread(++search.looked, search.length)]);
+    if (flood.count === 0) break;
+    const spent = prober.run(flood.probes.subarray(0, flood.count * PROBE), search.horizon) + PROBE_COST * flood.count;
+    const saved = ROUNDS_SAVED * search.sampleCost * flood.fill();
+    search.credit = Math.min(search.mostCredit, search.credit + saved - spent);
     if (shouldPause()) return false;
-    nextPause = probe.work + 10_000;
   }
   return true;
-}
-
-/** Returns the number of samples that it decided. */
-function fillDisc(
-  { columns, rows, width, height, counts }: Sheet,
-  column: number,
-  row: number,
-  radius: number,
-): number {
-  const stepRe = width > 1 ? (columns[width - 1] - columns[0]) / (width - 1) : 1;
-  const stepIm = height > 1 ? (rows[0] - rows[height - 1]) / (height - 1) : 1;
-  const reach = Math.min(height, Math.floor(radius / stepIm));
-  let filled = 0;
-  for (let y = Math.max(0, row - reach); y <= Math.min(height - 1, row + reach); y++) {
-    const half = Math.min(width, Math.floor(Math.sqrt(Math.max(0, radius ** 2 - ((y - row) * stepIm) ** 2)) / stepRe));
-    const last = y * width + Math.min(width - 1, column + half);
-    for (let sample = y * width + Math.max(0, column - half); sample <= last; sample++) {
-      if (counts[sample] !== 0) continue;
-      counts[sample] = INSIDE;
-      filled++;
-    }
-  }
-  return filled;
 }

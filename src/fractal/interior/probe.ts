@@ -1,13 +1,29 @@
 // Proof that a sample is inside the set, and its surroundings with it.
 //
-// Let F be p steps of the iteration. Newton's method finds a cycle, F(y) = y. If its multiplier λ = F'(y) has
-// |λ| < 1, c is inside. λ maps c's component one-to-one onto the unit disc, so by Koebe's quarter theorem
-// every point within (1 - |λ|²) / (4 |dλ/dc|) of c is inside too: no filament can cross that disc.
+// Let F be p steps of the iteration. A form of Newton's method finds a cycle, F(u) = u. If its multiplier λ = F'(u) has
+// |λ| < 1, c is inside. For the least period, λ maps c's component one-to-one onto the unit disc. By Koebe's quarter
+// theorem, every point within -ln|λ| / (2 |d ln λ / dc|) of c is then inside too: no filament can cross that disc.
+// That radius is the same for all multiples of the period, so any of them will do.
 //
-// y is the cycle's δ at index 1, just after its pass by 0, where it has the scale of c.
-import type { Orbit } from '../deep/orbit.js';
-import { Walker } from '../deep/walker.js';
-import { powerOfTwo, roughLog2 } from '../powers.js';
+// u is the square of the cycle's point near 0, which has the scale of c.
+
+import {
+  MOST_PRODUCT,
+  NEWTON_STEPS,
+  PROBE,
+  PROBE_CX,
+  PROBE_CY,
+  PROBE_PERIOD,
+  PROBE_RADIUS,
+  ROW_DRIVE_REACH,
+  ROW_REACH,
+  ROW_STEPS,
+  ZERO_EXPONENT,
+} from '../constants.js';
+import { ORBIT_OF_ZERO, type Orbit } from '../deep/orbit.js';
+import type { Reference } from '../deep/reference.js';
+import { STEP, Walker } from '../deep/walker.js';
+import { exponentOf, powerOfTwo } from '../powers.js';
 
 export interface Disc {
   readonly period: number;
@@ -15,7 +31,7 @@ export interface Disc {
   readonly radius: number;
 }
 
-/** One turn from y: where it ends, the derivative there, and the sum of d/z, which is the derivative of ln λ. */
+/** One turn from u: where it ends, the derivative there, and the sum of d/z, which is the derivative of ln λ. */
 interface Turn {
   readonly x: number;
   readonly y: number;
@@ -23,127 +39,161 @@ interface Turn {
   readonly dy: number;
   readonly sumX: number;
   readonly sumY: number;
+  /** A bound on what the points that jumps skipped would have added to the sum. */
+  readonly doubt: number;
 }
 
-const NEWTON_STEPS = 12;
-/** What setting up a turn costs, in steps. */
-const TURN_COST = 4;
+/** Jumps may err by 2 to this power, and then 1 - |λ| must be above the second to be believed. */
+const TOLERANCE_LOG2 = -28;
+const LEAST_GAP = 2 ** -18;
+/** What a move counts for, in steps of a vectorised kernel. */
+const MOVE_COST = 150;
 
 export class InteriorProbe {
-  /** The steps taken so far. */
-  work = 0;
+  /** The steps spent so far. */
+  spent = 0;
   private readonly scout: Walker;
   private readonly walker: Walker;
-  /** 1 - |λ| must be above this to be believed. Jumps make λ less accurate. */
-  private readonly leastGap: number;
-  private cx = 0;
-  private cy = 0;
-  /** y = (x + iy) 2^exponent */
+  private hasJumped = false;
+  /** u = (x + iy) 2^exponent */
   private x = 0;
   private y = 0;
   private exponent = 0;
 
-  constructor(
-    orbit: Orbit,
-    private readonly unit: number,
-    jumps?: Float64Array,
-  ) {
-    this.scout = new Walker(orbit, unit, jumps);
-    this.walker = new Walker(orbit, unit, jumps);
-    this.leastGap = jumps ? 2 ** -16 : 2 ** -30;
+  constructor(orbit: Orbit, unit: number) {
+    this.scout = new Walker(orbit, unit);
+    this.walker = new Walker(orbit, unit);
   }
 
-  /** Looks for an attracting cycle of the sample at δc = (cx + i cy) 2^unit, with a period up to `horizon`. */
-  find(cx: number, cy: number, horizon: number): Disc | undefined {
-    this.cx = cx;
-    this.cy = cy;
-    const scout = this.scout.aim(cx, cy, 0).place(1, cx, cy, 1, 0, this.unit);
-    const allowance = this.work + 4 * horizon + 256;
-    let closest = Number.POSITIVE_INFINITY;
-    for (let n = 1; n <= horizon && scout.size <= 4 && this.work < allowance; this.work++) {
-      // The period is among the times at which the orbit of 0 comes closer to 0 than ever, while not expanding.
-      const distance = roughLog2(scout.zx * scout.zx + scout.zy * scout.zy) / 2 + scout.zExponent;
-      if (distance < closest) {
-        closest = distance;
-        const growth = roughLog2(Math.abs(scout.dx) + Math.abs(scout.dy)) + scout.exponent - this.unit;
-        const disc = growth + distance < 1.5 ? this.tryPeriod(n) : undefined;
-        if (disc) return disc;
-      }
-      const skipped = scout.jump(horizon, 0);
-      if (skipped === 0) scout.step();
-      n += skipped || 1;
+  /**
+   * Each probe names a sample by its δc, and a period to try, or 0 to look for one up to `horizon`. It receives the
+   * period and the radius of its disc, or the period 0. Returns the steps spent.
+   */
+  run(probes: Float64Array, horizon: number): number {
+    const before = this.spent;
+    for (let at = 0; at < probes.length; at += PROBE) {
+      const [cx, cy, period] = [probes[at + PROBE_CX], probes[at + PROBE_CY], probes[at + PROBE_PERIOD]];
+      const disc = period > 0 ? this.solve(cx, cy, period) : this.find(cx, cy, horizon);
+      probes[at + PROBE_PERIOD] = disc?.period ?? 0;
+      probes[at + PROBE_RADIUS] = disc?.radius ?? 0;
+    }
+    return this.spent - before;
+  }
+
+  /** The period is among the times at which the orbit of 0 comes closer to 0 than ever, while not expanding. */
+  find(cx: number, cy: number, horizon: number, mostMoves = 4 * horizon + 256): Disc | undefined {
+    const scout = this.scout.aim(cx, cy, 0).restart(0, 0, 1, this.scout.unit);
+    const allowance = this.spent + MOVE_COST * mostMoves;
+    let closest = 2;
+    for (let n = 0; n < horizon && this.spent < allowance; scout.square()) {
+      n += scout.take(this.jumpFor(scout, horizon - n, closest));
+      if (!(scout.size <= 4)) break;
+      if (scout.sizeLog2 >= closest) continue;
+      closest = scout.sizeLog2;
+      if (scout.slopeLog2 - scout.unit + closest + 1 > Math.log2(MOST_PRODUCT)) continue;
+      const disc = this.solve(cx, cy, n);
+      if (disc) return disc;
     }
     return undefined;
   }
 
-  private tryPeriod(period: number): Disc | undefined {
-    const { scout, walker } = this;
-    walker.aim(this.cx, this.cy, 0).place(0, scout.zx, scout.zy, 0, 0, scout.zExponent).step();
-    this.x = walker.x;
-    this.y = walker.y;
-    this.exponent = walker.exponent;
-    return this.solve(period);
+  private jumpFor(walker: Walker, most: number, nearest?: number): number {
+    this.spent += MOVE_COST;
+    if (walker.offset > 0) return STEP;
+    const reach = reachFor(walker.terms[0], walker.terms[1], walker.exponent);
+    return walker.longestJump(reach, reachFor(walker.cx, walker.cy, walker.unit), most, nearest);
   }
 
-  private solve(period: number): Disc | undefined {
-    let previous: Turn | undefined;
+  private solve(cx: number, cy: number, period: number): Disc | undefined {
+    const { walker } = this;
+    walker.aim(cx, cy, 0);
+    // The first turn, from 0, finds the scale of u.
+    [this.x, this.y, this.exponent, this.hasJumped] = [0, 0, walker.unit, false];
+    if (!this.turn(period, 1, 0)) return undefined;
+    this.exponent = Math.max(walker.unit, walker.exponent);
+    [this.x, this.y] = [0, 1].map((part) => walker.terms[part] * powerOfTwo(walker.exponent - this.exponent));
+    let [expectedX, expectedY] = [Number.NaN, Number.NaN];
     for (let steps = 0; steps < NEWTON_STEPS; steps++) {
       const turn = this.turn(period, 1, 0);
       if (!turn) return undefined;
-      const [stepX, stepY] = divide(turn.x - this.x, turn.y - this.y, 1 - turn.dx, -turn.dy);
-      this.x += stepX;
-      this.y += stepY;
-      const gap = 1 - length(turn.dx, turn.dy);
-      const error = length(stepX, stepY) * curvatureOf(turn);
-      const change = previous ? length(turn.dx - previous.dx, turn.dy - previous.dy) : Number.POSITIVE_INFINITY;
-      if (error < Math.abs(gap) / 64 && change < Math.abs(gap) / 4)
-        return gap > this.leastGap ? this.measure(period, turn) : undefined;
-      if (!(gap > -8)) return undefined;
-      previous = turn;
+      const surprise = length(turn.dx - expectedX, turn.dy - expectedY);
+      const [stepX, stepY, multiplierX, multiplierY] = stepOf(turn, turn.x - this.x, turn.y - this.y);
+      [this.x, this.y, expectedX, expectedY] = [this.x + stepX, this.y + stepY, multiplierX, multiplierY];
+      const gap = 1 - length(multiplierX, multiplierY);
+      const change = length(multiplierX - turn.dx, multiplierY - turn.dy);
+      if (!(gap > -1) || Math.max(change, surprise / 4) < -gap) return undefined;
+      if (8 * change < gap && surprise < gap / 2)
+        return this.hasJumped && gap < LEAST_GAP
+          ? undefined
+          : { period, radius: this.measure(period, { ...turn, dx: multiplierX, dy: multiplierY }) };
     }
     return undefined;
   }
 
-  private measure(period: number, turn: Turn): Disc | undefined {
+  private measure(period: number, turn: Turn): number {
     const multiplier = length(turn.dx, turn.dy);
-    // Koebe's theorem holds for the least period only.
-    for (const factor of primeFactors(period)) {
-      const part = this.turn(period / factor, 1, 0);
-      if (part && length(part.x - this.x, part.y - this.y) * curvatureOf(turn) < (1 - multiplier) / 16) {
-        return this.solve(period / factor) ?? { period, radius: 0 };
-      }
-    }
     const driven = this.turn(period, 0, 1);
-    if (!driven || multiplier === 0) return { period, radius: 0 };
+    if (!driven || multiplier === 0) return 0;
     // The cycle itself moves with c, by ∂F/∂c / (1 - λ).
     const [moveX, moveY] = divide(driven.dx, driven.dy, 1 - turn.dx, -turn.dy);
     const rate = length(
       driven.sumX + moveX * turn.sumX - moveY * turn.sumY,
       driven.sumY + moveX * turn.sumY + moveY * turn.sumX,
     );
-    return { period, radius: (0.9 * (1 - multiplier * multiplier)) / (4 * multiplier * rate) || 0 };
+    return (-0.45 * Math.log(multiplier)) / (rate + driven.doubt + length(moveX, moveY) * turn.doubt) || 0;
   }
 
-  /** d starts as `dx`, and each step adds `pitch` to it. Gives undefined if z escapes. */
-  private turn(period: number, dx: number, pitch: number): Turn | undefined {
-    const walker = this.walker.aim(this.cx, this.cy, pitch).place(1, this.x, this.y, dx, 0, this.exponent);
-    let sumX = 0;
-    let sumY = 0;
-    this.work += TURN_COST;
-    for (let left = period; left > 0; this.work++) {
+  /** The derivative of u starts as `dx`, and each step adds `drive` to it. Gives undefined if z escapes. */
+  private turn(period: number, dx: number, drive: number): Turn | undefined {
+    const { walker } = this;
+    const { table } = walker.orbit;
+    const { terms } = walker.aim(walker.cx, walker.cy, drive).restart(this.x, this.y, dx, this.exponent);
+    let [sumX, sumY, doubt] = [0, 0, 0];
+    for (let left = period; left > 0; walker.square()) {
+      const jump = this.jumpFor(walker, left);
+      if (jump !== STEP && table[jump + ROW_STEPS] > 1) {
+        const own = 2 ** (walker.slopeLog2 - table[jump + ROW_REACH]);
+        doubt += 2 * table[jump + ROW_STEPS] * (own + drive * 2 ** (walker.unit - table[jump + ROW_DRIVE_REACH]));
+        this.hasJumped = true;
+      }
+      left -= walker.take(jump);
       if (!(walker.size < 8)) return undefined;
-      const skipped = walker.jump(left - 1, 0);
-      left -= skipped || 1;
-      if (skipped > 0) continue;
       if (left === 0) walker.rebase();
       const factor = walker.toZ / (walker.zx * walker.zx + walker.zy * walker.zy + 1e-300);
-      sumX += (walker.dx * walker.zx + walker.dy * walker.zy) * factor;
-      sumY += (walker.dy * walker.zx - walker.dx * walker.zy) * factor;
-      walker.step();
+      sumX += (terms[2] * walker.zx + terms[3] * walker.zy) * factor;
+      sumY += (terms[3] * walker.zx - terms[2] * walker.zy) * factor;
     }
     const scale = powerOfTwo(walker.exponent - this.exponent);
-    return { x: walker.x * scale, y: walker.y * scale, dx: walker.dx * scale, dy: walker.dy * scale, sumX, sumY };
+    return { x: terms[0] * scale, y: terms[1] * scale, dx: terms[2] * scale, dy: terms[3] * scale, sumX, sumY, doubt };
   }
+}
+
+/** The disc around a reference's own point, if its orbit so far shows one. Takes some milliseconds at most. */
+export function probeOwnPoint(reference: Reference, unit: number): Disc | undefined {
+  return new InteriorProbe(reference, unit).find(0, 0, reference.length - 1, 2 ** 17);
+}
+
+export function probeDirect(probes: Float64Array, horizon: number): number {
+  // It counts as its twin in C does, so that both kernels prove the same samples.
+  return new InteriorProbe(ORBIT_OF_ZERO, 0).run(probes, horizon) / 36;
+}
+
+/**
+ * The step to the attracting fixed point of the parabola that fits F, and the multiplier there. F'' is λ times the sum,
+ * and `miss` is F(u) - u. Near its point, F is so like a parabola that two such steps do the work of six of Newton's.
+ */
+function stepOf({ dx, dy, sumX, sumY }: Turn, missX: number, missY: number): [number, number, number, number] {
+  const [bendX, bendY] = [dx * sumX - dy * sumY, dx * sumY + dy * sumX];
+  const x = (1 - dx) ** 2 - dy * dy - 2 * (bendX * missX - bendY * missY);
+  const y = -2 * (1 - dx) * dy - 2 * (bendX * missY + bendY * missX);
+  const half = Math.sqrt((length(x, y) + Math.abs(x)) / 2);
+  const [rootX, rootY] = x >= 0 ? [half, y / (2 * half)] : [Math.abs(y) / (2 * half), y < 0 ? -half : half];
+  return [...divide(2 * missX, 2 * missY, 1 - dx + rootX, rootY - dy), 1 - rootX, -rootY];
+}
+
+function reachFor(x: number, y: number, exponent: number): number {
+  const size = Math.abs(x) + Math.abs(y);
+  return size === 0 ? ZERO_EXPONENT : exponentOf(size) + exponent - TOLERANCE_LOG2;
 }
 
 function length(x: number, y: number): number {
@@ -153,19 +203,4 @@ function length(x: number, y: number): number {
 function divide(x: number, y: number, byX: number, byY: number): [number, number] {
   const size = byX * byX + byY * byY;
   return [(x * byX + y * byY) / size, (y * byX - x * byY) / size];
-}
-
-/** |F''(y)| */
-function curvatureOf(turn: Turn): number {
-  return length(turn.dx, turn.dy) * length(turn.sumX, turn.sumY);
-}
-
-function primeFactors(number: number): number[] {
-  const factors: number[] = [];
-  let rest = number;
-  for (let factor = 2; factor * factor <= rest; factor++) {
-    if (rest % factor === 0) factors.push(factor);
-    while (rest % factor === 0) rest /= factor;
-  }
-  return rest > 1 ? [...factors, rest] : factors;
 }

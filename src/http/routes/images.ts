@@ -7,7 +7,7 @@ import type { Job } from '../../render/job.js';
 import { Allowance, OverloadedError } from '../../schedule/allowance.js';
 import { clientOf, whenClosed } from '../caller.js';
 import type { Context } from '../context.js';
-import { sendRendering, versionParameter } from '../respond.js';
+import { sendRendering } from '../respond.js';
 import { describeRoute } from '../route-schema.js';
 
 function checkSamples({ grid: { width, height }, samples }: Job): void {
@@ -30,7 +30,7 @@ export function imageRoutes(app: FastifyInstance, context: Context): void {
   const description = describeRoute({
     summary: 'Any view at any size, as a picture or as data',
     path: { format },
-    query: { ...renderer.jobs.tables.image, ...versionParameter },
+    query: renderer.jobs.tables.image,
     contentTypes: Object.values(CONTENT_TYPES),
     failures: [400, 503, 504],
   });

@@ -1,10 +1,10 @@
 import type { FastifyInstance } from 'fastify';
-import { RENDER_VERSION } from '../../color/style.js';
+import { RENDER_VERSION, versionParameter } from '../../color/style.js';
 import { type Given, pickGiven } from '../../input/parameter.js';
 import { gridKey } from '../../plane/grid.js';
 import { callerOf } from '../caller.js';
 import type { Context } from '../context.js';
-import { headersFor, sendComputed, versionParameter } from '../respond.js';
+import { headersFor, sendComputed } from '../respond.js';
 import { describeRoute, JSON_TYPE } from '../route-schema.js';
 
 const orNull = (type: string, description: string) => ({ type: [type, 'null'], description });

@@ -5,7 +5,7 @@ import { parseTileAddress } from '../../input/tile-address.js';
 import { CONTENT_TYPES, tileFormat } from '../../render/formats.js';
 import type { Job, JobReader } from '../../render/job.js';
 import type { Context } from '../context.js';
-import { sendRendering, versionParameter } from '../respond.js';
+import { sendRendering } from '../respond.js';
 import { describeRoute } from '../route-schema.js';
 
 interface TileRequest {
@@ -39,7 +39,7 @@ export function tileRoutes(app: FastifyInstance, context: Context): void {
       y: optional(index, 'The row, from the top. Add @2x for 512 pixels.'),
       format: optional(tileFormat, 'The format.'),
     },
-    query: { ...jobs.tables.style, ...versionParameter },
+    query: jobs.tables.style,
     contentTypes: tileFormat.names.map((format) => CONTENT_TYPES[format]),
     failures: [400, 404, 503, 504],
   });

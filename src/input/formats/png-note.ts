@@ -1,8 +1,8 @@
-// A PNG carries its view in a text chunk: `format=1&` and then the image's own parameters, as a query string.
+// A PNG carries its view in a text chunk: `format=2&` and then the image's own parameters and render version, as a query string.
 import { InputError, quote } from '../input-error.js';
 
 export const NOTE_KEYWORD = 'Mandeltile';
-const NOTE_FORMAT = '1';
+const NOTE_FORMAT = '2';
 const SIGNATURE = [0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a];
 
 export function writeViewNote(parameters: Readonly<Record<string, string>>): string {
@@ -35,6 +35,7 @@ export async function readViewNote(png: ByteSource): Promise<Record<string, stri
       new URLSearchParams(latin1.decode(bytes.subarray(at + marker.length, end))),
     );
     if (format === NOTE_FORMAT) return parameters;
+    if (format === '1') return { ...parameters, v: '1' };
     throw new InputError(undefined, `the view in this PNG has format ${quote(format)}, which needs a newer Mandeltile`);
   }
   throw new InputError(undefined, 'this PNG carries no view: only images that Mandeltile saved do');

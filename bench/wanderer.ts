@@ -1,0 +1,71 @@
+// What somebody pays who keeps zooming in where the counts are high.
+import type { TileAddress } from '../src/plane/tile.js';
+import { warmUp } from './cold-tiles.js';
+import { DEEP_PLACES, SHALLOW_PLACES, tileUrl } from './places.js';
+import { header, heading, percentile, row, verdict } from './report.js';
+import { type MeasuredServer, withBaseline } from './server.js';
+
+const DEEPEST = 90;
+const LEVELS = 3;
+const DESCENTS = 12;
+/** The next tile is around a pixel between these ranks of the escaped ones, by count. */
+const RANKS = [0.97, 1];
+/** The counts that choose the way come from a tile at this limit. Where none escapes within it, the descent ends. */
+const LIMIT = 100_000;
+
+/** Mulberry32. */
+function randomOf(seed: number): () => number {
+  let state = seed;
+  return () => {
+    state = (state + 0x6d2b79f5) | 0;
+    let mixed = Math.imul(state ^ (state >>> 15), state | 1);
+    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
+    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
+  };
+}
+
+async function descend(server: MeasuredServer, random: () => number): Promise<TileAddress[]> {
+  const tiles: TileAddress[] = [];
+  for (let tile = { z: 0, x: 0n, y: 0n }; tile.z < DEEPEST; tiles.push(tile)) {
+    const counts = `${await server.get(tileUrl(tile, `.csv?iterations=${LIMIT}`))}`.trim().split(/[,\n]/).map(Number);
+    const escaped = [...counts.keys()].filter((at) => counts[at] > 0).sort((a, b) => counts[a] - counts[b] || a - b);
+    if (escaped.length === 0) break;
+    const at = escaped[Math.floor((RANKS[0] + (RANKS[1] - RANKS[0]) * random()) * escaped.length)];
+    const part = (index: bigint, pixel: number) => (index << BigInt(LEVELS)) + BigInt(pixel >> (8 - LEVELS));
+    tile = { z: tile.z + LEVELS, x: part(tile.x, at & 255), y: part(tile.y, at >> 8) };
+  }
+  return tiles;
+}
+
+export async function wanderer(): Promise<void> {
+  const seed = Number(process.env.SEED ?? 1);
+  heading(`CPU time of a cold tile in ${DESCENTS} random descents towards high counts, from seed ${seed}`);
+  await withBaseline({}, async (servers) => {
+    const random = randomOf(seed);
+    const tiles: TileAddress[] = [];
+    for (let descent = 0; descent < DESCENTS; descent++) tiles.push(...(await descend(servers[0], random)));
+    header('server', 'tiles', 'median, ms', '90th percentile, ms', '99th percentile, ms', 'the slowest');
+    const figures: number[][] = [];
+    for (const [at, server] of servers.entries()) {
+      await warmUp(server, [...SHALLOW_PLACES, ...DEEP_PLACES.slice(0, 2)], 3);
+      const times: number[] = [];
+      for (const tile of tiles) times.push((await server.time([tileUrl(tile)])).cpuMs);
+      if (process.env.DUMP)
+        (await import('node:fs')).writeFileSync(
+          `/tmp/t/w${seed}-${at}.json`,
+          JSON.stringify(tiles.map((t, i) => [tileUrl(t, '').slice(7), times[i]])),
+        );
+      figures.push([0.5, 0.9, 0.99].map((share) => percentile(times, share)));
+      row(
+        at === 0 ? 'this one' : 'baseline',
+        tiles.length,
+        ...figures[at],
+        tileUrl(tiles[times.indexOf(Math.max(...times))], ''),
+      );
+    }
+    console.log();
+    if (figures.length < 2) return;
+    verdict("the median, times the baseline's speed", figures[1][0] / figures[0][0], 'at least', 1);
+    verdict("the 99th percentile, times the baseline's speed", figures[1][2] / figures[0][2], 'at least', 8);
+  });
+}

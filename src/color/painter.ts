@@ -1,0 +1,21 @@
+import type { Field } from '../fractal/field.js';
+/** A style as the colouring loop takes it. */
+export interface Recipe {
+  /** The palette, as 0xbbggrr. */
+  readonly table: Int32Array;
+  /** The same in shadow. */
+  readonly shadows: Int32Array;
+  /** In cycles, from 0 to 1. */
+  readonly offset: number;
+  readonly density: number;
+  /** In pixels. */
+  readonly sampleWidth: number;
+  readonly shaded: boolean;
+  readonly relief: boolean;
+}
+
+/** The colouring loops. They exist in TypeScript and, under the same names, in C. */
+export interface Painter {
+  colourSmooth(field: Field, recipe: Recipe, out: Int32Array): void;
+  colourStructure(field: Field, recipe: Recipe, out: Int32Array): void;
+}

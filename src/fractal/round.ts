@@ -1,0 +1,108 @@
+// One round takes all that is undecided in a sheet to the same iteration: first the samples that earlier rounds left,
+// and then the blocks, which split and at last open into more samples.
+
+import { addWholeBlock, mostBlocks } from './blocks/split.js';
+import { BLOCK, BLOCK_SIDE, BLOCK_SPENT, CHUNK, LEAST_SIDE, RECORD_ITERATION, SAMPLE } from './constants.js';
+import type { Orbit } from './deep/orbit.js';
+import type { Kernel } from './kernel.js';
+import { freeOf, popRecords, pushRecords, type RecordList, takeList } from './records.js';
+import type { Sheet } from './sheet.js';
+
+/** Plain data, so that a paused round can move to another thread. */
+export interface Round {
+  until: number;
+  /** The steps that it has taken. */
+  spent: number;
+  /** These have had this round. The samples from `cursor` to `end` of the same records have not. */
+  readonly samples: RecordList;
+  cursor: number;
+  end: number;
+  /** Blocks that have had this round, that have not, and that are to be opened. */
+  waiting: RecordList;
+  due: RecordList;
+  readonly spentBlocks: RecordList;
+}
+
+/** Steps between two chances to pause: some milliseconds of work. */
+const FUEL = { portable: 2 ** 18, native: 2 ** 24 };
+const BLOCKS_AT_ONCE = 64;
+
+export function firstRound(sheet: Sheet, until: number): Round {
+  const [waiting, due, spentBlocks] = [0, 1, 2].map(() => takeList(mostBlocks(sheet), BLOCK));
+  addWholeBlock(sheet, due);
+  return {
+    until,
+    spent: 0,
+    samples: takeList(mostBlocks(sheet) * LEAST_SIDE ** 2, SAMPLE),
+    cursor: 0,
+    end: 0,
+    waiting,
+    due,
+    spentBlocks,
+  };
+}
+
+export function nextRound(round: Round, sheet: Sheet, until: number, kernel: Kernel): void {
+  const { samples, waiting, due } = round;
+  while (waiting.length > 0)
+    due.length += kernel.keepUndecided(sheet, popRecords(waiting, CHUNK * BLOCK), BLOCK, freeOf(due));
+  Object.assign(round, { until, spent: 0, cursor: 0, end: samples.length });
+  samples.length = 0;
+}
+
+/** Returns false if it was asked to pause. */
+export function runRound(
+  round: Round,
+  sheet: Sheet,
+  orbit: Orbit,
+  kernel: Kernel,
+  shouldPause: () => boolean,
+): boolean {
+  const fuel = FUEL[kernel.name === 'portable' ? 'portable' : 'native'];
+  for (;;) {
+    if (round.cursor < round.end) advanceSamples(round, sheet, orbit, kernel, fuel);
+    else if (round.due.length > 0) advanceSomeBlocks(round, sheet, orbit, kernel, fuel);
+    else if (round.spentBlocks.length > 0) {
+      const blocks = popRecords(round.spentBlocks, (BLOCK * CHUNK) / LEAST_SIDE ** 2);
+      round.cursor = round.samples.length;
+      round.end = round.cursor + kernel.openBlocks(sheet, blocks, orbit, freeOf(round.samples));
+    } else return true;
+    if (shouldPause()) return false;
+  }
+}
+
+function advanceSamples(round: Round, sheet: Sheet, orbit: Orbit, kernel: Kernel, fuel: number): void {
+  const end = Math.min(round.end, round.cursor + CHUNK * SAMPLE);
+  const chunk = { records: round.samples.records.subarray(round.cursor, end), until: round.until, fuel };
+  const spent =
+    (sheet.perturbed ? kernel.advancePerturbed(sheet, chunk, orbit) : 0) + kernel.advanceDirect(sheet, chunk);
+  round.spent += spent;
+  if (spent >= fuel) return;
+  round.samples.length += kernel.keepUndecided(sheet, chunk.records, SAMPLE, freeOf(round.samples));
+  round.cursor = end;
+}
+
+function advanceSomeBlocks(round: Round, sheet: Sheet, orbit: Orbit, kernel: Kernel, fuel: number): void {
+  const { due, waiting, spentBlocks, until } = round;
+  const records = popRecords(due, BLOCK * BLOCKS_AT_ONCE).slice();
+  round.spent += kernel.advanceBlocks(sheet, { records, until, fuel }, orbit);
+  for (let at = 0; at < records.length; ) {
+    const fate = fateOf(records, at, until);
+    const end = fate === 'split' ? at + BLOCK : endOfRun(records, at, until);
+    const run = records.subarray(at, end);
+    if (fate === 'split') due.length += kernel.splitBlock(sheet, run, freeOf(due));
+    else pushRecords(fate === 'open' ? spentBlocks : fate === 'wait' ? waiting : due, run);
+    at = end;
+  }
+}
+
+function fateOf(records: Float64Array, at: number, until: number): 'advance' | 'wait' | 'split' | 'open' {
+  if (records[at + BLOCK_SPENT]) return records[at + BLOCK_SIDE] > LEAST_SIDE ? 'split' : 'open';
+  return records[at + RECORD_ITERATION] < until ? 'advance' : 'wait';
+}
+
+function endOfRun(records: Float64Array, start: number, until: number): number {
+  let end = start + BLOCK;
+  while (end < records.length && fateOf(records, end, until) === fateOf(records, start, until)) end += BLOCK;
+  return end;
+}

@@ -1,0 +1,73 @@
+/* The twin of ../fractal/blocks/split.ts. Each lane has one part of the same block. */
+#pragma once
+#include "walker.h"
+#include <string.h>
+
+INLINE int lesser(int a, int b) { return a < b ? a : b; }
+
+INLINE void place(const Sheet *sheet, double *block, int column, int row, int side) {
+  double left = sheet->columns[column], right = sheet->columns[lesser(sheet->field.width, column + side) - 1];
+  double top = sheet->rows[row], bottom = sheet->rows[lesser(sheet->field.height, row + side) - 1];
+  double radius = sqrt((right - left) * (right - left) + (top - bottom) * (top - bottom)) / 2;
+  block[RECORD_SAMPLE] = row * sheet->field.width + column, block[BLOCK_SIDE] = side;
+  block[BLOCK_CX] = (left + right) / 2, block[BLOCK_CY] = (top + bottom) / 2;
+  block[BLOCK_RADIUS] = radius > sheet->pitch ? radius : sheet->pitch;
+  block[BLOCK_SPENT] = !sheet->shortcuts || sheet->careful;
+}
+
+INLINE bool isDecided(const Field *field, int left, int top, int side) {
+  for (int row = top; row < lesser(field->height, top + side); row++)
+    for (int column = left; column < lesser(field->width, left + side); column++)
+      if (field->counts[row * field->width + column] == 0) return false;
+  return true;
+}
+
+/* Gives up to LANES parts their polynomials. */
+INLINE void substitute(const double *whole, double *parts, int count) {
+  Complex t = {0}, terms[DEGREE + 1];
+  Vector scale = all(0), power = all(1);
+  for (int lane = 0; lane < count; lane++) {
+    const double *part = parts + lane * BLOCK;
+    t.x[lane] = part[BLOCK_CX] - whole[BLOCK_CX], t.y[lane] = part[BLOCK_CY] - whole[BLOCK_CY],
+    scale[lane] = part[BLOCK_RADIUS];
+  }
+  t = (Complex){t.x / whole[BLOCK_RADIUS], t.y / whole[BLOCK_RADIUS]}, scale /= whole[BLOCK_RADIUS];
+  EACH_TERM(k, 0, DEGREE) terms[k] = allAt(whole + RECORD_TERMS + 2 * k);
+  Delta delta = {.exponent = all(whole[RECORD_EXPONENT])};
+  for (int done = 0; done <= DEGREE; done++, power *= scale) {
+    for (int k = DEGREE - 1; k >= done; k--) terms[k] = timesPlus(t, terms[k + 1], terms[k]);
+    delta.terms[done] = scaled(terms[done], power);
+  }
+  for (int lane = 0; lane < count; lane++) storeDelta(&delta, lane, parts + lane * BLOCK, DEGREE);
+}
+
+static int splitBlock(const Sheet *sheet, const double *whole, double *out) {
+  const Field *field = &sheet->field;
+  const int left = (int)whole[RECORD_SAMPLE] % field->width, top = (int)whole[RECORD_SAMPLE] / field->width;
+  const int side =
+      whole[BLOCK_SIDE] >= SPLIT && whole[BLOCK_SIDE] <= SPLIT * LONGEST_SIDE ? (int)whole[BLOCK_SIDE] / SPLIT : 1;
+  int count = 0;
+  for (int row = top; row < lesser(field->height, top + SPLIT * side); row += side)
+    for (int column = left; column < lesser(field->width, left + SPLIT * side); column += side)
+      if (!isDecided(field, column, row, side))
+        place(sheet, memcpy(out + BLOCK * count++, whole, BLOCK * sizeof *whole), column, row, side);
+  for (int first = 0; first < count; first += LANES)
+    substitute(whole, out + first * BLOCK, lesser(LANES, count - first));
+  return count * BLOCK;
+}
+
+static int keepUndecided(const Sheet *sheet, const double *records, int count, int size, double *out) {
+  const Field *field = &sheet->field;
+  double *next = out;
+  for (const double *record = records; record < records + count * size; record += size) {
+    const int sample = (int)record[RECORD_SAMPLE];
+    const bool hasSide = size == BLOCK && record[BLOCK_SIDE] >= 1 && record[BLOCK_SIDE] <= SPLIT * LONGEST_SIDE;
+    if (hasSide ? isDecided(field, sample % field->width, sample / field->width, (int)record[BLOCK_SIDE])
+                : field->counts[sample] != 0)
+      continue;
+    if (next != record)
+      size == SAMPLE ? memmove(next, record, SAMPLE * sizeof *next) : memmove(next, record, BLOCK * sizeof *next);
+    next += size;
+  }
+  return (int)(next - out);
+}
