@@ -71,7 +71,7 @@ describe('thickets', () => {
   // The second is the same valley of a minibrot of period 5.
   test.each([
     [[-0.7462, 0.0835], 12],
-    [[-1.98546751, 0.0000064007], 26],
+    [[-1.985467475, 0.00000638], 27],
   ])('at %j are lighter and calmer than by smooth count', async ([re, im], zoom) => {
     const pair = (rest) => Promise.all([re, re + 2 ** (-zoom - 8)].map((at) => image([at, im], zoom, rest)));
     const [structure, cyclic] = await Promise.all([pair(''), pair('&mapping=cyclic')]);

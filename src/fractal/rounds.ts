@@ -89,7 +89,8 @@ export function endRounds({ round, search }: Rounds): void {
 
 function proberOf({ perturbed, unit }: Sheet, orbit: Orbit, kernel: Kernel): Prober {
   if (!perturbed) return { batch: 128, scouts: 32, run: kernel.probeDirect };
-  return { batch: 1, scouts: 1, run: (probes, horizon) => new InteriorProbe(orbit, unit).run(probes, horizon) };
+  const probe = new InteriorProbe(orbit, unit);
+  return { batch: 8, scouts: 1, run: (probes, horizon) => probe.run(probes, horizon) };
 }
 
 function plan(rounds: Rounds, rule: Rule, kernel: Kernel): Rounds['stage'] {

@@ -13,6 +13,10 @@ INLINE Resolving startResolving(void) {
   return (Resolving){all(0), all(0), all(0), all(ZERO_EXPONENT), all(THICKET_LOG2), all(ZERO_EXPONENT)};
 }
 
+INLINE Mask isDueForLook(Vector iteration) {
+  return atMost(iteration + WHOLE, (Vector)((Bits)(iteration + WHOLE) & ~(uint64_t)(LOOK_STEPS - 1)));
+}
+
 INLINE Vector slopeLog2Of(const Sheet *sheet, Vector slope, double bias) {
   return mulAdd(slope, all(0.5), 0.5 * (roughLog2(all(sheet->grain * sheet->grain)) - bias));
 }

@@ -76,9 +76,8 @@ function walkSample(sheet: Sheet, walker: Walker, record: Float64Array, until: n
       settle(sheet, record, record[SAMPLE_CROSSING], { x, y, dx, dy, cx, cy, drive, iteration });
       return spent;
     }
-    if (!isDueForLook(iteration)) continue;
     const slopeLog2 = walker.slopeLog2 + Math.log2(sheet.grain);
-    if (sheet.grain) look(record, walker.sizeLog2, slopeLog2, slopeLog2);
+    if (sheet.grain && isDueForLook(iteration)) look(record, walker.sizeLog2, slopeLog2, slopeLog2);
     if (isInThicket(record)) {
       stopInThicket(sheet, record, iteration);
       return spent;

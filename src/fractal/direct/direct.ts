@@ -40,7 +40,7 @@ export function advanceDirect(sheet: Sheet, { records, until, fuel }: Chunk): nu
       spent += advanceSample(
         sheet,
         records.subarray(at, at + SAMPLE),
-        Math.min(LOOK_STEPS * Math.ceil(until / LOOK_STEPS), iteration + fuel),
+        Math.min(LOOK_STEPS * Math.ceil(until / LOOK_STEPS), iteration - (iteration % LOOK_STEPS) + fuel),
       );
   }
   return spent;
