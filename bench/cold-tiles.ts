@@ -1,7 +1,7 @@
 import { findPeer, type Peer } from './peer.js';
 import { DEEP_PLACES, HARD_PLACES, PLACES, type Place, SHALLOW_PLACES, tilesOf, tileUrl } from './places.js';
 import { geometricMean, header, heading, median, repeat, row, verdict } from './report.js';
-import { MeasuredServer } from './server.js';
+import { AVX2, MeasuredServer, withBaseline } from './server.js';
 import { timeTextbook } from './textbook.js';
 
 interface Timing {
@@ -84,5 +84,24 @@ export async function hardTiles(): Promise<void> {
     await warmUp(server, DEEP_PLACES, 1);
     const timings = await timePlaces(server, HARD_PLACES, 3, peer);
     if (peer) verdict("the least of them, times the peer's speed", Math.min(...speedUps(timings)), 'at least', 3);
+  });
+}
+
+export async function shallowTiles(): Promise<void> {
+  heading('CPU time for the four cold PNG tiles of each shallow place, on AVX2');
+  await withBaseline(AVX2, async (servers) => {
+    for (const server of servers) await warmUp(server, SHALLOW_PLACES, 20);
+    header('place', 'ms', 'baseline, ms');
+    const ratios: number[] = [];
+    for (const place of SHALLOW_PLACES) {
+      const runs = await repeat(15, () =>
+        repeat(servers.length, (at) => servers[at].time(urlsOf(place, place.iterations))),
+      );
+      const times = servers.map((_, at) => median(runs.map((run) => run[at].cpuMs)));
+      row(place.name, times[0], times[1] ?? '');
+      ratios.push(times[1] / times[0]);
+    }
+    console.log();
+    if (servers.length > 1) verdict("times the baseline's speed", geometricMean(ratios), 'at least', 1.5);
   });
 }

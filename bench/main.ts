@@ -1,17 +1,22 @@
 // usage: npm run bench [-- SECTION...]
-import { coldTiles, hardTiles } from './cold-tiles.js';
+import { coldTiles, hardTiles, shallowTiles } from './cold-tiles.js';
 import { largeImages } from './images.js';
+import { besideImagina, longestOrbits } from './imagina.js';
 import { kernelRates } from './kernel.js';
 import { cachedTiles, cheapTile, recolouring } from './overhead.js';
 import { runSections } from './report.js';
 import { screens } from './screens.js';
-import { wanderer } from './wanderer.js';
+import { cliff, wanderer } from './wanderer.js';
 
 await runSections({
   kernel: kernelRates,
   places: coldTiles,
   hard: hardTiles,
+  imagina: besideImagina,
+  orbits: longestOrbits,
+  shallow: shallowTiles,
   wanderer,
+  cliff,
   cheap: cheapTile,
   palette: recolouring,
   cached: cachedTiles,

@@ -1,13 +1,10 @@
-// Times Fraktaler 3 in batch mode, if FRAKTALER_3 names its binary.
-import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { stringify } from 'smol-toml';
-import { formatPosition } from '../src/input/link.js';
 import { BITS_PER_DIGIT } from '../src/plane/decimal.js';
-import { tileGrid } from '../src/plane/tile.js';
-import { type Place, placeNamed, tilesOf } from './places.js';
+import { centreOfPlace, type Place, placeNamed } from './places.js';
+import { childCpuMs } from './report.js';
 
 /** Its back ends that compute with a double's precision or more. Platform -1 is its own CPU code. */
 const BACK_ENDS = [
@@ -24,8 +21,7 @@ function wisdomOf({ name, platform, type, mantissa, exponent }: BackEnd): string
 }
 
 function parametersOf(place: Place, side: number): string {
-  const { left, top, bits } = tileGrid(tilesOf(place)[3]);
-  const { re, im } = formatPosition({ re: left, im: top, bits }, place.zoom);
+  const { re, im } = centreOfPlace(place);
   const digits = (place.zoom - 2) / BITS_PER_DIGIT;
   const { iterations } = place;
   return `${stringify({
@@ -47,11 +43,8 @@ function run(binary: string, backEnd: BackEnd, place: Place, side: number): numb
   try {
     writeFileSync(join(cwd, 'wisdom.toml'), wisdomOf(backEnd));
     writeFileSync(join(cwd, 'place.f3.toml'), parametersOf(place, side));
-    const script = '"$0" --batch --quiet --no-persistence --wisdom wisdom.toml place.f3.toml >&2 && times';
-    const { status, stdout } = spawnSync('bash', ['-c', script, binary], { cwd, encoding: 'utf8' });
-    if (status !== 0 || !existsSync(join(cwd, 'out.exr'))) return undefined;
-    const children = [...stdout.matchAll(/(\d+)m([\d.]+)s/g)].slice(2);
-    return 1000 * children.reduce((sum, [, minutes, seconds]) => sum + 60 * Number(minutes) + Number(seconds), 0);
+    const cpuMs = childCpuMs('"$1" --batch --quiet --no-persistence --wisdom wisdom.toml place.f3.toml', [binary], cwd);
+    return existsSync(join(cwd, 'out.exr')) ? cpuMs : undefined;
   } finally {
     rmSync(cwd, { recursive: true });
   }

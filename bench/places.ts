@@ -1,6 +1,9 @@
 import { readFileSync } from 'node:fs';
+import { formatPosition } from '../src/input/link.js';
+import { type Decimal, decimalToFixed, parseDecimal } from '../src/plane/decimal.js';
+import { bitsAt } from '../src/plane/grid.js';
 import { LAST_DIRECT_ZOOM } from '../src/plane/limits.js';
-import { type TileAddress, tilePath } from '../src/plane/tile.js';
+import { type TileAddress, tileAt, tileGrid, tilePath } from '../src/plane/tile.js';
 
 /** A block of 2 x 2 tiles; test/data/README.md describes the files. */
 export interface Place {
@@ -21,6 +24,25 @@ export const PLACES = read('places.json');
 export const HARD_PLACES = read('hard-places.json');
 export const SHALLOW_PLACES = PLACES.filter(({ zoom }) => zoom <= LAST_DIRECT_ZOOM);
 export const DEEP_PLACES = PLACES.filter(({ zoom }) => zoom > LAST_DIRECT_ZOOM);
+
+/** From the file that PLACES names: a list of `name`, `re`, `im`, a whole `zoom` and `iterations`. */
+export const OTHER_PLACES: Place[] = process.env.PLACES
+  ? JSON.parse(readFileSync(process.env.PLACES, 'utf8')).map(placeAround)
+  : [];
+
+/** The four tiles that meet nearest to a point. */
+function placeAround(point: Pick<Place, 'name' | 'zoom' | 'iterations' | 're' | 'im'>): Place {
+  const bits = bitsAt(point.zoom);
+  const [re, im] = [point.re, point.im].map((text) => decimalToFixed(parseDecimal(text) as Decimal, bits));
+  const { x, y } = tileAt(re, im, bits, point.zoom + 1);
+  return { ...point, x: `${(x - 1n) >> 1n}`, y: `${(y - 1n) >> 1n}`, samples: [] };
+}
+
+/** Where a place's four tiles meet. */
+export function centreOfPlace(place: Place): { re: string; im: string } {
+  const { left, top, bits } = tileGrid(tilesOf(place)[3]);
+  return formatPosition({ re: left, im: top, bits }, place.zoom);
+}
 
 export function placeNamed(name: string): Place {
   const place = [...PLACES, ...HARD_PLACES].find((candidate) => candidate.name === name);

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
 import { chooseKernel } from '../src/native/loader.js';
 
@@ -23,6 +24,17 @@ export async function repeat<Value>(
 export function cpuMilliseconds(): number {
   const { user, system } = process.cpuUsage();
   return (user + system) / 1000;
+}
+
+/** The CPU time of a shell command that is given these arguments, or undefined if it failed. */
+export function childCpuMs(command: string, args: readonly string[], cwd?: string): number | undefined {
+  const { status, stdout } = spawnSync('bash', ['-c', `${command} >&2 && times`, 'bash', ...args], {
+    cwd,
+    encoding: 'utf8',
+  });
+  const children = [...stdout.matchAll(/(\d+)m([\d.]+)s/g)].slice(2);
+  const seconds = children.reduce((sum, [, minutes, rest]) => sum + 60 * Number(minutes) + Number(rest), 0);
+  return status === 0 ? 1000 * seconds : undefined;
 }
 
 /** Three significant digits. */

@@ -2,6 +2,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { Agent, get } from 'node:http';
 import { resolve } from 'node:path';
+import { chooseKernel } from '../src/native/loader.js';
 
 export interface Usage {
   readonly cpuMs: number;
@@ -9,6 +10,9 @@ export interface Usage {
   readonly peakMb: number;
   readonly orbits: number;
 }
+
+/** The settings that keep to AVX2, as the peers do, where the processor has more. */
+export const AVX2 = chooseKernel('auto').kernel.name === 'avx512' ? { kernel: 'avx2' } : {};
 
 /** A server in a process of its own, on loopback, so that its CPU time is its own. */
 export class MeasuredServer {

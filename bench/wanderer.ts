@@ -2,10 +2,11 @@
 import type { TileAddress } from '../src/plane/tile.js';
 import { warmUp } from './cold-tiles.js';
 import { DEEP_PLACES, SHALLOW_PLACES, tileUrl } from './places.js';
-import { header, heading, percentile, row, verdict } from './report.js';
+import { geometricMean, header, heading, median, percentile, repeat, row, verdict } from './report.js';
 import { type MeasuredServer, withBaseline } from './server.js';
 
 const DEEPEST = 90;
+const SEED = Number(process.env.SEED ?? 1);
 const LEVELS = 3;
 const DESCENTS = 12;
 /** The next tile is around a pixel between these ranks of the escaped ones, by count. */
@@ -24,9 +25,9 @@ function randomOf(seed: number): () => number {
   };
 }
 
-async function descend(server: MeasuredServer, random: () => number): Promise<TileAddress[]> {
+async function descend(server: MeasuredServer, random: () => number, deepest: number): Promise<TileAddress[]> {
   const tiles: TileAddress[] = [];
-  for (let tile = { z: 0, x: 0n, y: 0n }; tile.z < DEEPEST; tiles.push(tile)) {
+  for (let tile = { z: 0, x: 0n, y: 0n }; tile.z < deepest; tiles.push(tile)) {
     const counts = `${await server.get(tileUrl(tile, `.csv?iterations=${LIMIT}`))}`.trim().split(/[,\n]/).map(Number);
     const escaped = [...counts.keys()].filter((at) => counts[at] > 0).sort((a, b) => counts[a] - counts[b] || a - b);
     if (escaped.length === 0) break;
@@ -38,23 +39,17 @@ async function descend(server: MeasuredServer, random: () => number): Promise<Ti
 }
 
 export async function wanderer(): Promise<void> {
-  const seed = Number(process.env.SEED ?? 1);
-  heading(`CPU time of a cold tile in ${DESCENTS} random descents towards high counts, from seed ${seed}`);
+  heading(`CPU time of a cold tile in ${DESCENTS} random descents towards high counts, from seed ${SEED}`);
   await withBaseline({}, async (servers) => {
-    const random = randomOf(seed);
+    const random = randomOf(SEED);
     const tiles: TileAddress[] = [];
-    for (let descent = 0; descent < DESCENTS; descent++) tiles.push(...(await descend(servers[0], random)));
+    for (let descent = 0; descent < DESCENTS; descent++) tiles.push(...(await descend(servers[0], random, DEEPEST)));
     header('server', 'tiles', 'median, ms', '90th percentile, ms', '99th percentile, ms', 'the slowest');
     const figures: number[][] = [];
     for (const [at, server] of servers.entries()) {
       await warmUp(server, [...SHALLOW_PLACES, ...DEEP_PLACES.slice(0, 2)], 3);
       const times: number[] = [];
       for (const tile of tiles) times.push((await server.time([tileUrl(tile)])).cpuMs);
-      if (process.env.DUMP)
-        (await import('node:fs')).writeFileSync(
-          `/tmp/t/w${seed}-${at}.json`,
-          JSON.stringify(tiles.map((t, i) => [tileUrl(t, '').slice(7), times[i]])),
-        );
       figures.push([0.5, 0.9, 0.99].map((share) => percentile(times, share)));
       row(
         at === 0 ? 'this one' : 'baseline',
@@ -67,5 +62,27 @@ export async function wanderer(): Promise<void> {
     if (figures.length < 2) return;
     verdict("the median, times the baseline's speed", figures[1][0] / figures[0][0], 'at least', 1);
     verdict("the 99th percentile, times the baseline's speed", figures[1][2] / figures[0][2], 'at least', 8);
+  });
+}
+
+/** Doubles give way to perturbation between these two zooms. */
+export async function cliff(): Promise<void> {
+  heading(`CPU time of a tile at zoom 42 and of its ancestor at 39, in the same descents`);
+  await MeasuredServer.with({ settings: AVX2 }, async (server) => {
+    await warmUp(server, [...SHALLOW_PLACES, ...DEEP_PLACES.slice(0, 2)], 3);
+    const random = randomOf(SEED);
+    header('zoom 39, ms', 'zoom 42, ms', 'ratio');
+    const ratios: number[] = [];
+    for (let descent = 0; descent < DESCENTS; descent++) {
+      const pair = (await descend(server, random, 42)).filter(({ z }) => z >= 39);
+      if (pair.length < 2) continue;
+      const [above, below] = await repeat(2, async (at) =>
+        median(await repeat(3, async () => (await server.time([tileUrl(pair[at])])).cpuMs)),
+      );
+      row(above, below, below / above);
+      ratios.push(below / above);
+    }
+    console.log();
+    verdict('the ratio, as a geometric mean', geometricMean(ratios), 'at most', 2);
   });
 }

@@ -59,7 +59,7 @@ async function build(out) {
         `-DISA=${name}`,
         join(sources, 'loops.c'),
       ]),
-      ...['addon.c', 'segments.c'].map((name) => [join(sources, name)]),
+      [join(sources, 'addon.c')],
     ];
     const objects = units.map((_, at) => join(scratch, `${at}.o`));
     const results = await Promise.allSettled(units.map((unit, at) => cc([...flags, ...unit, '-c', '-o', objects[at]])));

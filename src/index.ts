@@ -1,4 +1,5 @@
 // Mandeltile as a library.
+
 import type { FastifyInstance } from 'fastify';
 import type { Style } from './color/style.js';
 import type { PointReport } from './fractal/analysis/point.js';
@@ -7,7 +8,7 @@ import { type ServerSettings, serverSettings } from './http/settings.js';
 import { type Given, readParameter, readParameters, withDefault } from './input/parameter.js';
 import { type Format, imageFormat } from './render/formats.js';
 import { Renderer } from './render/renderer.js';
-import { renderSettings } from './render/settings.js';
+import { localSettings } from './render/settings.js';
 import type { Caller } from './schedule/scheduler.js';
 
 export { RENDER_VERSION } from './color/style.js';
@@ -70,7 +71,7 @@ let shared: Renderer | undefined;
 /** The threads of `render` and `point` start on first use, and do not keep the process alive. */
 function sharedRenderer(): Renderer {
   if (!shared) {
-    shared = new Renderer(readParameters(renderSettings(), { deadline: 0, tileCache: 0, queue: 100_000 }));
+    shared = new Renderer(readParameters(localSettings(), { deadline: 0, tileCache: 0, queue: 100_000 }));
     if (shared.warning) process.emitWarning(shared.warning);
   }
   return shared;

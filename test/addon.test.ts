@@ -55,6 +55,29 @@ describe('reference orbits', () => {
     );
   });
 
+  test.each([3968, 4416, 4544, 5760, 9024, 9152, 18_496, 40_000, 200_000])(
+    'agree to the last bits at %i bits, around each length of transform',
+    (bits) => {
+      const tailOf = (kernel, point) => {
+        const reference = startReference(point);
+        growReference(reference, { until: 6, nearLog2: 2 * ZERO_EXPONENT }, kernel, () => false);
+        return reference;
+      };
+      const one = 1n << BigInt(bits);
+      // In the second, every piece of every digit is as large as can be.
+      const worst = (one * 131_071n) / 262_143n;
+      for (const point of [
+        { re: -(one * 10n ** 50n) / (3n ** 105n + 2n), im: (one * 7n ** 40n) / 11n ** 33n, bits },
+        { re: -worst, im: worst, bits },
+      ]) {
+        const expected = tailOf(portableKernel, point);
+        for (const kernel of kernels)
+          for (const part of ['x', 'y'])
+            expect(Math.abs(Number(tailOf(kernel, point)[part] - expected[part]))).toBeLessThan(1000);
+      }
+    },
+  );
+
   test('agree where a point is too near to 0 for a double', () => {
     expectAlike(centreOf(blockOf(placeNamed('morph-4073'))), 9700);
   });

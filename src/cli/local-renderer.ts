@@ -1,17 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import type { Command } from 'commander';
 import { Renderer } from '../render/renderer.js';
-import { renderSettings } from '../render/settings.js';
 import type { Caller } from '../schedule/scheduler.js';
-import { addSettings, readSettings } from './flags.js';
+import { readRendererSettings } from './local-settings.js';
 import { say } from './messages.js';
-
-const { workers, kernel, maxZoom, maxIterations, orbitCache } = renderSettings();
-const SETTINGS = { workers, kernel, maxZoom, maxIterations, orbitCache };
-
-export function addRendererSettings(command: Command): void {
-  addSettings(command, SETTINGS);
-}
 
 /** Runs a command's work on a renderer without a deadline, and without caches for what it draws only once. */
 export async function withRenderer(
@@ -19,7 +11,7 @@ export async function withRenderer(
   work: (renderer: Renderer, caller: Caller) => Promise<void>,
 ): Promise<void> {
   const renderer = new Renderer({
-    ...readSettings(command, SETTINGS),
+    ...readRendererSettings(command),
     deadline: 0,
     queue: 100_000,
     tileCache: 0,

@@ -1,12 +1,7 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import { PACKAGE_VERSION } from '../http/version.js';
-import { buildKernelCommand } from './build-kernel.js';
 import { fail } from './messages.js';
-import { pointCommand } from './point.js';
-import { renderCommand } from './render.js';
-import { seedCommand } from './seed.js';
-import { serveCommand } from './serve.js';
 
 const program = new Command('mandeltile')
   .description('The Mandelbrot set as a map with no bottom.')
@@ -21,7 +16,18 @@ const program = new Command('mandeltile')
       ),
   });
 
-for (const define of [serveCommand, renderCommand, pointCommand, seedCommand, buildKernelCommand]) define(program);
+const COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
+  serve: async () => (await import('./serve.js')).serveCommand,
+  render: async () => (await import('./render.js')).renderCommand,
+  point: async () => (await import('./point.js')).pointCommand,
+  seed: async () => (await import('./seed.js')).seedCommand,
+  'build-kernel': async () => (await import('./build-kernel.js')).buildKernelCommand,
+};
+
+// A command loads only what it uses. The help, and the default command with its hint at the others, need them all.
+const [, , name] = process.argv;
+const loaders = Object.hasOwn(COMMANDS, name) ? [COMMANDS[name]] : Object.values(COMMANDS);
+for (const define of await Promise.all(loaders.map((load) => load()))) define(program);
 
 process.stdout.on('error', fail);
 await program.parseAsync().catch(fail);

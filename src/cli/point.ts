@@ -1,13 +1,18 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Command } from 'commander';
-import type { PointReport } from '../fractal/analysis/point.js';
+import { examinePoint, type PointOrder, type PointProgress, type PointReport } from '../fractal/analysis/point.js';
+import type { OrbitKernel } from '../fractal/deep/segments.js';
 import { parseCoordinates } from '../input/coordinates.js';
 import { InputError } from '../input/input-error.js';
 import type { Given } from '../input/parameter.js';
-import { DEFAULT_LIMITS } from '../plane/limits.js';
+import { chooseKernel } from '../native/loader.js';
+import { LOCAL_LIMITS } from '../plane/limits.js';
 import { formatPowerOfTen } from '../plane/scientific.js';
-import { parameterTables } from '../render/job.js';
+import { JobReader, parameterTables } from '../render/job.js';
 import { addFlags } from './flags.js';
-import { addRendererSettings, withRenderer } from './local-renderer.js';
+import { addRendererSettings, readRendererSettings } from './local-settings.js';
+import { say } from './messages.js';
+import { type ProgressBar, withProgress } from './progress.js';
 
 function inWords({ escaped, count, smooth, distanceLog10, period, iterations, orbit = [] }: PointReport): string {
   const lines = [
@@ -31,15 +36,29 @@ export function pointCommand(program: Command): void {
     .option('--json', 'Print what /point answers.')
     // A point that starts with a minus looks like a flag.
     .allowUnknownOption();
-  addFlags(command, 'Point:', parameterTables(DEFAULT_LIMITS).point);
+  addFlags(command, 'Point:', parameterTables(LOCAL_LIMITS).point);
   addRendererSettings(command);
-  command.action((words: string[], flags: Given) =>
-    withRenderer(command, async (renderer, caller) => {
-      const unknown = words.find((word) => word.startsWith('--'));
-      if (unknown) throw new InputError(undefined, `unknown option '${unknown}'`);
-      const point = words.length > 0 ? parseCoordinates(words.join(' ')) : { im: '0' };
-      const report = await renderer.point(renderer.jobs.point({ ...point, ...flags }), caller);
-      process.stdout.write(`${flags.json ? JSON.stringify(report) : inWords(report)}\n`);
-    }),
-  );
+  command.action(async (words: string[], flags: Given) => {
+    const unknown = words.find((word) => word.startsWith('--'));
+    if (unknown) throw new InputError(undefined, `unknown option '${unknown}'`);
+    const settings = readRendererSettings(command);
+    const point = words.length > 0 ? parseCoordinates(words.join(' ')) : { im: '0' };
+    const order = new JobReader(settings).point({ ...point, ...flags });
+    const { kernel, warning } = chooseKernel(settings.kernel);
+    if (warning) say(warning);
+    const report = await withProgress((bar) => examine(order, kernel, bar));
+    process.stdout.write(`${flags.json ? JSON.stringify(report) : inWords(report)}\n`);
+  });
+}
+
+/** One orbit is one thread's work, and starting a pool would take longer than most do. */
+async function examine(order: PointOrder, kernel: OrbitKernel, bar: ProgressBar): Promise<PointReport> {
+  const progress: PointProgress = {};
+  for (;;) {
+    const pauseAt = performance.now() + 100;
+    const report = examinePoint(order, progress, kernel, () => performance.now() > pauseAt);
+    if (report !== 'paused') return report;
+    if (progress.reference) bar.orbit(progress.reference, order.rule.iterations);
+    await setImmediate();
+  }
 }

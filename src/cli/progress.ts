@@ -1,32 +1,55 @@
 import { SingleBar } from 'cli-progress';
+import type { Reference } from '../fractal/deep/reference.js';
 
 /** Work that is over sooner than this shows no bar. */
 const PATIENCE_MS = 400;
 
-/** Runs work with a bar on standard error, if that is a terminal. `report` takes the share that is done. */
-export async function withProgress<Result>(
-  work: (report: (share: number) => void) => Promise<Result>,
-): Promise<Result> {
-  const steps = 10_000;
-  const bar = new SingleBar({
-    format: '{bar} {percentage}%, {eta_formatted} left',
+const STEPS = 10_000;
+
+export interface ProgressBar {
+  /** Takes the share of the work that is done. */
+  work(share: number): void;
+  /** Takes an orbit that is being computed, and the length at which it ends at the latest. */
+  orbit(reference: Reference, longest: number): void;
+}
+
+/** Runs work with a bar on standard error, if that is a terminal. */
+export async function withProgress<Result>(work: (bar: ProgressBar) => Promise<Result>): Promise<Result> {
+  const started = performance.now();
+  let shown: { bar: SingleBar; format: string } | undefined;
+  function show(format: string, share: number, steps = 0): void {
+    if (!process.stderr.isTTY || performance.now() - started < PATIENCE_MS) return;
+    const values = [Math.floor(share * STEPS), { steps: steps.toLocaleString('en') }] as const;
+    if (shown?.format !== format) {
+      shown?.bar.stop();
+      shown = { bar: createBar(format), format };
+      shown.bar.start(STEPS, ...values);
+    }
+    shown.bar.update(...values);
+  }
+  // Nobody knows where an orbit will end, but it does once its derivative has used up its bits.
+  let orbitShare = 0;
+  try {
+    return await work({
+      work: (share) => show('{bar} {percentage}%, {eta_formatted} left', share),
+      orbit({ length, slopeExponent, bits }, longest) {
+        orbitShare = Math.min(1, Math.max(orbitShare, length / longest, slopeExponent / bits));
+        show('{bar} orbit, {steps} steps', orbitShare, length);
+      },
+    });
+  } finally {
+    shown?.bar.stop();
+  }
+}
+
+function createBar(format: string): SingleBar {
+  return new SingleBar({
+    format,
     barCompleteChar: '█',
     barIncompleteChar: '░',
-    barsize: Math.max(5, Math.min(40, (process.stderr.columns || 80) - 24)),
+    barsize: Math.max(5, Math.min(40, (process.stderr.columns || 80) - 30)),
     clearOnComplete: true,
     etaBuffer: 200,
     linewrap: true,
   });
-  const started = performance.now();
-  let shown = false;
-  try {
-    return await work((share) => {
-      if (!process.stderr.isTTY || performance.now() - started < PATIENCE_MS) return;
-      if (shown) bar.update(Math.floor(share * steps));
-      else bar.start(steps, Math.floor(share * steps));
-      shown = true;
-    });
-  } finally {
-    bar.stop();
-  }
 }

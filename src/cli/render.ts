@@ -1,12 +1,13 @@
 import { createWriteStream } from 'node:fs';
 import { realpath, stat } from 'node:fs/promises';
 import { extname } from 'node:path';
+import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
 import { InputError, refusal } from '../input/input-error.js';
 import { fitLocation } from '../input/location.js';
 import { type Given, optional, pickGiven, readParameter, readParameters } from '../input/parameter.js';
-import { DEFAULT_LIMITS } from '../plane/limits.js';
+import { LOCAL_LIMITS } from '../plane/limits.js';
 import { type Medium, PICTURE } from '../plane/view.js';
 import { bandsOf, type Drawing, pixelsOf } from '../render/bands.js';
 import { encode, encodeToFile } from '../render/encode.js';
@@ -14,10 +15,11 @@ import { type Format, imageFormat, isEncoded } from '../render/formats.js';
 import { type Job, type JobReader, parameterTables } from '../render/job.js';
 import { writeAtomically } from './atomic-file.js';
 import { addFlags } from './flags.js';
-import { addRendererSettings, withRenderer } from './local-renderer.js';
+import { withRenderer } from './local-renderer.js';
+import { addRendererSettings } from './local-settings.js';
 import { say } from './messages.js';
 import { openLocation } from './open-location.js';
-import { withProgress } from './progress.js';
+import { type ProgressBar, withProgress } from './progress.js';
 import { askForView, colourDepth, inHalfBlocks, terminalMedium } from './terminal.js';
 
 type Flags = Given & { output?: string; format?: string; force?: boolean; interactive?: boolean };
@@ -36,7 +38,7 @@ export function renderCommand(program: Command): void {
     .option('-f, --force', 'Replace the file if it exists.')
     .option('-i, --interactive', 'Ask for the centre and the zoom.');
   addFlags(command, 'Options:', { format: formatFlag });
-  addFlags(command, 'View and style:', parameterTables(DEFAULT_LIMITS).image);
+  addFlags(command, 'View and style:', parameterTables(LOCAL_LIMITS).image);
   addRendererSettings(command);
   command.action((location: string | undefined, flags: Flags) =>
     withRenderer(command, async (renderer, caller) => {
@@ -50,17 +52,21 @@ export function renderCommand(program: Command): void {
         await parametersOf(location, flags, medium, renderer.jobs),
         medium,
       );
+      const drawingWith = (bar: ProgressBar) => {
+        renderer.references.onGrowth = bar.orbit;
+        return renderer.drawing(caller, bar.work);
+      };
+      const allPixels = () => withProgress((bar) => pixelsOf(job, drawingWith(bar)));
       if (target)
-        await withProgress((report) =>
-          writeAtomically(target, (temporary) => writeFile(job, renderer.drawing(caller, report), temporary)),
+        await withProgress((bar) =>
+          writeAtomically(target, (temporary) => writeFile(job, drawingWith(bar), temporary)),
         );
-      else if (depth > 1)
-        await print([inHalfBlocks(await pixelsOf(job, renderer.drawing(caller)), job.grid.width, depth)]);
-      else if (isEncoded(job.format))
-        await print([
-          await withProgress(async (report) => encode(await pixelsOf(job, renderer.drawing(caller, report)), job)),
-        ]);
-      else await print(bandsOf(job, renderer.drawing(caller)));
+      else if (depth > 1) await print([inHalfBlocks(await allPixels(), job.grid.width, depth)]);
+      else if (isEncoded(job.format)) await print([await encode(await allPixels(), job)]);
+      // The bar would run through text that goes to the same terminal.
+      else if (process.stdout.isTTY)
+        await print(await withProgress((bar) => Readable.from(bandsOf(job, drawingWith(bar))).toArray()));
+      else await withProgress((bar) => print(bandsOf(job, drawingWith(bar))));
     }),
   );
 }

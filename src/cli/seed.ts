@@ -18,7 +18,8 @@ import { countTiles, type TileRange, tileRange, tilesIn } from '../plane/tile-ra
 import { parameterTables } from '../render/job.js';
 import { writeAtomically } from './atomic-file.js';
 import { addFlags, requireFlag } from './flags.js';
-import { addRendererSettings, withRenderer } from './local-renderer.js';
+import { withRenderer } from './local-renderer.js';
+import { addRendererSettings } from './local-settings.js';
 import { causeOf, say } from './messages.js';
 import { withProgress } from './progress.js';
 import { claimFolder, removeLeftovers, versionOfFolder } from './seed-folder.js';
@@ -85,9 +86,9 @@ export function seedCommand(program: Command): void {
         url,
       }).catch(refuseFolder);
       const draw = (address: TileAddress) => renderer.render(jobAt(address), caller);
-      const drawn = await withProgress((report) =>
+      const drawn = await withProgress((bar) =>
         fillFolder(folder, ending, tilesIn(ranges), draw, 2 * renderer.settings.workers + 2, (done) =>
-          report(done / total),
+          bar.work(done / total),
         ),
       );
       say(

@@ -1,21 +1,9 @@
 // Fields as numbers and as ASCII art.
 
 import type { Field } from '../fractal/field.js';
-import { oneOf, withDefault } from '../input/parameter.js';
 import { scoreOf } from './flat.js';
 import { phaseOf } from './phase.js';
 import { structurePhaseOf } from './structure.js';
-
-export const tableParameters = {
-  value: withDefault(
-    oneOf(['count', 'smooth', 'score', 'phase']),
-    'count',
-    'What a CSV holds for each pixel; 0 where it did not escape. A phase is a position in the palette, in cycles.',
-  ),
-  delimiter: withDefault(oneOf(['comma', 'space', 'tab']), 'comma', 'What stands between the values of a CSV row.'),
-};
-
-export const DELIMITERS = { comma: ',', space: ' ', tab: '\t' } as const;
 
 export interface Text {
   readonly kind: 'text';
@@ -31,12 +19,11 @@ const ART_CHARACTERS = ' .:-=+*%';
 
 function cellWriter(
   { counts, fractions, slopesX, slopesY, paces }: Field,
-  { value, limit, gamma }: Text,
+  value: Exclude<Text['value'], 'count'>,
+  { limit, gamma }: Text,
 ): (sample: number) => string | number {
   const sixPlaces = (number: number) => Math.round(number * 1e6) / 1e6;
   switch (value) {
-    case 'count':
-      return (sample) => counts[sample];
     case 'smooth':
       return (sample) => counts[sample] && sixPlaces(counts[sample] + fractions[sample]);
     case 'score':
@@ -58,10 +45,35 @@ function cellWriter(
 
 /** A line for each row, without its end. */
 export function writeRows(field: Field, text: Text): string[] {
-  const cell = cellWriter(field, text);
+  if (text.value === 'count') return writeCounts(field, text.delimiter.charCodeAt(0));
+  const cell = cellWriter(field, text.value, text);
   const cells = new Array<string | number>(field.width);
   return Array.from({ length: field.height }, (_, row) => {
     for (let column = 0; column < field.width; column++) cells[column] = cell(row * field.width + column);
     return cells.join(text.delimiter);
   });
+}
+
+/** Digit by digit and from the end, which is three times as fast as joining numbers. */
+function writeCounts({ counts, width, height }: Field, delimiter: number): string[] {
+  const line = new Uint8Array(11 * width);
+  const decoder = new TextDecoder();
+  return Array.from({ length: height }, (_, row) =>
+    decoder.decode(line.subarray(writeLine(counts, row * width, width, delimiter, line) + 1)),
+  );
+}
+
+/** Returns where the line begins, with a delimiter. */
+function writeLine(counts: Uint32Array, first: number, width: number, delimiter: number, line: Uint8Array): number {
+  let at = line.length;
+  for (let sample = first + width - 1; sample >= first; sample--) {
+    let rest = counts[sample] | 0;
+    do {
+      const tens = (rest / 10) | 0;
+      line[--at] = 48 + rest - 10 * tens;
+      rest = tens;
+    } while (rest > 0);
+    line[--at] = delimiter;
+  }
+  return at;
 }

@@ -34,7 +34,7 @@ const NEAR_BITS = 13;
 /** A reference serves samples up to 2 to this power of samples away, which costs as many bits of their 53. */
 const FAR_BITS = 26;
 /** From afar jumps are shorter, so an orbit that took under this many stretches is better computed afresh... */
-const CHEAP_STRETCHES = 100;
+const CHEAP_STRETCHES = 20;
 /** ...unless it has this many bits. At such depths its dips are so deep that jumps have room to spare. */
 const ROOMY_BITS = 768;
 /** A grid has guard bits to spare, so a reference serves this many zoom levels more than it was made for. */
@@ -46,7 +46,12 @@ function pitchLog2Of(grid: Grid): number {
 
 export function startViewReference(grid: Grid, mostBytes?: number): ViewReference {
   const nearLog2 = Math.max(pitchLog2Of(grid) + NEAR_BITS, farthestLog2(grid, centreOf(grid)));
-  return Object.assign(startReference(centreOf(grid), mostBytes), { nearLog2, nextProbe: 1024, insideLog2: undefined });
+  return restartViewReference({ ...centreOf(grid), nearLog2, mostBytes });
+}
+
+export function restartViewReference(from: Position & { nearLog2: number; mostBytes?: number }): ViewReference {
+  const { nearLog2, mostBytes } = from;
+  return Object.assign(startReference(from, mostBytes), { nearLog2, nextProbe: 1024, insideLog2: undefined });
 }
 
 /** log2 of a bound on the distance from a point to any sample of a grid. */

@@ -1,3 +1,4 @@
+import { LONGEST_DECIMAL } from '../plane/decimal.js';
 import { InputError, quote } from './input-error.js';
 import { coordinate } from './parameter.js';
 import { plainCharacters } from './text-file.js';
@@ -15,8 +16,8 @@ const FORMS = [
 ];
 const TWO_NUMBERS = new RegExp(`^(${SIGNED})\\s+(${SIGNED})$`);
 
-/** Two numbers of thousands of digits are far shorter than this. */
-const LONGEST_POINT = 70_000;
+/** Two of the longest numbers fit, with their line breaks. */
+const LONGEST_POINT = 2.2 * LONGEST_DECIMAL;
 
 /** Joins the digits of a long number that was broken over lines or set in groups. */
 function joinDigits(text: string): string {

@@ -1,4 +1,4 @@
-import { type Decimal, decimalLog2, parseDecimal } from '../plane/decimal.js';
+import { type Decimal, decimalLog2, LONGEST_DECIMAL, parseDecimal } from '../plane/decimal.js';
 import { InputError, refusal } from './input-error.js';
 
 /** One parameter, declared once for query strings, links, flags and the API description. */
@@ -88,7 +88,7 @@ export function oneOf<const Name extends string>(names: readonly Name[]): Kind<N
 const FARTHEST = 1000;
 
 export const coordinate: Kind<Decimal> = {
-  accepts: `a decimal number from -${FARTHEST} to ${FARTHEST}, such as -0.75`,
+  accepts: `a decimal number from -${FARTHEST} to ${FARTHEST} in up to ${LONGEST_DECIMAL} characters, such as -0.75`,
   schema: { type: 'string' },
   parse(text) {
     const decimal = parseDecimal(text);

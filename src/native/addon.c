@@ -1,7 +1,8 @@
 /* The Node-API module. It exports one kernel (see loader.ts) for each instruction set that this
  * processor has, the fastest first. */
-#include "arguments.h"
+#include "bigints.h"
 #include <stdio.h>
+#include <stdlib.h>
 
 extern const Loops avx512Loops, avx2Loops, neonLoops, baselineLoops;
 
@@ -142,12 +143,14 @@ static napi_value callPainter(napi_env env, napi_callback_info info, bool struct
 static napi_value callColourSmooth(napi_env env, napi_callback_info info) { return callPainter(env, info, false); }
 static napi_value callColourStructure(napi_env env, napi_callback_info info) { return callPainter(env, info, true); }
 
-static void writeFixed(napi_env env, napi_value object, const char *name, uint64_t *fixed, int limbs) {
-  bool negative = fixed[limbs - 1] >> 63;
-  if (negative) negate(fixed, limbs);
-  napi_value value;
-  if (napi_create_bigint_words(env, negative, limbs, fixed, &value) == napi_ok)
-    napi_set_named_property(env, object, name, value);
+static void freeWorkspace(napi_env env, void *space, void *hint) { (void)env, (void)hint, free(space); }
+
+static Workspace *workspaceOf(napi_env env) {
+  void *space = NULL;
+  if (napi_get_instance_data(env, &space) == napi_ok && space) return space;
+  space = aligned_alloc(_Alignof(Workspace), sizeof(Workspace));
+  if (space) ((Workspace *)space)->roots = 0, napi_set_instance_data(env, space, freeWorkspace, NULL);
+  return space;
 }
 
 static napi_value callExtendOrbit(napi_env env, napi_callback_info info) {
@@ -155,17 +158,20 @@ static napi_value callExtendOrbit(napi_env env, napi_callback_info info) {
   Reader *r = &call.reader;
   napi_value object = call.arguments[0], end;
   Stretch stretch = readStretch(r, call.arguments[1]);
-  Tail tail;
-  readTail(r, object, stretch.segments, &tail);
+  Tail tail = readTail(r, object, stretch.segments);
+  Workspace *space = workspaceOf(env);
+  if (!require(r, space != NULL, "memory")) return refuse(r);
+  readDigits(r, object, "re", &tail, space->cx), readDigits(r, object, "im", &tail, space->cy);
+  readDigits(r, object, "x", &tail, space->x), readDigits(r, object, "y", &tail, space->y);
   if (r->problem) return refuse(r);
 
   static const char *const ENDS[] = {[OPEN] = "open", [NEAR] = "near", [ESCAPED] = "escaped"};
-  napi_create_string_utf8(env, ENDS[extendOrbit(&tail, &stretch)], NAPI_AUTO_LENGTH, &end);
+  napi_create_string_utf8(env, ENDS[call.loops->extendOrbit(&tail, &stretch, space)], NAPI_AUTO_LENGTH, &end);
   writeNumber(env, object, "rows", tail.orbit.rows), writeNumber(env, object, "last", tail.orbit.last);
   writeNumber(env, object, "crossing", tail.orbit.crossing), writeNumber(env, object, "count", tail.count);
   writeNumber(env, object, "slopeX", tail.slopeX), writeNumber(env, object, "slopeY", tail.slopeY);
   writeNumber(env, object, "slopeExponent", tail.slopeExponent), writeNumber(env, object, "length", tail.length);
-  writeFixed(env, object, "x", tail.x, tail.limbs), writeFixed(env, object, "y", tail.y, tail.limbs);
+  writeDigits(env, object, "x", &tail, space->x), writeDigits(env, object, "y", &tail, space->y);
   return end;
 }
 

@@ -88,7 +88,7 @@ static Sheet readSheet(Reader *r, napi_value object) {
   s.ims = readArray(r, object, "ims", napi_float64_array, s.field.height);
   s.columns = readArray(r, object, "columns", napi_float64_array, s.field.width);
   s.rows = readArray(r, object, "rows", napi_float64_array, s.field.height);
-  s.unit = readNumber(r, object, "unit", -64. * MOST_LIMBS, 0), s.pitch = readReal(r, object, "pitch");
+  s.unit = readNumber(r, object, "unit", -MOST_BITS, 0), s.pitch = readReal(r, object, "pitch");
   s.perturbed = readFlag(r, object, "perturbed"), s.shortcuts = readFlag(r, object, "shortcuts");
   s.julia = readFlag(r, object, "julia"), s.careful = readFlag(r, object, "careful");
   s.juliaRe = readReal(r, object, "juliaRe"), s.juliaIm = readReal(r, object, "juliaIm");
@@ -126,15 +126,6 @@ static Orbit readOrbit(Reader *r, napi_value object, int room) {
   return o;
 }
 
-static void readFixed(Reader *r, napi_value object, const char *name, uint64_t *out, int limbs) {
-  napi_value value = property(r, object, name);
-  size_t words = limbs;
-  int negative = 0;
-  memset(out, 0, sizeof *out * limbs);
-  bool read = !r->problem && napi_get_value_bigint_words(r->env, value, &negative, &words, out) == napi_ok;
-  if (require(r, read && words <= (size_t)limbs && out[limbs - 1] < 1 << 30, name) && negative) negate(out, limbs);
-}
-
 static Stretch readStretch(Reader *r, napi_value object) {
   Stretch s = {.until = readNumber(r, object, "until", 0, 0x1p53), .nearLog2 = readReal(r, object, "nearLog2")};
   s.driftLog2 = readNumber(r, object, "driftLog2", 0, 19),
@@ -142,14 +133,12 @@ static Stretch readStretch(Reader *r, napi_value object) {
   return s;
 }
 
-static void readTail(Reader *r, napi_value object, int room, Tail *tail) {
-  int bits = (int)readNumber(r, object, "bits", LEAST_ORBIT_BITS, 64 * (MOST_LIMBS - 1));
-  require(r, bits % 64 == 0, "bits");
-  tail->orbit = readOrbit(r, object, room);
-  tail->limbs = bits / 64 + 1;
-  readFixed(r, object, "re", tail->re, tail->limbs), readFixed(r, object, "im", tail->im, tail->limbs);
-  readFixed(r, object, "x", tail->x, tail->limbs), readFixed(r, object, "y", tail->y, tail->limbs);
-  tail->length = readNumber(r, object, "length", 0, 0x1p53), tail->count = readNumber(r, object, "count", 0, 0x1p53);
-  tail->slopeX = readReal(r, object, "slopeX"), tail->slopeY = readReal(r, object, "slopeY");
-  tail->slopeExponent = readNumber(r, object, "slopeExponent", 0, 1e12);
+static Tail readTail(Reader *r, napi_value object, int room) {
+  Tail t = {.bits = (int)readNumber(r, object, "bits", LEAST_ORBIT_BITS, MOST_BITS)};
+  require(r, t.bits % 64 == 0, "bits");
+  t.orbit = readOrbit(r, object, room), t.digits = t.bits / DIGIT_BITS + 3;
+  t.length = readNumber(r, object, "length", 0, 0x1p53), t.count = readNumber(r, object, "count", 0, 0x1p53);
+  t.slopeX = readReal(r, object, "slopeX"), t.slopeY = readReal(r, object, "slopeY");
+  t.slopeExponent = readNumber(r, object, "slopeExponent", 0, 1e12);
+  return t;
 }

@@ -42,6 +42,33 @@ typedef struct {
   bool shaded, relief;
 } Recipe;
 
+/* digits.h explains the digits. A transform is the next power of two above six times their number. */
+enum { MOST_BITS = 1 << 19, DIGIT_BITS = 54, MOST_DIGITS = MOST_BITS / DIGIT_BITS + 8, LONGEST_TRANSFORM = 1 << 16 };
+typedef __int128 Column;
+
+/* What is too large for the stack. Each thread has one. */
+typedef struct {
+  Column re[MOST_DIGITS], im[MOST_DIGITS];
+  /* Z = x + iy and C = cx + i cy. */
+  int64_t x[MOST_DIGITS], y[MOST_DIGITS], cx[MOST_DIGITS], cy[MOST_DIGITS], spare[MOST_DIGITS], margin[MOST_DIGITS];
+  _Alignas(64) double piecesX[LONGEST_TRANSFORM + 8], piecesY[LONGEST_TRANSFORM + 8];
+  double rootsX[LONGEST_TRANSFORM / 4], rootsY[LONGEST_TRANSFORM / 4];
+  int roots;
+} Workspace;
+
+typedef struct {
+  Orbit orbit;
+  int bits, digits;
+  double length, slopeX, slopeY, slopeExponent, count;
+} Tail;
+
+typedef struct {
+  double until, nearLog2, driftLog2;
+  int segments;
+} Stretch;
+
+typedef enum { OPEN, NEAR, ESCAPED } StretchEnd;
+
 typedef struct {
   const char *name;
   void (*markBulbs)(const Sheet *);
@@ -55,23 +82,5 @@ typedef struct {
   double (*probeDirect)(double *probes, int count, double horizon);
   void (*colourSmooth)(const Field *, const Recipe *, int32_t *out);
   void (*colourStructure)(const Field *, const Recipe *, int32_t *out);
+  StretchEnd (*extendOrbit)(Tail *, const Stretch *, Workspace *);
 } Loops;
-
-/* A fixed-point number is two's complement, least limb first; its last limb is the integer part. */
-enum { MOST_LIMBS = 2048 };
-typedef struct {
-  Orbit orbit;
-  int limbs;
-  uint64_t re[MOST_LIMBS], im[MOST_LIMBS], x[MOST_LIMBS], y[MOST_LIMBS];
-  double length, slopeX, slopeY, slopeExponent, count;
-} Tail;
-
-typedef struct {
-  double until, nearLog2, driftLog2;
-  int segments;
-} Stretch;
-
-typedef enum { OPEN, NEAR, ESCAPED } StretchEnd;
-
-void negate(uint64_t *number, int limbs);
-StretchEnd extendOrbit(Tail *, const Stretch *);

@@ -5,6 +5,7 @@
 #include "open.h"
 #include "perturbed.h"
 #include "probe.h"
+#include "segments.h"
 #include "split.h"
 #include "structure.h"
 
@@ -14,6 +15,6 @@
 #define LOOPS_OF(isa) JOIN(isa)
 
 const Loops LOOPS_OF(ISA) = {
-    NAME_OF(ISA),     markBulbs,     advanceBlocks, splitBlock,  keepUndecided, openBlocks,
-    advancePerturbed, advanceDirect, takeCensus,    probeDirect, colourSmooth,  colourStructure,
+    NAME_OF(ISA),  markBulbs,  advanceBlocks, splitBlock,   keepUndecided,   openBlocks,  advancePerturbed,
+    advanceDirect, takeCensus, probeDirect,   colourSmooth, colourStructure, extendOrbit,
 };

@@ -5,6 +5,11 @@
 #include <stdint.h>
 
 #define INLINE static inline __attribute__((always_inline))
+#if defined(__clang__)
+#define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
+#else
+#define INDEPENDENT _Pragma("GCC ivdep")
+#endif
 #define UNROLLED _Pragma("GCC unroll 16")
 
 #if defined(__AVX512F__)

@@ -7,7 +7,7 @@ export interface Decimal {
 }
 
 /** No position needs more characters than this, and longer ones would take a while to read. */
-const LONGEST_DECIMAL = 32_000;
+export const LONGEST_DECIMAL = 70_000;
 /** The space after the `e` is a plus sign that went through a query string unescaped. */
 const DECIMAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+ -]?\d{1,9}))?$/i;
 

@@ -5,7 +5,9 @@ export interface Limits {
 }
 
 /** Zoom 10,000 keeps a tile's URL under the 8 KB that CDNs allow. */
-export const DEFAULT_LIMITS: Limits = { maxZoom: 10_000, maxIterations: 10_000_000 };
+export const DEFAULT_LIMITS: Limits = { maxZoom: 10_000, maxIterations: 2_000_000_000 };
+/** The command line and the library have no URL to fit. */
+export const LOCAL_LIMITS: Limits = { ...DEFAULT_LIMITS, maxZoom: 200_000 };
 
 /** Deeper than this, neighbouring pixels lie within a few hundred doubles of each other. */
 export const LAST_DIRECT_ZOOM = 40;

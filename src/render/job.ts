@@ -10,7 +10,8 @@ import {
   styleParameters,
   withVersionDefaults,
 } from '../color/style.js';
-import { DELIMITERS, type Text, tableParameters } from '../color/text.js';
+import { DELIMITERS, tableParameters } from '../color/table-parameters.js';
+import type { Text } from '../color/text.js';
 import { type PointOrder, pointBits } from '../fractal/analysis/point.js';
 import { longestAutoOrbit } from '../fractal/deep/reference.js';
 import { hasStandardTest, type Rule } from '../fractal/rule.js';

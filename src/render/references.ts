@@ -1,9 +1,16 @@
 import { LRUCache } from 'lru-cache';
 import type { Rule } from '../fractal/rule.js';
-import { isComplete, lengthFor, serves, startViewReference, type ViewReference } from '../fractal/view-reference.js';
+import {
+  isComplete,
+  lengthFor,
+  restartViewReference,
+  serves,
+  startViewReference,
+  type ViewReference,
+} from '../fractal/view-reference.js';
 import { InputError } from '../input/input-error.js';
 import type { Grid } from '../plane/grid.js';
-import type { Turn } from '../schedule/scheduler.js';
+import { type Turn, Unseated } from '../schedule/scheduler.js';
 import type { Tasks } from './tasks.js';
 
 /** A reference that several pieces use. Its table is in shared memory, and the complete part of it never changes. */
@@ -19,6 +26,8 @@ const MOST_REFERENCES = 256;
 export class References {
   private readonly cache: LRUCache<SharedReference, SharedReference>;
   readonly counts = { started: 0, steps: 0 };
+  /** Hears of each slice of an orbit, and of the length at which that ends at the latest. */
+  onGrowth?: (reference: ViewReference, longest: number) => void;
 
   constructor(readonly mostBytes: number) {
     this.cache = new LRUCache({
@@ -66,13 +75,21 @@ export class References {
     // If the one who extends it is cancelled, that is no failure of ours.
     while (shared.growth) await shared.growth.catch(() => {});
     if (shared.current !== seen) return;
-    const growth = turn.step('extend', { reference: seen, length }).then(({ result }) => {
-      this.counts.steps += result.length - seen.length;
-      shared.current = result;
-      // Setting the same value again would not measure it again.
-      this.cache.delete(shared);
-      this.cache.set(shared, shared);
-    });
+    const growth = turn.step('extend', { reference: seen, length }).then(
+      ({ result }) => {
+        this.counts.steps += result.length - seen.length;
+        shared.current = result;
+        // Setting the same value again would not measure it again.
+        this.cache.delete(shared);
+        this.cache.set(shared, shared);
+        this.onGrowth?.(result, length);
+      },
+      (error) => {
+        // A worker that died may have left the table half changed.
+        if (!turn.signal.aborted && !(error instanceof Unseated)) shared.current = restartViewReference(seen);
+        throw error;
+      },
+    );
     shared.growth = growth.finally(() => {
       shared.growth = undefined;
     });

@@ -1,6 +1,6 @@
 import { oneOf, realNumber, type Values, wholeNumber, withDefault } from '../input/parameter.js';
 import { KERNEL_CHOICES } from '../native/loader.js';
-import { DEFAULT_LIMITS } from '../plane/limits.js';
+import { DEFAULT_LIMITS, LOCAL_LIMITS } from '../plane/limits.js';
 import { availableCores, availableMegabytes } from '../schedule/machine.js';
 
 /** The settings of a renderer, with defaults that suit a machine of this size. */
@@ -16,7 +16,11 @@ export function renderSettings(cores = availableCores(), megabytes = availableMe
       'The inner loops: the native ones if they are built, or as named.',
     ),
     maxZoom: withDefault(wholeNumber(0, 30_000), `${DEFAULT_LIMITS.maxZoom}`, 'The deepest zoom.'),
-    maxIterations: withDefault(wholeNumber(1, 100_000_000), `${DEFAULT_LIMITS.maxIterations}`, 'The highest limit.'),
+    maxIterations: withDefault(
+      wholeNumber(1, DEFAULT_LIMITS.maxIterations),
+      `${DEFAULT_LIMITS.maxIterations}`,
+      'The highest limit.',
+    ),
     deadline: withDefault(
       realNumber(0, 86_400),
       '60',
@@ -31,8 +35,23 @@ export function renderSettings(cores = availableCores(), megabytes = availableMe
     ),
     orbitCache: withDefault(
       wholeNumber(1, 4000),
-      share(256, 8 * workers),
-      'Megabytes of reference orbits, at 24 bytes a step.',
+      share(256, 8),
+      'Megabytes of reference orbits, and so of the longest.',
+    ),
+  };
+}
+
+/** The same for one user's own work, which may go deeper and have more of the memory. */
+export function localSettings(cores = availableCores(), megabytes = availableMegabytes()) {
+  const shared = renderSettings(cores, megabytes);
+  const { maxZoom } = LOCAL_LIMITS;
+  return {
+    ...shared,
+    maxZoom: withDefault(wholeNumber(0, maxZoom), `${maxZoom}`, shared.maxZoom.description),
+    orbitCache: withDefault(
+      shared.orbitCache,
+      `${Math.max(1, Math.min(1536, Math.floor(megabytes / 2)))}`,
+      shared.orbitCache.description,
     ),
   };
 }

@@ -13,5 +13,5 @@ export default function runSlice({ slice, spares }: Message): unknown {
   // The types of `Slice` pair each task with its own order.
   const result = tasks[task](order as never, progress, kernel, () => performance.now() > pauseAt);
   const end: SliceEnd = typeof result === 'string' ? { result, progress } : { result };
-  return move({ [transferableSymbol]: [...buffersIn(end)], [valueSymbol]: end } as never);
+  return move({ [transferableSymbol]: buffersIn(end), [valueSymbol]: end } as never);
 }

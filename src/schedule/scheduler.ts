@@ -2,11 +2,12 @@
 //
 // New work gets a short trial. Work that outlasts it holds megabytes between its slices, so it needs one of a
 // limited number of seats. Without one it is dropped, and started again when a seat is free.
+
 import { abortable } from './abortable.js';
 import { FairQueue, type Waiter } from './fair-queue.js';
 import { Seats } from './seats.js';
 import {
-  buffersIn,
+  bytesIn,
   type OrderOf,
   type ResultOf,
   type Slice,
@@ -23,6 +24,7 @@ export interface Caller {
 
 /** How a piece of work gets at the workers. */
 export interface Turn<Tasks extends TaskTable> {
+  readonly signal: AbortSignal;
   /** One slice of a task. */
   step<Name extends keyof Tasks>(
     task: Name,
@@ -43,7 +45,7 @@ const SLICE_MS = 60;
 /** Work that holds more than this, which only a long orbit does, needs one of the few large seats as well. */
 const LARGE_BYTES = 16 * 2 ** 20;
 
-class Unseated extends Error {}
+export class Unseated extends Error {}
 
 interface Work extends Caller {
   readonly serial: number;
@@ -96,9 +98,10 @@ export class Scheduler<Tasks extends TaskTable> {
 
   private turnOf(work: Work): Turn<Tasks> {
     const turn: Turn<Tasks> = {
+      signal: work.signal,
       step: async (task, order, progress = {}) => {
         if (work.spentMs >= TRIAL_MS) this.seat(work);
-        await turn.reserve([...buffersIn(progress)].reduce((bytes, buffer) => bytes + buffer.byteLength, 0));
+        await turn.reserve(bytesIn(progress));
         return this.runSlice(work, { task, order, progress, milliseconds: work.seated ? SLICE_MS : TRIAL_MS });
       },
       async finish(task, order) {

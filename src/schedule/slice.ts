@@ -22,12 +22,25 @@ export interface Workers<Tasks extends TaskTable> {
   run<Name extends keyof Tasks>(slice: Slice<Tasks, Name>): Promise<SliceEnd<ResultOf<Tasks, Name>>>;
 }
 
-/** The buffers in a message that can move to the other thread without being copied. */
-export function buffersIn(value: unknown, found = new Set<ArrayBuffer>()): Set<ArrayBuffer> {
-  if (ArrayBuffer.isView(value)) {
-    if (value.buffer instanceof ArrayBuffer) found.add(value.buffer);
-  } else if (typeof value === 'object' && value !== null && !Array.isArray(value)) {
-    for (const member of Object.values(value)) buffersIn(member, found);
+function allBuffersIn(value: unknown, found = new Set<ArrayBufferLike>()): Set<ArrayBufferLike> {
+  if (ArrayBuffer.isView(value)) found.add(value.buffer);
+  else if (typeof value === 'object' && value !== null) {
+    // A list of numbers, or of lines of text, may be long.
+    const members = Array.isArray(value) ? (isRecord(value[0]) ? value : []) : Object.values(value);
+    for (const member of members) allBuffersIn(member, found);
   }
   return found;
+}
+
+function isRecord(value: unknown): boolean {
+  return typeof value === 'object' && !Array.isArray(value);
+}
+
+/** The buffers in a message that can move to the other thread without being copied. */
+export function buffersIn(value: unknown): ArrayBuffer[] {
+  return [...allBuffersIn(value)].filter((buffer) => buffer instanceof ArrayBuffer);
+}
+
+export function bytesIn(value: unknown): number {
+  return [...allBuffersIn(value)].reduce((bytes, buffer) => bytes + buffer.byteLength, 0);
 }

@@ -38,7 +38,7 @@ const ACCURACY_BITS = 40;
 const NOISE_BITS = 24;
 
 /** A second opinion from each part of the view is worth about 10 ms. */
-const CHEAP_STRETCHES = 30;
+const CHEAP_STRETCHES = 10;
 
 /** Searches from the view's centre and then, for a lower period, from each sixteenth of the view. */
 export async function findNucleus(search: NucleusSearch): Promise<Nucleus | undefined> {

@@ -47,14 +47,15 @@ export function startReference(point: Position, mostBytes = 2 ** 28): Reference 
   };
 }
 
-/** The number of steps that take the native kernel about a third of a millisecond. */
+/** The number of steps that take the native kernel about a millisecond. */
 export function stepsPerStretch(bits: number): number {
-  return Math.ceil(6e5 / ((bits / 64) ** 2 + 100));
+  const words = bits / 64;
+  return Math.ceil(3e6 / (Math.min(words * words, 150 * words) + 150));
 }
 
 /** Under `auto`, an orbit is not followed further than this: some seconds of work, at any precision. */
 export function longestAutoOrbit(bits: number): number {
-  return Math.max(2 ** 22, 2 ** Math.floor(Math.log2(2 ** 14 * stepsPerStretch(bits))));
+  return Math.max(2 ** 22, 2 ** Math.floor(Math.log2(2 ** 12 * stepsPerStretch(bits))));
 }
 
 /** Extends a reference to a length, or until it ends. Returns false if it was asked to pause before that. */
@@ -65,7 +66,7 @@ export function growReference(
   shouldPause: () => boolean,
 ): boolean {
   const { open } = reference;
-  const steps = Math.max(16, stepsPerStretch(reference.bits));
+  const steps = Math.max(32, stepsPerStretch(reference.bits));
   const isDone = () => reference.length >= goal.until || reference.end !== 'open';
   while (!isDone()) {
     const { rows, last, length } = reference;

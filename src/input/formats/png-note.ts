@@ -19,7 +19,7 @@ export interface ByteSource {
   read(start: number, length: number): Promise<Uint8Array>;
 }
 
-const LONGEST_NOTE = 2 ** 18;
+const LONGEST_NOTE = 2 ** 19;
 
 export async function readViewNote(png: ByteSource): Promise<Record<string, string>> {
   const latin1 = new TextDecoder('latin1');
