@@ -3,7 +3,7 @@ import type { TileAddress } from '../src/plane/tile.js';
 import { warmUp } from './cold-tiles.js';
 import { DEEP_PLACES, SHALLOW_PLACES, tileUrl } from './places.js';
 import { geometricMean, header, heading, median, percentile, repeat, row, verdict } from './report.js';
-import { type MeasuredServer, withBaseline } from './server.js';
+import { AVX2, MeasuredServer, withBaseline } from './server.js';
 
 const DEEPEST = 90;
 const SEED = Number(process.env.SEED ?? 1);

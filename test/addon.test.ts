@@ -106,11 +106,9 @@ describe('the addon checks what it is handed', () => {
     ['columns', () => fastest.advanceDirect({ ...sheet, columns: new Float64Array(7) }, chunk)],
     ['res', () => fastest.markBulbs({ ...sheet, res: new Float64Array(7) })],
     ['width', () => fastest.advanceDirect({ ...sheet, width: Number.NaN }, chunk)],
-    ['records', () => fastest.advanceDirect(sheet, { ...chunk, records: recordOf(SAMPLE, 64) })],
-    ['records', () => fastest.advanceBlocks(sheet, { ...chunk, records: recordOf(BLOCK, -1) }, orbit)],
     ['records', () => fastest.advancePerturbed(sheet, { ...chunk, records: new Float64Array(5000 * SAMPLE) }, orbit)],
     ['out', () => fastest.openBlocks(sheet, block, orbit, new Float64Array(63 * SAMPLE))],
-    ['out', () => fastest.splitBlock(sheet, block, new Float64Array(15 * BLOCK))],
+    ['out', () => fastest.splitBlocks(sheet, block, new Float64Array(15 * BLOCK))],
     ['out', () => fastest.keepUndecided(sheet, block, BLOCK, new Float64Array(SAMPLE))],
     ['listed', () => fastest.takeCensus(sheet, 100, new Int32Array(64))],
     ['table', () => fastest.advancePerturbed(sheet, chunk, { ...orbit, rows: 1e6 })],
@@ -135,12 +133,12 @@ describe('the addon checks what it is handed', () => {
     );
   });
 
-  test('and keeps to its fuel, and within the table, whatever place a record names', () => {
+  test('and keeps to its fuel, and within the table, whatever sample and place a record names', () => {
     fc.assert(
-      fc.property(fc.double(), (place) => {
+      fc.property(fc.double(), fc.double(), (sample, place) => {
         const blank = { ...sheet, counts: new Uint32Array(64) };
-        const samples = { ...chunk, records: recordOf(SAMPLE, 5, 8, place, 1, 1, -60, 1, 1, 1, 1), fuel: 1000 };
-        const blocks = { ...samples, records: recordOf(BLOCK, 0, 8, place, 1, 1, -60, 1, 1, 1, 1) };
+        const samples = { ...chunk, records: recordOf(SAMPLE, sample, 8, place, 1, 1, -60, 1, 1, 1, 1), fuel: 1000 };
+        const blocks = { ...samples, records: recordOf(BLOCK, sample, 8, place, 1, 1, -60, 1, 1, 1, 1) };
         expect(
           fastest.advancePerturbed(blank, samples, orbit) + fastest.advanceBlocks(blank, blocks, orbit),
         ).toBeLessThan(2100);

@@ -8,4 +8,4 @@ export MANDELTILE_ADDON="$PWD/build/sanitized.node"
 CC=gcc CFLAGS='-O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all' node scripts/build-addon.js --out "$MANDELTILE_ADDON"
 # Node itself frees little at its exit, so leaks are not looked for.
 ASAN_OPTIONS=detect_leaks=0 LD_PRELOAD="$(gcc -print-file-name=libasan.so)" \
-  node node_modules/vitest/vitest.mjs run test/addon.test.ts test/shortcuts.test.ts
+  node node_modules/vitest/vitest.mjs run test/addon.test.ts test/shortcuts.test.ts test/blocks.test.ts

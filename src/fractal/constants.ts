@@ -35,6 +35,8 @@ export const BLOCK_CY = 26;
 export const BLOCK_RADIUS = 27;
 /** 1 once its polynomial cannot take another step. */
 export const BLOCK_SPENT = 28;
+/** The share of a block's spread that its terms beyond the square may have. */
+export const MOST_BEND = 0.25;
 /** The side of the smallest block, in samples. */
 export const LEAST_SIDE = 8;
 /** A block splits into this many parts each way. */

@@ -8,7 +8,7 @@ export interface Kernel extends OrbitKernel {
   readonly name: string;
   markBulbs(sheet: Sheet): void;
   advanceBlocks(sheet: Sheet, chunk: Chunk, orbit: Orbit): number;
-  splitBlock(sheet: Sheet, block: Float64Array, out: Float64Array): number;
+  splitBlocks(sheet: Sheet, blocks: Float64Array, out: Float64Array): number;
   keepUndecided(sheet: Sheet, records: Float64Array, size: number, out: Float64Array): number;
   openBlocks(sheet: Sheet, blocks: Float64Array, orbit: Orbit, out: Float64Array): number;
   advancePerturbed(sheet: Sheet, chunk: Chunk, orbit: Orbit): number;

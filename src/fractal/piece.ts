@@ -58,6 +58,10 @@ export function computePiece(
   return { width, height, counts, fractions, slopesX, slopesY, paces };
 }
 
+export function stepsOf({ levels = [] }: Progress): number {
+  return levels.reduce((sum, { spent, round, stage }) => sum + spent + (stage === 'round' ? round.spent : 0), 0);
+}
+
 function startLevel({ grid, rule, reference }: Piece, finer: readonly Rounds[], kernel: Kernel): Rounds {
   const own = finer.reduce(halveGrid, grid);
   const share = 2 ** -finer.length;

@@ -2,7 +2,20 @@
 // and then the blocks, which split and at last open into more samples.
 
 import { addWholeBlock, mostBlocks } from './blocks/split.js';
-import { BLOCK, BLOCK_SIDE, BLOCK_SPENT, CHUNK, LEAST_SIDE, RECORD_ITERATION, SAMPLE } from './constants.js';
+import {
+  BLOCK,
+  BLOCK_SIDE,
+  BLOCK_SPENT,
+  CHUNK,
+  HIGHEST_COUNT,
+  JUMP_TOLERANCE_LOG2,
+  LEAST_SIDE,
+  RECORD_ITERATION,
+  ROW_DRIVE_REACH,
+  ROW_END,
+  ROW_STEPS,
+  SAMPLE,
+} from './constants.js';
 import type { Orbit } from './deep/orbit.js';
 import type { Kernel } from './kernel.js';
 import { freeOf, popRecords, pushRecords, type RecordList, takeList } from './records.js';
@@ -17,6 +30,8 @@ export interface Round {
   readonly samples: RecordList;
   cursor: number;
   end: number;
+  /** Whether any block has been opened yet, in any round. */
+  hasOpened: boolean;
   /** Blocks that have had this round, that have not, and that are to be opened. */
   waiting: RecordList;
   due: RecordList;
@@ -25,7 +40,8 @@ export interface Round {
 
 /** Steps between two chances to pause: some milliseconds of work. */
 const FUEL = { portable: 2 ** 18, native: 2 ** 24 };
-const BLOCKS_AT_ONCE = 64;
+const CHEAP_PERIODS = 32;
+const BLOCKS_AT_ONCE = 256;
 
 export function firstRound(sheet: Sheet, until: number): Round {
   const [waiting, due, spentBlocks] = [0, 1, 2].map(() => takeList(mostBlocks(sheet), BLOCK));
@@ -36,6 +52,7 @@ export function firstRound(sheet: Sheet, until: number): Round {
     samples: takeList(mostBlocks(sheet) * LEAST_SIDE ** 2, SAMPLE),
     cursor: 0,
     end: 0,
+    hasOpened: false,
     waiting,
     due,
     spentBlocks,
@@ -64,6 +81,7 @@ export function runRound(
     else if (round.due.length > 0) advanceSomeBlocks(round, sheet, orbit, kernel, fuel);
     else if (round.spentBlocks.length > 0) {
       const blocks = popRecords(round.spentBlocks, (BLOCK * CHUNK) / LEAST_SIDE ** 2);
+      round.hasOpened = true;
       round.cursor = round.samples.length;
       round.end = round.cursor + kernel.openBlocks(sheet, blocks, orbit, freeOf(round.samples));
     } else return true;
@@ -71,9 +89,20 @@ export function runRound(
   }
 }
 
+/**
+ * Where one jump takes any sample round the whole orbit, stopping for a round would cost more than many periods do. So
+ * samples run ahead of the rounds, to this iteration.
+ */
+function cheapStretchOf({ columns, rows, unit, shortcuts }: Sheet, { table, last }: Orbit): number {
+  const distanceLog2 = Math.log2(Math.abs(columns[0]) + Math.abs(rows[0]) + 2 * (columns.length + rows.length));
+  const isValid = table[ROW_END] === last && 2 * distanceLog2 + unit - JUMP_TOLERANCE_LOG2 < table[ROW_DRIVE_REACH];
+  return shortcuts && isValid ? Math.min(HIGHEST_COUNT, CHEAP_PERIODS * table[ROW_STEPS]) : 0;
+}
+
 function advanceSamples(round: Round, sheet: Sheet, orbit: Orbit, kernel: Kernel, fuel: number): void {
   const end = Math.min(round.end, round.cursor + CHUNK * SAMPLE);
-  const chunk = { records: round.samples.records.subarray(round.cursor, end), until: round.until, fuel };
+  const until = Math.max(round.until, cheapStretchOf(sheet, orbit));
+  const chunk = { records: round.samples.records.subarray(round.cursor, end), until, fuel };
   const spent =
     (sheet.perturbed ? kernel.advancePerturbed(sheet, chunk, orbit) : 0) + kernel.advanceDirect(sheet, chunk);
   round.spent += spent;
@@ -88,9 +117,9 @@ function advanceSomeBlocks(round: Round, sheet: Sheet, orbit: Orbit, kernel: Ker
   round.spent += kernel.advanceBlocks(sheet, { records, until, fuel }, orbit);
   for (let at = 0; at < records.length; ) {
     const fate = fateOf(records, at, until);
-    const end = fate === 'split' ? at + BLOCK : endOfRun(records, at, until);
+    const end = endOfRun(records, at, until);
     const run = records.subarray(at, end);
-    if (fate === 'split') due.length += kernel.splitBlock(sheet, run, freeOf(due));
+    if (fate === 'split') due.length += kernel.splitBlocks(sheet, run, freeOf(due));
     else pushRecords(fate === 'open' ? spentBlocks : fate === 'wait' ? waiting : due, run);
     at = end;
   }

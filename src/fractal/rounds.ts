@@ -98,7 +98,8 @@ function plan(rounds: Rounds, rule: Rule, kernel: Kernel): Rounds['stage'] {
   const samples = sheet.counts.length;
   rounds.spent += round.spent;
   if (round.until >= rounds.limit) return 'done';
-  const census = kernel.takeCensus(sheet, round.until, search.patches);
+  const isUntouched = !round.hasOpened && round.waiting.length > 0 && 2 * round.spent <= LEAST_ROUND_COST;
+  const census = isUntouched ? before : kernel.takeCensus(sheet, round.until, search.patches);
   const wasQuiet = rounds.mayEndEarly && isQuiet(rule, samples, census, before.freed);
   rounds.census = census;
   if (census.undecided === 0 || (wasQuiet && areSpecks(rule, samples, census))) return 'done';

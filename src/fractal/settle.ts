@@ -77,5 +77,8 @@ export function settle(sheet: Sheet, record: Float64Array, count: number, z: Esc
   passSteps(record, (smooth ?? count) - iteration);
   // In open country the resolving count gives way to the smooth count, which is the same at every zoom.
   const lag = sheet.grain ? record[SAMPLE_LAG] / (1 + (x * x + y * y) / (LAG_FADE * sheet.grain) ** 2) : 0;
-  decide(sheet, record, count, (smooth ?? count) - count - lag, x, y);
+  // For a picture, the twin in C does not go back for the exact count, and holds the smooth one against the limit.
+  const whole =
+    sheet.grain && !sheet.careful ? Math.min(count, Math.max(1, Math.round((smooth ?? count) - 0.3))) : count;
+  decide(sheet, record, whole, (smooth ?? count) - whole - lag, x, y);
 }

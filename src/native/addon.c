@@ -45,27 +45,26 @@ static napi_value callMarkBulbs(napi_env env, napi_callback_info info) {
 static napi_value callAdvanceBlocks(napi_env env, napi_callback_info info) {
   Call call = readCall(env, info);
   Sheet sheet = readSheet(&call.reader, call.arguments[0]);
-  Chunk chunk = readChunk(&call.reader, call.arguments[1], &sheet, BLOCK);
+  Chunk chunk = readChunk(&call.reader, call.arguments[1], BLOCK);
   Orbit orbit = readOrbit(&call.reader, call.arguments[2], 0);
   return call.reader.problem ? refuse(&call.reader) : number(env, call.loops->advanceBlocks(&sheet, &chunk, &orbit));
 }
 
-static napi_value callSplitBlock(napi_env env, napi_callback_info info) {
+static napi_value callSplitBlocks(napi_env env, napi_callback_info info) {
   Call call = readCall(env, info);
   Sheet sheet = readSheet(&call.reader, call.arguments[0]);
   int count;
-  const double *block = recordsIn(&call.reader, call.arguments[1], &sheet, BLOCK, &count);
-  require(&call.reader, count == 1, "records");
-  size_t length = SPLIT * SPLIT * BLOCK;
+  const double *blocks = recordsIn(&call.reader, call.arguments[1], BLOCK, &count);
+  size_t length = (size_t)count * SPLIT * SPLIT * BLOCK;
   double *out = arrayIn(&call.reader, call.arguments[2], "out", napi_float64_array, &length);
-  return call.reader.problem ? refuse(&call.reader) : number(env, call.loops->splitBlock(&sheet, block, out));
+  return call.reader.problem ? refuse(&call.reader) : number(env, call.loops->splitBlocks(&sheet, blocks, count, out));
 }
 
 static napi_value callKeepUndecided(napi_env env, napi_callback_info info) {
   Call call = readCall(env, info);
   Sheet sheet = readSheet(&call.reader, call.arguments[0]);
   int count, size = numberIn(&call.reader, call.arguments[2], "size", SAMPLE, BLOCK) == BLOCK ? BLOCK : SAMPLE;
-  const double *records = recordsIn(&call.reader, call.arguments[1], &sheet, size, &count);
+  const double *records = recordsIn(&call.reader, call.arguments[1], size, &count);
   size_t length = (size_t)count * size;
   double *out = arrayIn(&call.reader, call.arguments[3], "out", napi_float64_array, &length);
   if (call.reader.problem) return refuse(&call.reader);
@@ -76,7 +75,7 @@ static napi_value callOpenBlocks(napi_env env, napi_callback_info info) {
   Call call = readCall(env, info);
   Sheet sheet = readSheet(&call.reader, call.arguments[0]);
   int count;
-  const double *blocks = recordsIn(&call.reader, call.arguments[1], &sheet, BLOCK, &count);
+  const double *blocks = recordsIn(&call.reader, call.arguments[1], BLOCK, &count);
   Orbit orbit = readOrbit(&call.reader, call.arguments[2], 0);
   size_t length = (size_t)count * LEAST_SIDE * LEAST_SIDE * SAMPLE;
   double *out = arrayIn(&call.reader, call.arguments[3], "out", napi_float64_array, &length);
@@ -87,7 +86,7 @@ static napi_value callOpenBlocks(napi_env env, napi_callback_info info) {
 static napi_value callAdvancePerturbed(napi_env env, napi_callback_info info) {
   Call call = readCall(env, info);
   Sheet sheet = readSheet(&call.reader, call.arguments[0]);
-  Chunk chunk = readChunk(&call.reader, call.arguments[1], &sheet, SAMPLE);
+  Chunk chunk = readChunk(&call.reader, call.arguments[1], SAMPLE);
   Orbit orbit = readOrbit(&call.reader, call.arguments[2], 0);
   return call.reader.problem ? refuse(&call.reader) : number(env, call.loops->advancePerturbed(&sheet, &chunk, &orbit));
 }
@@ -95,7 +94,7 @@ static napi_value callAdvancePerturbed(napi_env env, napi_callback_info info) {
 static napi_value callAdvanceDirect(napi_env env, napi_callback_info info) {
   Call call = readCall(env, info);
   Sheet sheet = readSheet(&call.reader, call.arguments[0]);
-  Chunk chunk = readChunk(&call.reader, call.arguments[1], &sheet, SAMPLE);
+  Chunk chunk = readChunk(&call.reader, call.arguments[1], SAMPLE);
   return call.reader.problem ? refuse(&call.reader) : number(env, call.loops->advanceDirect(&sheet, &chunk));
 }
 
@@ -184,7 +183,7 @@ static void addKernel(napi_env env, napi_value kernels, const Loops *loops) {
       {.utf8name = "name", .value = name, .attributes = napi_enumerable},
       {.utf8name = "markBulbs", .method = callMarkBulbs, .data = (void *)loops},
       {.utf8name = "advanceBlocks", .method = callAdvanceBlocks, .data = (void *)loops},
-      {.utf8name = "splitBlock", .method = callSplitBlock, .data = (void *)loops},
+      {.utf8name = "splitBlocks", .method = callSplitBlocks, .data = (void *)loops},
       {.utf8name = "keepUndecided", .method = callKeepUndecided, .data = (void *)loops},
       {.utf8name = "openBlocks", .method = callOpenBlocks, .data = (void *)loops},
       {.utf8name = "advancePerturbed", .method = callAdvancePerturbed, .data = (void *)loops},

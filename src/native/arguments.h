@@ -1,5 +1,5 @@
-/* Reads JavaScript objects into the structs of kernel.h. Every length and index is checked here, so that
- * the loops can trust them. The first failure is kept in `problem`; after it, values read as 0. */
+/* Reads JavaScript objects into the structs of kernel.h. Every length is checked here, so that
+ * the loops can trust it. The first failure is kept in `problem`; after it, values read as 0. */
 #pragma once
 #include "kernel.h"
 #include <node_api.h>
@@ -97,22 +97,17 @@ static Sheet readSheet(Reader *r, napi_value object) {
   return s;
 }
 
-/* Up to CHUNK records of `size` numbers, each of which names a sample of the sheet. */
-static double *recordsIn(Reader *r, napi_value value, const Sheet *sheet, int size, int *count) {
+/* Up to CHUNK records of `size` numbers. */
+static double *recordsIn(Reader *r, napi_value value, int size, int *count) {
   size_t length = 0;
   double *records = arrayIn(r, value, "records", napi_float64_array, &length);
   *count = require(r, length <= (size_t)CHUNK * size, "records") ? (int)(length / size) : 0;
-  const double samples = sheet->field.width * sheet->field.height;
-  bool areSamples = true;
-  for (int i = 0; i < *count; i++)
-    areSamples &= records[i * size + RECORD_SAMPLE] >= 0 && records[i * size + RECORD_SAMPLE] < samples;
-  require(r, areSamples, "records");
   return records;
 }
 
-static Chunk readChunk(Reader *r, napi_value object, const Sheet *sheet, int size) {
+static Chunk readChunk(Reader *r, napi_value object, int size) {
   Chunk c = {.until = readNumber(r, object, "until", 1, HIGHEST_COUNT), .fuel = readNumber(r, object, "fuel", 1, 1e12)};
-  c.records = recordsIn(r, property(r, object, "records"), sheet, size, &c.count);
+  c.records = recordsIn(r, property(r, object, "records"), size, &c.count);
   return c;
 }
 

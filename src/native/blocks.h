@@ -6,6 +6,7 @@ INLINE Mask holds(const Sheet *sheet, const Orbit *orbit, const Delta *delta, co
                   Vector perSample) {
   Vector sum = sumFrom(delta, 1, DEGREE), spread = sum * powerOfTwo(delta->exponent);
   Mask good = atMost(sumFrom(delta, DEGREE - 1, DEGREE), sheet->blockTolerance * perSample * boundOf(delta->terms[1]));
+  good &= atMost(sumFrom(delta, 3, DEGREE), MOST_BEND * sum);
   if (place.fine <= 0) good &= atMost(mulAdd(spread, spread + 4, sizeOf(p, place)), all(4 - 0x1p-40));
   else if (hasOrbitCrossed(orbit, place)) return (Mask){0};
   else good &= ~atMost(all(-place.fine), exponentOf(sum + boundOf(delta->terms[0])) + delta->exponent + 4);

@@ -25,27 +25,37 @@ static void markBulbs(const Sheet *sheet) {
 
 INLINE double driveOf(const Sheet *sheet) { return sheet->julia ? 0 : sheet->pitch * powerOfTwo(all(sheet->unit))[0]; }
 
-/* Takes `first` steps and then `looks - 1` times LOOK_STEPS more. Returns the lanes that stayed within the radius. */
-INLINE Lanes runBatch(const Sheet *sheet, State *z, Resolving *r, const Vector *cx, const Vector *cy, int first,
-                      int looks, Kind kind) {
+/* A picture needs no exact count, so it settles a sample from where it is first seen outside, and repeats nothing. */
+INLINE bool settlesFromOutside(Kind kind) { return kind.resolving && !kind.careful; }
+
+/* Takes `first` steps, and then LOOK_STEPS at a time up to `steps` in all, or until a `live` lane can be settled.
+ * Leaves in `steps` how many it took. Returns the lanes that stayed within the radius. */
+INLINE Lanes runBatch(const Sheet *sheet, State *z, Resolving *r, const Vector *cx, const Vector *cy, Lanes live,
+                      int first, int *steps, Kind kind) {
   const Vector drive = all(driveOf(sheet));
-  Lanes within = firstLanes(kind.chains * LANES);
+  Lanes within = live;
+  int taken = 0;
   if (kind.resolving)
     EACH_CHAIN(k, kind.chains) r[k].recent = slopeLog2Of(sheet, biasedLog2(squaredLength(z[k].dx, z[k].dy)), LOG2_BIAS);
-  for (int steps = first; looks > 0; looks--, steps = LOOK_STEPS) {
-    UNROLLED for (int n = 0; n < steps; n++) EACH_CHAIN(k, kind.chains) {
+  for (int more = first; taken < *steps && (within == live || !settlesFromOutside(kind));
+       taken += more, more = LOOK_STEPS) {
+    UNROLLED for (int n = 0; n < more; n++) EACH_CHAIN(k, kind.chains) {
       z[k] = step(z[k], cx[k], cy[k], drive, kind.slopes);
       if (kind.careful) within &= ~inChain(~isWithin(sheet, z[k], true), k);
     }
-    if (kind.resolving)
-      EACH_CHAIN(k, kind.chains) {
-        Vector size = squaredLength(z[k].x, z[k].y), slope = squaredLength(z[k].dx, z[k].dy);
-        passSteps(r + k, steps);
-        look(r + k, sheet, atMost(size, all(4)), biasedLog2(size), biasedLog2(slope), LOG2_BIAS);
-      }
+    if (!kind.resolving) continue;
+    Lanes inside = 0;
+    EACH_CHAIN(k, kind.chains) {
+      Vector size = squaredLength(z[k].x, z[k].y), slope = squaredLength(z[k].dx, z[k].dy);
+      passSteps(r + k, more);
+      look(r + k, sheet, atMost(size, all(4)), biasedLog2(size), biasedLog2(slope), LOG2_BIAS);
+      inside |= inChain(atMost(size, all(4)), k);
+    }
+    if (!kind.careful) within &= inside;
   }
-  if (!kind.careful)
+  if (!kind.careful && !kind.resolving)
     EACH_CHAIN(k, kind.chains) within &= ~inChain(~isWithin(sheet, z[k], false), k);
+  *steps = taken;
   return within;
 }
 
@@ -82,7 +92,7 @@ INLINE void refill(const Sheet *sheet, const Chunk *chunk, Crew *crew, States *z
     double *record = chunk->records + SAMPLE * crew->next++;
     if (!(record[RECORD_PLACE] == DIRECT && record[RECORD_ITERATION] >= 0 && record[RECORD_ITERATION] < chunk->until))
       continue;
-    uint32_t sample = (uint32_t)record[RECORD_SAMPLE];
+    uint32_t sample = sampleOf(sheet, record);
     if (sheet->field.counts[sample] != 0) continue;
     LANE(z->x, lane) = LANE(crew->savedX, lane) = record[RECORD_TERMS];
     LANE(z->y, lane) = LANE(crew->savedY, lane) = record[RECORD_TERMS + 1];
@@ -117,12 +127,12 @@ INLINE double advanceDirectAs(const Sheet *sheet, const Chunk *chunk, Kind kind)
   for (int lane = 0; lane < lanes; lane++) refill(sheet, chunk, &crew, after, lane, kind);
 
   while (crew.live && spent < chunk->fuel) {
-    const int batch = batchFor(spent / (crew.taken > lanes / 2 ? crew.taken - lanes / 2 : 1));
+    int batch = settlesFromOutside(kind) ? 32 : batchFor(spent / (crew.taken > lanes / 2 ? crew.taken - lanes / 2 : 1));
     States *last = after;
     after = before, before = last;
     State z[PLAIN_CHAINS];
     EACH_CHAIN(k, kind.chains) z[k] = (State){before->x[k], before->y[k], before->dx[k], before->dy[k]};
-    Lanes escaped = ~runBatch(sheet, z, crew.resolving, crew.cx, crew.cy, LOOK_STEPS, batch / LOOK_STEPS, kind);
+    Lanes escaped = ~runBatch(sheet, z, crew.resolving, crew.cx, crew.cy, crew.live, LOOK_STEPS, &batch, kind);
     Lanes stopped = 0, repeated = 0, due = 0;
     const double elapsed = crew.elapsed += batch;
     EACH_CHAIN(k, kind.chains) {
@@ -139,12 +149,14 @@ INLINE double advanceDirectAs(const Sheet *sheet, const Chunk *chunk, Kind kind)
     EACH_LANE(lane, done) {
       double *record = crew.record[lane], iteration = LANE(crew.start, lane) + elapsed;
       if (escaped >> lane & 1) {
-        Escapee one = {LANE(before->x, lane), LANE(before->y, lane), LANE(before->dx, lane), LANE(before->dy, lane),
-                       LANE(crew.cx, lane),   LANE(crew.cy, lane),   iteration - batch,      0};
-        addEscapee(sheet, &escapees, record, one, kind.resolving ? crew.resolving : NULL, lane, batch);
+        const States *from = settlesFromOutside(kind) ? after : before;
+        const int back = settlesFromOutside(kind) ? 0 : batch;
+        Escapee one = {LANE(from->x, lane), LANE(from->y, lane), LANE(from->dx, lane), LANE(from->dy, lane),
+                       LANE(crew.cx, lane), LANE(crew.cy, lane), iteration - back,     0};
+        addEscapee(sheet, &escapees, record, one, kind.resolving ? crew.resolving : NULL, lane, back);
       } else if ((stopped | repeated) >> lane & 1) {
-        if (stopped >> lane & 1) stopInThicket(sheet, (int)record[RECORD_SAMPLE], crew.resolving, lane, iteration);
-        else sheet->field.counts[(int)record[RECORD_SAMPLE]] = INSIDE;
+        if (stopped >> lane & 1) stopInThicket(sheet, sampleOf(sheet, record), crew.resolving, lane, iteration);
+        else sheet->field.counts[sampleOf(sheet, record)] = INSIDE;
         record[RECORD_ITERATION] = INFINITY;
       } else {
         release(&crew, after, lane, kind);

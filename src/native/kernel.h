@@ -20,6 +20,12 @@ typedef struct {
   double juliaRe, juliaIm, norm, radius;
 } Sheet;
 
+/* The sample that a record names, whatever it holds. */
+static inline uint32_t sampleOf(const Sheet *sheet, const double *record) {
+  const double sample = record[RECORD_SAMPLE];
+  return sample > 0 && sample < sheet->field.width * sheet->field.height ? (uint32_t)(int32_t)sample : 0;
+}
+
 typedef struct {
   double *table;
   int rows, last, crossing;
@@ -73,7 +79,7 @@ typedef struct {
   const char *name;
   void (*markBulbs)(const Sheet *);
   double (*advanceBlocks)(const Sheet *, const Chunk *, const Orbit *);
-  int (*splitBlock)(const Sheet *, const double *block, double *out);
+  int (*splitBlocks)(const Sheet *, const double *blocks, int count, double *out);
   int (*keepUndecided)(const Sheet *, const double *records, int count, int size, double *out);
   int (*openBlocks)(const Sheet *, const double *blocks, int count, const Orbit *, double *out);
   double (*advancePerturbed)(const Sheet *, const Chunk *, const Orbit *);

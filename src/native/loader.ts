@@ -4,7 +4,7 @@ import { colourSmooth } from '../color/smooth.js';
 import { colourStructure } from '../color/structure.js';
 import { advanceBlocks } from '../fractal/blocks/advance.js';
 import { openBlocks } from '../fractal/blocks/open.js';
-import { keepUndecided, splitBlock } from '../fractal/blocks/split.js';
+import { keepUndecided, splitBlocks } from '../fractal/blocks/split.js';
 import { takeCensus } from '../fractal/census.js';
 import { advancePerturbed } from '../fractal/deep/perturbed.js';
 import { extendOrbit } from '../fractal/deep/segments.js';
@@ -23,7 +23,7 @@ export const portableKernel: Loops = {
   name: 'portable',
   markBulbs,
   advanceBlocks,
-  splitBlock,
+  splitBlocks,
   keepUndecided,
   openBlocks,
   advancePerturbed,

@@ -15,6 +15,6 @@
 #define LOOPS_OF(isa) JOIN(isa)
 
 const Loops LOOPS_OF(ISA) = {
-    NAME_OF(ISA),  markBulbs,  advanceBlocks, splitBlock,   keepUndecided,   openBlocks,  advancePerturbed,
+    NAME_OF(ISA),  markBulbs,  advanceBlocks, splitBlocks,  keepUndecided,   openBlocks,  advancePerturbed,
     advanceDirect, takeCensus, probeDirect,   colourSmooth, colourStructure, extendOrbit,
 };

@@ -15,9 +15,16 @@ typedef struct {
 
 /* Fills the vectors from the block's columns or rows. Past the sheet's edge the last one is repeated. */
 INLINE void spread(Vector *chains, const double *values, int first, int length, bool across) {
-  UNROLLED for (int lane = 0; lane < LEAST_SIDE; lane++) UNROLLED for (int row = 0; row < ROWS; row++) {
-    int at = first + (across ? lane : row);
-    LANE(chains, row * LEAST_SIDE + lane) = values[at < length ? at : length - 1];
+  if (first + LEAST_SIDE <= length) {
+    EACH_CHAIN(k, CHAINS) {
+      if (across) memcpy(chains + k, values + first + k * LANES % LEAST_SIDE, sizeof *chains);
+      else chains[k] = all(values[first + k * LANES / LEAST_SIDE]);
+    }
+    return;
+  }
+  for (int lane = 0; lane < WIDTH; lane++) {
+    int at = first + (across ? lane % LEAST_SIDE : lane / LEAST_SIDE);
+    LANE(chains, lane) = values[at < length ? at : length - 1];
   }
 }
 
@@ -84,10 +91,21 @@ INLINE double *openRows(const Sheet *sheet, const Opening *o, double *out, Kind 
 
   int steps = 0;
   Lanes within = lanes;
+  EACH_CHAIN(k, CHAINS) e.iteration[k] = all(iteration), e.count[k] = all(0);
   for (int more = LOOK_STEPS - (int)((int64_t)iteration % LOOK_STEPS);
        o->isDirect && within && steps + more <= OPENING_STEPS; more = LOOK_STEPS) {
-    within &= runBatch(sheet, z, r, e.cx, e.cy, more, 1, kind);
+    const Lanes before = within;
+    int taken = more;
+    within = runBatch(sheet, z, r, e.cx, e.cy, within, more, &taken, kind);
     steps += more;
+    if (!settlesFromOutside(kind)) continue;
+    EACH_CHAIN(k, CHAINS) {
+      /* From far out, these steps overflow. Such a lane stays where it was. */
+      Mask moves = maskOf(before >> (k * LANES)) & atMost(squaredLength(z[k].x, z[k].y), all(1e200));
+      e.x[k] = choose(moves, z[k].x, e.x[k]), e.y[k] = choose(moves, z[k].y, e.y[k]);
+      e.dx[k] = choose(moves, z[k].dx, e.dx[k]), e.dy[k] = choose(moves, z[k].dy, e.dy[k]);
+      e.iteration[k] = choose(moves, all(iteration + steps), e.iteration[k]);
+    }
   }
 
   States after;
@@ -104,9 +122,9 @@ INLINE double *openRows(const Sheet *sheet, const Opening *o, double *out, Kind 
   if (within == lanes) return out;
 
   EACH_CHAIN(k, CHAINS) {
-    e.iteration[k] = all(iteration), e.count[k] = all(0);
-    passSteps(r + k, -steps);
-    e.share[k] = r[k].share, e.lag[k] = r[k].lag, e.squaredLag[k] = r[k].squaredLag, e.steepest[k] = r[k].steepest;
+    Vector back = r[k].share * (iteration + steps - e.iteration[k]);
+    e.share[k] = r[k].share, e.steepest[k] = r[k].steepest;
+    e.lag[k] = r[k].lag - back, e.squaredLag[k] = mulSub(back, r[k].share, r[k].squaredLag);
   }
   e.drive = driveOf(sheet);
   Settled settled;
@@ -127,7 +145,7 @@ static int openBlocks(const Sheet *sheet, const double *blocks, int count, const
   double *next = out;
   for (const double *block = blocks; block < blocks + count * BLOCK; block += BLOCK) {
     if (!(block[RECORD_ITERATION] >= 0 && block[RECORD_ITERATION] < 0x1p53)) continue;
-    const int sample = (int)block[RECORD_SAMPLE];
+    const int sample = sampleOf(sheet, block);
     Vector slope = boundOf(allAt(block + RECORD_TERMS + 2)) * (own.pitch / block[BLOCK_RADIUS]);
     bool isSteep = roughLog2(slope)[0] + block[RECORD_EXPONENT] > DIRECT_BLOCK_LOG2;
     Opening o = {block, placeOf(orbit, block), !own.perturbed || (own.shortcuts && isSteep), sample % own.field.width,

@@ -4,138 +4,7 @@
  * Z_0 and so make full packets again. Those that can no longer take the long jumps wait apart. They are then
  * sorted by their δ, so that the lanes of a packet leave the orbit at about the same point. */
 #pragma once
-#include "open.h"
-
-typedef struct {
-  double *record;
-  double reach;
-} Laggard;
-
-typedef struct {
-  const Sheet *sheet;
-  const Orbit *orbit;
-  const Chunk *chunk;
-  Escapees escapees;
-  Queue queue;
-  Laggard laggards[CHUNK];
-  int laggardCount;
-  double spent;
-} Pass;
-
-typedef struct {
-  Delta delta[CHAINS];
-  Complex c[CHAINS];
-  Resolving resolving[CHAINS];
-  /* A lane's iteration is its `start` plus `elapsed`. */
-  Vector start[CHAINS];
-  double elapsed, needed, driveReach;
-  double *record[WIDTH];
-  Lanes live, crossed;
-  Place place;
-  /* Whether a burst has had to stop in this segment. */
-  bool isRough;
-} Packet;
-
-INLINE bool isDue(const Pass *pass, const double *record) {
-  double iteration = record[RECORD_ITERATION];
-  bool isEarly = iteration < pass->chunk->until || (record[SAMPLE_CROSSING] > 0 && iteration < INFINITY);
-  return record[RECORD_PLACE] >= 0 && iteration >= 0 && isEarly &&
-         pass->sheet->field.counts[(int)record[RECORD_SAMPLE]] == 0;
-}
-
-INLINE void load(Pass *pass, Queue *queue, Packet *p) {
-  const Sheet *sheet = pass->sheet;
-  const int count = dequeue(queue, p->record, WIDTH);
-  p->live = firstLanes(count), p->crossed = 0, p->isRough = false, p->elapsed = 0, p->needed = LOOK_STEPS;
-  p->place = placeOf(pass->orbit, p->record[0]);
-  for (int lane = 0; lane < WIDTH; lane++) {
-    const double *record = p->record[lane < count ? lane : 0];
-    uint32_t sample = (uint32_t)record[RECORD_SAMPLE];
-    loadDelta(p->delta, lane, record, 1);
-    if (sheet->grain > 0) loadResolving(p->resolving, lane, record);
-    LANE(&p->c[lane / LANES].x, lane % LANES) = sheet->columns[sample % sheet->field.width];
-    LANE(&p->c[lane / LANES].y, lane % LANES) = sheet->rows[sample / sheet->field.width];
-    LANE(p->start, lane) = record[RECORD_ITERATION];
-    p->crossed |= (Lanes)(record[SAMPLE_CROSSING] > 0) << lane;
-    if (pass->chunk->until - record[RECORD_ITERATION] > p->needed)
-      p->needed = pass->chunk->until - record[RECORD_ITERATION];
-  }
-  Vector driveReach = all(ZERO_EXPONENT);
-  EACH_CHAIN(k, CHAINS) driveReach = larger(driveReachOf(sheet, p->c[k], all(sheet->pitch)), driveReach);
-  p->driveReach = largestOf(driveReach);
-}
-
-/* Lanes that come with their `reach` are laggards. */
-static void park(Pass *pass, Packet *p, Lanes lanes, Place place, const Vector *reach) {
-  p->live &= ~lanes;
-  EACH_LANE(lane, lanes) {
-    double *record = p->record[lane];
-    record[RECORD_ITERATION] = LANE(p->start, lane) + p->elapsed;
-    storeDelta(p->delta, lane, record, 1);
-    storePlace(pass->orbit, place, record);
-    if (pass->sheet->grain > 0) storeResolving(p->resolving, lane, record);
-    if (!isDue(pass, record)) continue;
-    if (reach) pass->laggards[pass->laggardCount++] = (Laggard){record, LANE(reach, lane)};
-    else enqueue(&pass->queue, record);
-  }
-}
-
-/* The direct loop looks at all its lanes at once, so each comes to it at an iteration that is due for a look. A lane
- * that would escape on the way stays a step short of that, and needs no more looks. */
-INLINE void align(const Sheet *sheet, Resolving *r, State *z, Vector *iteration, Complex c) {
-  const Vector drive = all(driveOf(sheet));
-  Mask going = ~isDueForLook(*iteration);
-  for (int n = 1; n < LOOK_STEPS; n++) {
-    State next = step(*z, c.x, c.y, drive, true);
-    going &= isWithin(sheet, next, false);
-    *z = (State){choose(going, next.x, z->x), choose(going, next.y, z->y), choose(going, next.dx, z->dx),
-                 choose(going, next.dy, z->dy)};
-    Vector steps = choose(going, all(1), all(0));
-    *iteration += steps, r->lag = mulAdd(r->share, steps, r->lag),
-                         r->squaredLag = mulAdd(r->share * r->share, steps, r->squaredLag);
-    going &= ~isDueForLook(*iteration);
-  }
-  look(r, sheet, isDueForLook(*iteration), biasedLog2(squaredLength(z->x, z->y)),
-       biasedLog2(squaredLength(z->dx, z->dy)), LOG2_BIAS);
-}
-
-/* Hands lanes over to settling, or to the direct loop. */
-static void retire(Pass *pass, Packet *p, Lanes gone, Lanes ready) {
-  const Sheet *sheet = pass->sheet;
-  Resolving resolving[CHAINS];
-  Vector iteration[CHAINS];
-  States z;
-  p->live &= ~(gone | ready);
-  EACH_CHAIN(k, CHAINS) {
-    const Complex *a = p->delta[k].terms;
-    State own = inDoubles((State){a[0].x, a[0].y, a[1].x, a[1].y}, p->delta[k].exponent, p->place);
-    iteration[k] = p->start[k] + p->elapsed, resolving[k] = p->resolving[k];
-    if (sheet->grain > 0 && (ready >> (k * LANES) & firstLanes(LANES))) {
-      Vector scale = powerOfTwo(all(sheet->unit));
-      align(sheet, resolving + k, &own, iteration + k,
-            (Complex){mulAdd(p->c[k].x, scale, all(pass->orbit->cx)), mulAdd(p->c[k].y, scale, all(pass->orbit->cy))});
-    }
-    storeState(&z, k, own, true);
-  }
-  EACH_LANE(lane, ready) {
-    writeRecord(p->record[lane], &z, lane, LANE(iteration, lane));
-    if (sheet->grain > 0) storeResolving(resolving, lane, p->record[lane]);
-    p->record[lane][RECORD_PLACE] = DIRECT;
-  }
-  EACH_LANE(lane, gone) {
-    double *record = p->record[lane];
-    uint32_t sample = (uint32_t)record[RECORD_SAMPLE];
-    Escapee one = {LANE(z.x, lane),
-                   LANE(z.y, lane),
-                   LANE(z.dx, lane),
-                   LANE(z.dy, lane),
-                   sheet->res[sample % sheet->field.width],
-                   sheet->ims[sample / sheet->field.width],
-                   LANE(iteration, lane),
-                   record[SAMPLE_CROSSING]};
-    addEscapee(sheet, &pass->escapees, record, one, sheet->grain > 0 ? p->resolving : NULL, lane, 0);
-  }
-}
+#include "periods.h"
 
 /* At a point on the brink, |z| > 2 is 2 Z·δ + |δ|² > 4 - |Z|². */
 INLINE Mask isOutsideOnBrink(const Orbit *orbit, const Delta *delta, const Position *at, Place place) {
@@ -158,20 +27,15 @@ INLINE void inspect(Pass *pass, Packet *p, const Position *at) {
     Vector deltaLog2 = mulAdd(all(0.5), roughLog2(normOf(p->delta[k].terms[0])), p->delta[k].exponent);
     ready |= inChain(atMost(all(DIRECT_SLOPE_LOG2), slopeLog2) & atMost(all(DIRECT_DELTA_LOG2), deltaLog2), k);
     if (sheet->grain == 0) continue;
-    p->resolving[k].recent = slopeLog2Of(sheet, 2 * slopeLog2, 0);
-    look(p->resolving + k, sheet, looks, mulAdd(all(2), at[k].exponent, roughLog2(normOf(at[k].z))), 2 * slopeLog2, 0);
-    stopped |= inChain(isInThicket(p->resolving + k), k);
+    stopped |= inChain(lookAtPacket(sheet, p->resolving + k, looks,
+                                    mulAdd(all(2), at[k].exponent, roughLog2(normOf(at[k].z))), slopeLog2),
+                       k);
   }
   if (!((outside | gone | ready | stopped) & p->live)) return;
   EACH_LANE(lane, (outside | gone) & p->live & ~p->crossed)
     p->record[lane][SAMPLE_CROSSING] = LANE(p->start, lane) + p->elapsed;
   p->crossed |= outside | gone;
-  stopped &= p->live & ~p->crossed;
-  p->live &= ~stopped;
-  EACH_LANE(lane, stopped) {
-    stopInThicket(sheet, (int)p->record[lane][RECORD_SAMPLE], p->resolving, lane, LANE(p->start, lane) + p->elapsed);
-    p->record[lane][RECORD_ITERATION] = INFINITY;
-  }
+  stop(sheet, p, stopped & p->live & ~p->crossed);
   ready = sheet->shortcuts ? ready & p->live & ~p->crossed : 0;
   if ((gone & p->live) | ready) retire(pass, p, gone & p->live, ready), p->isRough = false;
 }
@@ -198,14 +62,15 @@ INLINE void rebaseIfDue(Pass *pass, Packet *p, Position *at) {
 /* Lanes whose δ lie within 2 to this power of each other stay together. */
 enum { SPREAD_LOG2 = 6 };
 
-INLINE const double *chooseJump(Pass *pass, Packet *p, const Delta *u, bool maySplit) {
+/* Leaves the largest reach that a lane needs in `needed`. */
+INLINE const double *chooseJump(Pass *pass, Packet *p, const Delta *u, bool maySplit, double *needed) {
   Vector reach[CHAINS], most = all(ZERO_EXPONENT), least = all(-ZERO_EXPONENT);
   EACH_CHAIN(k, CHAINS) {
     Mask live = maskOf(p->live >> (k * LANES));
     reach[k] = reachOf(pass->sheet, u + k, all(1), 1);
     most = choose(live, larger(reach[k], most), most), least = choose(live, smaller(reach[k], least), least);
   }
-  const double *jump = longestJump(pass->orbit, p->place.row, largestOf(most), p->driveReach);
+  const double *jump = longestJump(pass->orbit, p->place.row, *needed = largestOf(most), p->driveReach);
   if (!maySplit || jump == p->place.row || !isAtStart(pass->orbit, p->place)) return jump;
   /* The lanes that can take the longest jump of all go on. */
   const double *whole = p->place.row, lowest = -largestOf(-least);
@@ -252,18 +117,37 @@ INLINE double burst(const Sheet *sheet, const Orbit *orbit, Packet *p) {
   return steps;
 }
 
+/* Whether a jump has ended where no lane can be near to escaping, cancelling, being resolved or finishing. */
+INLINE bool isUneventful(const Pass *pass, const Packet *p, const double *jump, double reach) {
+  const Place place = p->place;
+  if (!jump || p->crossed || place.fine > 0 || isAtEnd(pass->orbit, place) || hasOrbitCrossed(pass->orbit, place))
+    return false;
+  const double own = reach + exponentOf(boundOf(allAt(jump + ROW_A)))[0] + jump[ROW_A + 2];
+  const double driven = p->driveReach + exponentOf(boundOf(allAt(jump + ROW_B)))[0] + jump[ROW_B + 2];
+  const double largest = (own > driven ? own : driven) + JUMP_TOLERANCE_LOG2 + 3;
+  return largest < DIRECT_DELTA_LOG2 && largest + 6 < exponentOf(boundOf(allAt(place.row + ROW_X)))[0] + place.fine;
+}
+
 INLINE void walkSamples(Pass *pass, Packet *p, bool areSorted) {
   const Sheet *sheet = pass->sheet;
   Position at[CHAINS];
+  bool mayNeedRebasing = true;
   EACH_CHAIN(k, CHAINS) at[k] = locate(p->delta + k, p->place);
   while (p->live && p->elapsed < p->needed && pass->spent < pass->chunk->fuel) {
-    rebaseIfDue(pass, p, at);
+    const bool maySplit = !areSorted || p->elapsed > 0;
+    if (mayNeedRebasing) rebaseIfDue(pass, p, at);
+    if (p->live && maySplit && sheet->shortcuts && isAtStart(pass->orbit, p->place) && isPeriodic(pass->orbit, p)) {
+      goRound(pass, p);
+      EACH_CHAIN(k, CHAINS) at[k] = locate(p->delta + k, p->place);
+    }
     if (!p->live) return;
+
     Delta u[CHAINS];
     EACH_CHAIN(k, CHAINS) square(u + k, p->delta + k, at + k, 1);
     const bool atWaypoint = p->place.offset == 0;
-    const double *jump = atWaypoint && sheet->shortcuts ? chooseJump(pass, p, u, !areSorted || p->elapsed > 0) : NULL;
-    double steps = jump ? jump[ROW_STEPS] : 1;
+    double reach = 0;
+    const double *jump = atWaypoint && sheet->shortcuts ? chooseJump(pass, p, u, maySplit, &reach) : NULL;
+    if (!p->live) return;
     p->place = jump ? arrive(rowAt(pass->orbit, jump[ROW_END])) : placeAfterStep(pass->orbit, p->place);
     EACH_CHAIN(k, CHAINS) {
       if (atWaypoint) combine(sheet, u + k, jump, p->c[k], all(sheet->pitch), 1);
@@ -271,15 +155,15 @@ INLINE void walkSamples(Pass *pass, Packet *p, bool areSorted) {
       p->delta[k].terms[0] = u[k].terms[0], p->delta[k].terms[1] = u[k].terms[1], p->delta[k].exponent = u[k].exponent;
     }
     const double calm = p->place.offset > 0 && !p->isRough ? burst(sheet, pass->orbit, p) : 0;
-    p->isRough = p->place.offset > 0;
-    steps += calm;
+    const double steps = (jump ? jump[ROW_STEPS] : 1) + calm;
+    p->isRough = p->place.offset > 0, p->elapsed += steps;
+    pass->spent += (SAMPLE_COST + calm) * __builtin_popcountll(p->live);
     EACH_CHAIN(k, CHAINS) {
       at[k] = locate(p->delta + k, p->place);
       if (sheet->grain > 0) passSteps(p->resolving + k, steps);
     }
-    p->elapsed += steps;
-    pass->spent += (SAMPLE_COST + calm) * __builtin_popcountll(p->live);
-    inspect(pass, p, at);
+    mayNeedRebasing = !isUneventful(pass, p, jump, reach);
+    if (mayNeedRebasing) inspect(pass, p, at);
   }
   park(pass, p, p->live, p->place, NULL);
 }

@@ -33,10 +33,12 @@ INLINE void look(Resolving *r, const Sheet *sheet, Mask due, Vector size, Vector
   r->recent = slopeLog2Of(sheet, slope, bias);
 }
 
-INLINE void passSteps(Resolving *r, double steps) {
+INLINE void passStepsOf(Resolving *r, Vector steps) {
   Vector lag = r->share * steps;
   r->lag += lag, r->squaredLag = mulAdd(lag, r->share, r->squaredLag);
 }
+
+INLINE void passSteps(Resolving *r, double steps) { passStepsOf(r, all(steps)); }
 
 /* Unlike its twin, this sets the bar too, which then need not be done at every look. */
 INLINE Mask isInThicket(Resolving *r) {

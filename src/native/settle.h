@@ -55,12 +55,14 @@ INLINE void leave(const Sheet *sheet, const Escapees *e, Lanes lanes, Settled *o
     State z[2];
     Vector size[2], steps[2], inside[2];
     Mask going[2], within[2];
+    Lanes anyGoing = 0;
     EACH_CHAIN(k, chains) {
       z[k] = (State){e->x[pair + k], e->y[pair + k], e->dx[pair + k], e->dy[pair + k]};
-      size[k] = steps[k] = inside[k] = all(0);
-      going[k] = within[k] = atMost(all(0), all(0));
+      size[k] = squaredLength(z[k].x, z[k].y), steps[k] = inside[k] = all(0);
+      within[k] = atMost(all(0), all(0));
+      going[k] = atMost(size[k], far) | atMost(e->iteration[pair + k], all(0));
+      anyGoing |= inChain(going[k], k);
     }
-    Lanes anyGoing = wanted;
     for (int n = 0; n < SETTLING_STEPS && (anyGoing & wanted); n++) {
       anyGoing = 0;
       EACH_CHAIN(k, chains) {
@@ -81,6 +83,10 @@ INLINE void leave(const Sheet *sheet, const Escapees *e, Lanes lanes, Settled *o
       Vector count = choose(atMost(e->count[at], all(0)), e->iteration[at] + inside[k] + 1, e->count[at]);
       Vector log2z = logarithm(size[k]) * 0.5, fraction = e->iteration[at] + steps[k] - count + 1 - logarithm(log2z);
       fraction = choose(going[k], all(0), fraction);
+      if (sheet->grain > 0 && !careful) {
+        Vector fewer = count - smaller(count, larger(count + fraction - 0.3 + WHOLE - WHOLE, all(1)));
+        count -= fewer, fraction += fewer;
+      }
       out->count[at] = __builtin_convertvector(smaller(count, all(HIGHEST_COUNT)), Counts);
       out->fraction[at] = __builtin_convertvector(fraction, Floats);
       if (!slopes) continue;
@@ -137,7 +143,7 @@ typedef struct {
 INLINE void addEscapee(const Sheet *sheet, Escapees *e, double *record, Escapee one, const Resolving *chains,
                        unsigned lane, double ahead) {
   int at = e->length++;
-  e->sample[at] = (int32_t)record[RECORD_SAMPLE];
+  e->sample[at] = sampleOf(sheet, record);
   LANE(e->x, at) = one.x, LANE(e->y, at) = one.y, LANE(e->dx, at) = one.dx, LANE(e->dy, at) = one.dy;
   LANE(e->cx, at) = one.cx, LANE(e->cy, at) = one.cy;
   LANE(e->iteration, at) = one.iteration, LANE(e->count, at) = one.count;

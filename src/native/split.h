@@ -41,9 +41,9 @@ INLINE void substitute(const double *whole, double *parts, int count) {
   for (int lane = 0; lane < count; lane++) storeDelta(&delta, lane, parts + lane * BLOCK, DEGREE);
 }
 
-static int splitBlock(const Sheet *sheet, const double *whole, double *out) {
+INLINE int splitOne(const Sheet *sheet, const double *whole, double *out) {
   const Field *field = &sheet->field;
-  const int left = (int)whole[RECORD_SAMPLE] % field->width, top = (int)whole[RECORD_SAMPLE] / field->width;
+  const int left = sampleOf(sheet, whole) % field->width, top = sampleOf(sheet, whole) / field->width;
   const int side =
       whole[BLOCK_SIDE] >= SPLIT && whole[BLOCK_SIDE] <= SPLIT * LONGEST_SIDE ? (int)whole[BLOCK_SIDE] / SPLIT : 1;
   int count = 0;
@@ -56,11 +56,17 @@ static int splitBlock(const Sheet *sheet, const double *whole, double *out) {
   return count * BLOCK;
 }
 
+static int splitBlocks(const Sheet *sheet, const double *blocks, int count, double *out) {
+  int length = 0;
+  for (int i = 0; i < count; i++) length += splitOne(sheet, blocks + i * BLOCK, out + length);
+  return length;
+}
+
 static int keepUndecided(const Sheet *sheet, const double *records, int count, int size, double *out) {
   const Field *field = &sheet->field;
   double *next = out;
   for (const double *record = records; record < records + count * size; record += size) {
-    const int sample = (int)record[RECORD_SAMPLE];
+    const int sample = sampleOf(sheet, record);
     const bool hasSide = size == BLOCK && record[BLOCK_SIDE] >= 1 && record[BLOCK_SIDE] <= SPLIT * LONGEST_SIDE;
     if (hasSide ? isDecided(field, sample % field->width, sample / field->width, (int)record[BLOCK_SIDE])
                 : field->counts[sample] != 0)

@@ -7,7 +7,7 @@ import { type Text, writeRows } from '../color/text.js';
 import { examinePoint } from '../fractal/analysis/point.js';
 import { carryOutSurvey } from '../fractal/analysis/survey.js';
 import type { Field } from '../fractal/field.js';
-import { computePiece, type Piece, type Progress } from '../fractal/piece.js';
+import { computePiece, type Piece, type Progress, stepsOf } from '../fractal/piece.js';
 import { giveBuffer } from '../fractal/spare-buffers.js';
 import { completeReference, type ViewReference } from '../fractal/view-reference.js';
 import type { Loops } from '../native/loader.js';
@@ -19,6 +19,8 @@ export type Product = Uint8Array | string[] | Float64Array;
 
 /** A field that took fewer steps a sample than this is quicker to compute again than to keep. */
 const STEPS_WORTH_KEEPING = 24;
+/** A piece is not paused before this. A cheap one that lost its turn to a busy machine would queue behind slow ones. */
+const CHEAP_STEPS = 2 ** 23;
 
 function produce(field: Field, output: Output, kernel: Loops): Product {
   if (output.kind === 'paint') return paint(field, output, kernel);
@@ -32,10 +34,10 @@ export const tasks = {
     kernel: Loops,
     shouldPause: () => boolean,
   ) {
-    const field = computePiece(order, progress, kernel, shouldPause);
+    const field = computePiece(order, progress, kernel, () => stepsOf(progress) > CHEAP_STEPS && shouldPause());
     if (typeof field === 'string') return field;
     const product = produce(field, order.output, kernel);
-    const costly = order.reference || (progress.levels?.[0].spent ?? 0) > STEPS_WORTH_KEEPING * field.counts.length;
+    const costly = order.reference || stepsOf(progress) > STEPS_WORTH_KEEPING * field.counts.length;
     if (order.keep && costly) return { product, field };
     giveBuffer(field.counts.buffer);
     return { product };

@@ -1,6 +1,6 @@
 // Runs the kernels on this thread.
 
-import { computePiece } from '../../dist/fractal/piece.js';
+import { computePiece, stepsOf } from '../../dist/fractal/piece.js';
 import { needsPerturbation } from '../../dist/fractal/sheet.js';
 import { completeReference, lengthFor, startViewReference } from '../../dist/fractal/view-reference.js';
 import { readParameters } from '../../dist/input/parameter.js';
@@ -46,17 +46,16 @@ export const distanceAt = (field, at) => Math.hypot(field.slopesX[at], field.slo
 export const view = (re, im, zoom, side = 127) =>
   viewGrid(readParameters(viewParameters(200_000), { re, im, zoom, width: side, height: side }), 200_000);
 
-export const stepsPerSample = ({ progress, counts }) =>
-  (progress.levels ?? []).reduce((sum, { spent }) => sum + spent, 0) / counts.length;
+export const stepsPerSample = ({ progress, counts }) => stepsOf(progress) / counts.length;
 
 /** The samples whose counts differ although they lie over 1/32 of a sample from the set, where rounding cannot matter. */
-export function stableDifferences(a, b) {
+export function stableDifferences(a, b, move = 2 ** -12) {
   const isClear = (field, at) => field.counts[at] > 0 && distanceAt(field, at) > 1 / 32;
-  // On the edge between two counts, the smooth count is the same on both sides, to within a move of 1/4096 sample.
+  // On the edge between two counts, the smooth count is the same on both sides, to within that move, in samples.
   const agrees = (at) =>
     a.counts[at] === b.counts[at] ||
     (a.counts[at] > 0 &&
-      Math.abs(a.counts[at] + a.fractions[at] - b.counts[at] - b.fractions[at]) < 1e-5 + 2 ** -12 / distanceAt(a, at));
+      Math.abs(a.counts[at] + a.fractions[at] - b.counts[at] - b.fractions[at]) < 1e-5 + move / distanceAt(a, at));
   return [...a.counts.keys()].filter((at) => (isClear(a, at) || isClear(b, at)) && !agrees(at));
 }
 

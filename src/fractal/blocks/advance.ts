@@ -8,6 +8,7 @@ import {
   BLOCK_RADIUS,
   BLOCK_SPENT,
   DEGREE,
+  MOST_BEND,
   RECORD_ITERATION,
   RESOLVED_FROM,
 } from '../constants.js';
@@ -41,6 +42,8 @@ function holds(sheet: Sheet, walker: Walker, perSample: number): boolean {
   const first = Math.abs(walker.terms[2]) + Math.abs(walker.terms[3]);
   const spread = walker.sumFrom(1) * powerOfTwo(walker.exponent);
   const isAccurate = walker.sumFrom(DEGREE - 1) <= sheet.blockTolerance * perSample * first;
+  // Around a minibrot the polynomial grows flatter with each period, until a small error there is a large move.
+  const isEven = walker.sumFrom(3) <= MOST_BEND * walker.sumFrom(1);
   const isWithin =
     walker.fine > 0
       ? !walker.hasOrbitCrossed && exponentOf(walker.sumFrom(0)) + walker.exponent + 4 < -walker.fine
@@ -48,5 +51,5 @@ function holds(sheet: Sheet, walker: Walker, perSample: number): boolean {
   const isUnresolved = spread * perSample * sheet.grain <= 2 ** RESOLVED_FROM;
   // A Julia set has no probes, so a block that has shrunk to a point leaves it to its samples to find their cycle.
   const hasShrunk = sheet.julia && spread < sheet.pitch * sheet.pitch;
-  return isAccurate && isWithin && isUnresolved && !hasShrunk;
+  return isAccurate && isEven && isWithin && isUnresolved && !hasShrunk;
 }

@@ -22,9 +22,10 @@ function sideFor({ width, height }: Sheet): number {
   return side;
 }
 
-/** A list that has room for this many records never overflows. */
+/** A list that has room for this many records never overflows, even if blocks at the edge had all their parts. */
 export function mostBlocks({ width, height }: Sheet): number {
-  return Math.ceil(width / LEAST_SIDE) * Math.ceil(height / LEAST_SIDE) + SPLIT * SPLIT;
+  const side = LEAST_SIDE * SPLIT;
+  return SPLIT * SPLIT * (Math.ceil(width / side) * Math.ceil(height / side) + 1);
 }
 
 function place(sheet: Sheet, records: Float64Array, at: number, column: number, row: number, side: number): void {
@@ -47,8 +48,15 @@ export function addWholeBlock(sheet: Sheet, blocks: RecordList): void {
   if (sheet.julia) block.set([block[BLOCK_CX], block[BLOCK_CY], block[BLOCK_RADIUS]], RECORD_TERMS);
 }
 
-/** Writes the parts of a block that have undecided samples. Returns the length of what it wrote. */
-export function splitBlock(sheet: Sheet, whole: Float64Array, records: Float64Array): number {
+/** Writes those parts of the blocks that have undecided samples. Returns the length of what it wrote. */
+export function splitBlocks(sheet: Sheet, blocks: Float64Array, out: Float64Array): number {
+  let length = 0;
+  for (let at = 0; at < blocks.length; at += BLOCK)
+    length += splitOne(sheet, blocks.subarray(at, at + BLOCK), out.subarray(length));
+  return length;
+}
+
+function splitOne(sheet: Sheet, whole: Float64Array, records: Float64Array): number {
   let at = 0;
   const [left, top] = [whole[RECORD_SAMPLE] % sheet.width, Math.floor(whole[RECORD_SAMPLE] / sheet.width)];
   const [side, radius] = [whole[BLOCK_SIDE], whole[BLOCK_RADIUS]];

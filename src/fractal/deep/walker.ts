@@ -90,7 +90,10 @@ export class Walker {
   /** Goes to Z_0, as if it had just been squared there: u = (x + iy + dx t) 2^exponent. */
   restart(x: number, y: number, dx: number, exponent: number): this {
     const { terms } = this;
-    [terms[0], terms[1], terms[2], terms[3]] = [x, y, dx, 0];
+    terms[0] = x;
+    terms[1] = y;
+    terms[2] = dx;
+    terms[3] = 0;
     this.exponent = exponent;
     this.arrive(0);
     return this;
@@ -133,7 +136,8 @@ export class Walker {
   rebase(): void {
     const { terms } = this;
     for (let k = 2; k < terms.length; k++) terms[k] *= this.toZ;
-    [terms[0], terms[1]] = [this.zx, this.zy];
+    terms[0] = this.zx;
+    terms[1] = this.zy;
     this.exponent = this.zExponent;
     this.arrive(0);
     this.locate();
@@ -168,7 +172,7 @@ export class Walker {
     for (let jump = this.at; ; ) {
       const reaches = reach < table[jump + ROW_REACH] && driveReach < table[jump + ROW_DRIVE_REACH];
       if (reaches && table[jump + ROW_STEPS] <= most && nearest < table[jump + ROW_NEAREST]) return jump;
-      jump = table[jump + ROW_SHORTER] * ROW;
+      jump = (table[jump + ROW_SHORTER] * ROW) | 0;
       if (jump === 0) return STEP;
     }
   }
@@ -177,7 +181,8 @@ export class Walker {
   take(jump: number): number {
     const { table } = this.orbit;
     if (jump !== STEP) {
-      const [a, b] = [jump + ROW_A, jump + ROW_B];
+      const a = jump + ROW_A;
+      const b = jump + ROW_B;
       this.combine(table[a], table[a + 1], table[a + 2], table[b], table[b + 1], table[b + 2]);
       this.arrive(table[jump + ROW_END]);
     } else {
@@ -210,7 +215,7 @@ export class Walker {
 
   private arrive(row: number): void {
     const { table } = this.orbit;
-    this.at = row * ROW;
+    this.at = (row * ROW) | 0;
     this.offset = 0;
     this.orbitX = table[this.at + ROW_X];
     this.orbitY = table[this.at + ROW_Y];

@@ -47,7 +47,7 @@ interface Turn {
 const TOLERANCE_LOG2 = -28;
 const LEAST_GAP = 2 ** -18;
 /** What a move counts for, in steps of a vectorised kernel. */
-const MOVE_COST = 150;
+const MOVE_COST = 500;
 
 export class InteriorProbe {
   /** The steps spent so far. */
@@ -148,12 +148,17 @@ export class InteriorProbe {
     const { walker } = this;
     const { table } = walker.orbit;
     const { terms } = walker.aim(walker.cx, walker.cy, drive).restart(this.x, this.y, dx, this.exponent);
-    let [sumX, sumY, doubt] = [0, 0, 0];
+    let sumX = 0;
+    let sumY = 0;
+    let doubt = 0;
     for (let left = period; left > 0; walker.square()) {
       const jump = this.jumpFor(walker, left);
       if (jump !== STEP && table[jump + ROW_STEPS] > 1) {
-        const own = 2 ** (walker.slopeLog2 - table[jump + ROW_REACH]);
-        doubt += 2 * table[jump + ROW_STEPS] * (own + drive * 2 ** (walker.unit - table[jump + ROW_DRIVE_REACH]));
+        const own = powerOfTwo(Math.ceil(walker.slopeLog2 - table[jump + ROW_REACH]));
+        doubt +=
+          2 *
+          table[jump + ROW_STEPS] *
+          (own + drive * powerOfTwo(Math.ceil(walker.unit - table[jump + ROW_DRIVE_REACH])));
         this.hasJumped = true;
       }
       left -= walker.take(jump);
@@ -175,7 +180,7 @@ export function probeOwnPoint(reference: Reference, unit: number): Disc | undefi
 
 export function probeDirect(probes: Float64Array, horizon: number): number {
   // It counts as its twin in C does, so that both kernels prove the same samples.
-  return new InteriorProbe(ORBIT_OF_ZERO, 0).run(probes, horizon) / 36;
+  return new InteriorProbe(ORBIT_OF_ZERO, 0).run(probes, horizon) / 120;
 }
 
 /**
