@@ -197,6 +197,20 @@ describe('render', () => {
     terminal.type('\x03');
     await terminal.ended;
   });
+
+  test.skipIf(!script)('on a terminal shows a bar for a long orbit', async () => {
+    const terminal = onTerminal(['render', '--re', '0', '--im', '1', '--zoom', '200000', '-o', 'a.png'], scratch());
+    await terminal.shows(/░ orbit, [\d,]+ steps/);
+    terminal.type('\x03');
+    await terminal.ended;
+  });
+
+  test('goes to zoom 200,000 with no flag', async () => {
+    // On the antenna at 2^-200,000 from the tip, a distance grows fourfold each step.
+    const view = ['--re', '-2', '--im', '0', '--zoom', '200000', '--width', '4', '--height', '4'];
+    const [[left, , , right]] = parseRows((await run(['render', ...view, '--format', 'csv'])).stdout);
+    expect([left, right / 100_000]).toEqual([1, expect.closeTo(1, 3)]);
+  });
 });
 
 test.each([
@@ -204,6 +218,8 @@ test.each([
   [['render', '-o', 'no/such/a.png'], /cannot write no\/such\/a.png: no such file or directory/],
   [['render', 'nothing.kfr'], /nothing.kfr: no such file/],
   [['render', '--zoom', 'deep'], /zoom must be a number/],
+  [['render', '--re', '0', '--im', '1', '--zoom', '200001'], /zoom must be a number from -?\d+ to 200,?000/],
+  [['point', '1', '--iterations', '2000000001'], /iterations must be .* to 2,?000,?000,?000/],
   [['render', '--colour', 'red'], /unknown option '--colour'/],
   [['render', '--interactive'], /needs a terminal/],
   [['point'], /re is missing/],

@@ -156,6 +156,19 @@ describe('/point', () => {
     ]);
   });
 
+  // Iterated to that limit, each would outlast the deadline.
+  test.each(['re=-2&im=0', 're=0&im=1', 're=0.0&im=-1.000', 're=0.25&im=0', 're=0.1&im=0.1&julia=-0.12,0.75'])(
+    'sees that the orbit of %s never ends',
+    async (query) => {
+      expect(await point(`${query}&iterations=2000000000`)).toMatchObject({ escaped: false, iterations: 2e9 });
+    },
+  );
+
+  test('counts beyond ten million, where the count is π over the root of the distance', async () => {
+    for (const rest of ['', '&radius=2.01'])
+      expect((await point(`re=0.25000000000001&im=0${rest}`)).count / 1e7).toBeCloseTo(Math.PI, 1);
+  });
+
   test('keeps to the limit and to the escape test', async () => {
     expect(await point('re=0.26&im=0&iterations=29')).toMatchObject({ escaped: false, iterations: 29 });
     expect(await point('re=0.26&im=0&iterations=30')).toMatchObject({ count: 30 });
@@ -189,7 +202,14 @@ describe('/nucleus', () => {
     expect(counts.filter((count) => count === 0).length / counts.length).toBeCloseTo(1.5 / (2 * 3.2 ** 2), 1);
   });
 
+  test('finds one at the deepest zoom, beside a point whose own orbit repeats', async () => {
+    // The cycle of i gains 2^(5/4) a step, and the minibrot is as small as the square of its distance.
+    const { period, zoom } = await nucleus({ re: 0, im: 1, zoom: 10_000 });
+    expect([period / 8000, zoom / 20_000]).toEqual([expect.closeTo(1, 2), expect.closeTo(1, 2)]);
+  });
+
   test.each([
+    ['the cusp, where the orbit never settles', 're=0.25&im=0&zoom=10000'],
     ['empty space', 're=1&im=1&zoom=10'],
     ['the inside of the cardioid', 're=-0.3&im=0.2&zoom=20'],
   ])('says that there is none in %s', async (_name, view) => {

@@ -72,7 +72,7 @@ describe('a location file', () => {
     [kfr.replace('Rotate: 0.0', 'Rotate: 1.5'), /Rotate .* ignored/],
     [`${f3.split('[[')[0]}transform.rotate = 30.0`, /transform.rotate .* ignored/],
     [rust.replace('0.0\n', '45.0\n'), /rotate .* ignored/],
-    [kfr.replace('5000', '2000000000'), /2000000000 iterations is lowered to 10000000/],
+    [kfr.replace('5000', '9000000000'), /9000000000 iterations is lowered to 2000000000/],
     [kfr.replace('ImagPointsUp: 1', ''), /mirrored/],
   ])('says what is not honoured (%#)', async (text, note) => {
     expect((await read(text)).notes).toEqual([expect.stringMatching(note)]);

@@ -117,3 +117,25 @@ describe('iterations=auto', () => {
     expect(stepsPerSample(field)).toBeLessThanOrEqual(2 ** 16 + 100);
   });
 });
+
+describe('counts in the tens of millions', () => {
+  const grid = view('0.25000000000001', '0', 80, 8);
+
+  test.each([
+    ['the highest limit', { iterations: 2e9 }],
+    ['auto', { iterations: 2e9, auto: true }],
+  ])('are found under %s, where they are cheap', (_name, changes) => {
+    const field = compute(kernel, grid, ruleOf(changes));
+    expect(field.counts[0] / 1e7).toBeCloseTo(Math.PI, 2);
+    expect(stepsPerSample(field)).toBeLessThan(100);
+  });
+});
+
+test('an orbit takes the memory of its period, whatever the limit', () => {
+  const grid = miniatureOf(placeNamed('minibrot-1012'));
+  const [low, high] = [100_000, 2e9].map(
+    (iterations) => compute(kernel, grid, ruleOf({ iterations, auto: true })).reference,
+  );
+  expect([high.length, high.table.length]).toEqual([low.length, low.table.length]);
+  expect(high.length).toBeLessThan(100_000);
+});

@@ -189,7 +189,7 @@ describe('bad input gets a problem that names the cause, before any work', () =>
       ['/tiles/0/0/0.gif', 400, 'format'],
       ['/tiles/0/0/0', 400, 'format'],
       ['/tiles/0/0/0@3x.png', 400, 'scale'],
-      ...['0', '10000001', '1e3', '1.5', ''].map((limit) => [`${tile}iterations=${limit}`, 400, 'iterations']),
+      ...['0', '2000000001', '1e3', '1.5', ''].map((limit) => [`${tile}iterations=${limit}`, 400, 'iterations']),
       ...['mauve', 'fff', 'ff0,ggg', 'constructor'].map((name) => [`${tile}palette=${name}`, 400, 'palette']),
       [`${tile}palette=ember&palette=ember`, 400, 'palette'],
       [`${tile}v=1&v=1`, 400, 'v'],

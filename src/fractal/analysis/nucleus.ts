@@ -36,13 +36,18 @@ const NEWTON_STEPS = 48;
 const ACCURACY_BITS = 40;
 /** The last bits of a computed orbit are rounding. */
 const NOISE_BITS = 24;
+/** A point serves in the next three secant steps, each of which multiplies the bits gained by 1.62. */
+const BITS_AHEAD = 4.3;
 
 /** A second opinion from each part of the view is worth about 10 ms. */
 const CHEAP_STRETCHES = 10;
+/** A first look takes in a disc of 2 to the minus this, with twice as many bits. */
+const WIDE_BITS = 96;
 
 /** Searches from the view's centre and then, for a lower period, from each sixteenth of the view. */
 export async function findNucleus(search: NucleusSearch): Promise<Nucleus | undefined> {
   const { view } = search;
+  if (await isEmptyAround(search)) return undefined;
   const parts = coarsen(view, 4);
   let best = await searchFrom(view, search, search.longestPeriod);
   const isWorthIt = !best || best.period < CHEAP_STRETCHES * stepsPerStretch(view.bits);
@@ -61,6 +66,16 @@ export async function findNucleus(search: NucleusSearch): Promise<Nucleus | unde
     // The nucleus lies off the middle of the shape, which therefore needs more room than the whole set.
     zoom: round(wholeSetZoom(view.width, view.height) - best.sizeLog2 - 0.5),
   };
+}
+
+/** Beside a cusp or a neck an orbit says nothing for millions of steps, which is far cheaper to learn in few bits. */
+async function isEmptyAround({ view, longestPeriod, survey }: NucleusSearch): Promise<boolean> {
+  const bits = 2 * WIDE_BITS;
+  if (view.bits <= 2 * bits) return false;
+  const centre = centreOf(view);
+  const [re, im] = [centre.re, centre.im].map((part) => rescale(part, centre.bits, bits));
+  const { periods } = await survey({ re, im, bits, length: longestPeriod, search: true, radiusLog2: -WIDE_BITS });
+  return periods.length === 0;
 }
 
 function halfSides(grid: Grid): [bigint, bigint] {
@@ -101,9 +116,11 @@ async function solve(start: Position, period: number, search: NucleusSearch): Pr
     if (report.periods[0] < period) return solve(point, report.periods[0], search);
     const sizeLog2 = -report.growthLog2 - wideLog2(report.slope);
     const stepLog2 = wideLog2(report.z) - wideLog2(report.slope);
-    const bits = Math.min(search.mostBits, Math.max(point.bits, Math.ceil(2 * ACCURACY_BITS - sizeLog2)));
-    if (bits === point.bits && stepLog2 < Math.max(sizeLog2 - ACCURACY_BITS, NOISE_BITS - bits))
+    const finalBits = Math.min(search.mostBits, Math.ceil(2 * ACCURACY_BITS - sizeLog2));
+    if (point.bits >= finalBits && stepLog2 < Math.max(sizeLog2 - ACCURACY_BITS, NOISE_BITS - point.bits))
       return { ...point, period, sizeLog2 };
+    const gained = Math.max(0, 4 * ACCURACY_BITS - start.bits - stepLog2);
+    const bits = Math.max(point.bits, Math.min(finalBits, Math.ceil(start.bits + BITS_AHEAD * gained)));
     const z = { re: report.x, im: report.y, bits: report.bits };
     // A slope in doubles gains 50 bits a step at best. Once that is the limit, the secant's slope does better.
     const step =

@@ -41,7 +41,11 @@ export interface PointProgress {
   listed?: [number, number][];
   /** Set once the start of the orbit has been dropped, so that it cannot be probed. */
   isForgetful?: boolean;
+  /** In place of all that, for a point in doubles. */
+  z?: Escapee;
 }
+
+type Following = Required<Omit<PointProgress, 'z'>>;
 
 /** Rounding errors, grown by the derivative, have to stay this many bits under 1. */
 const SAFETY_BITS = 64;
@@ -49,6 +53,7 @@ const SAFETY_BITS = 64;
 const MOST_TABLE_BYTES = 2 ** 26;
 /** No cycle of a longer period is looked for where the point is known not to escape. */
 const LONGEST_IDLE_ORBIT = 2 ** 16;
+const STEPS_BETWEEN_PAUSES = 2 ** 16;
 const UNDECIDED = { escaped: false, count: 0, smooth: null, distance: null, distanceLog10: null, period: null };
 
 /** The precision with which a point's orbit is first tried. */
@@ -63,12 +68,12 @@ export function examinePoint(
   shouldPause: () => boolean,
 ): PointReport | 'paused' {
   const { iterations } = order.rule;
-  if (!isStandard(order.rule)) return examineInDoubles(order);
+  if (!isStandard(order.rule)) return examineInDoubles(order, progress, shouldPause);
   progress.reference ??= referenceAt(order, pointBits(order.re, order.im));
   progress.until ??= Math.max(order.orbit, Math.min(iterations, 16));
   progress.listed ??= [];
-  while (follow(progress as Required<PointProgress>, order.orbit, kernel, shouldPause)) {
-    const { reference, listed }: Required<PointProgress> = progress as Required<PointProgress>;
+  while (follow(progress as Following, order.orbit, kernel, shouldPause)) {
+    const { reference, listed }: Following = progress as Following;
     const { cx, cy, slopeX, slopeY, slopeExponent } = reference;
     const report = (facts: Omit<PointReport, 'iterations'>) => ({
       ...facts,
@@ -99,12 +104,7 @@ export function examinePoint(
 }
 
 /** Extends the orbit to `until`, listing its first points. Returns false if it was asked to pause. */
-function follow(
-  progress: Required<PointProgress>,
-  listing: number,
-  kernel: OrbitKernel,
-  shouldPause: () => boolean,
-): boolean {
+function follow(progress: Following, listing: number, kernel: OrbitKernel, shouldPause: () => boolean): boolean {
   const { reference, listed, until } = progress;
   while (reference.length < until && reference.end !== 'escaped') {
     const { last, length } = reference;
@@ -178,12 +178,16 @@ function continueOrbit(
 }
 
 /** Julia sets and other escape tests are drawn in doubles, and so are their points. */
-function examineInDoubles({ re, im, rule, orbit }: PointOrder): PointReport {
+function examineInDoubles(
+  { re, im, rule, orbit }: PointOrder,
+  progress: PointProgress,
+  shouldPause: () => boolean,
+): PointReport | 'paused' {
   const point = [re, im].map((part) => fixedToNumber(decimalToFixed(part, 256), 256));
   const [cx, cy] = rule.julia ?? point;
   const start = rule.julia ? point : [0, 0];
   const rest = { iterations: rule.iterations, ...continueOrbit([], start, [cx, cy], orbit) };
-  const z: Escapee = {
+  progress.z ??= {
     x: start[0],
     y: start[1],
     dx: rule.julia ? 1 : 0,
@@ -193,9 +197,16 @@ function examineInDoubles({ re, im, rule, orbit }: PointOrder): PointReport {
     drive: rule.julia ? 0 : 1,
     iteration: 0,
   };
+  const { z } = progress;
+  let [markX, markY] = [Number.NaN, Number.NaN];
   while (z.iteration < rule.iterations) {
     stepEscapee(z);
     if (!isWithin(rule, z.x, z.y)) return { ...describeEscape(z.iteration, z, 0, rule), ...rest };
+    // An orbit that is back at the very same doubles goes round for ever.
+    if (z.x === markX && z.y === markY) break;
+    if (z.iteration % STEPS_BETWEEN_PAUSES !== 0) continue;
+    if (z.iteration % (2 * STEPS_BETWEEN_PAUSES) === 0 && shouldPause()) return 'paused';
+    [markX, markY] = [z.x, z.y];
   }
   return { ...UNDECIDED, ...rest };
 }
