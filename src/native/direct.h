@@ -114,7 +114,8 @@ INLINE void release(Crew *crew, const States *z, int lane, Kind kind) {
 }
 
 /* A longer batch tests less often, but wastes and repeats more steps of each sample. This balances the two. */
-INLINE int batchFor(double stepsPerSample) {
+INLINE int batchFor(double stepsPerSample, Kind kind) {
+  if (settlesFromOutside(kind)) return stepsPerSample < 250 ? 32 : 96;
   return stepsPerSample < 24 ? 8 : stepsPerSample < 100 ? 16 : stepsPerSample < 400 ? 32 : 64;
 }
 
@@ -127,7 +128,7 @@ INLINE double advanceDirectAs(const Sheet *sheet, const Chunk *chunk, Kind kind)
   for (int lane = 0; lane < lanes; lane++) refill(sheet, chunk, &crew, after, lane, kind);
 
   while (crew.live && spent < chunk->fuel) {
-    int batch = settlesFromOutside(kind) ? 32 : batchFor(spent / (crew.taken > lanes / 2 ? crew.taken - lanes / 2 : 1));
+    int batch = batchFor(spent / (crew.taken > lanes / 2 ? crew.taken - lanes / 2 : 1), kind);
     States *last = after;
     after = before, before = last;
     State z[PLAIN_CHAINS];

@@ -172,8 +172,10 @@ INLINE void walkSamples(Pass *pass, Packet *p, bool areSorted) {
 static void sortLaggards(Pass *pass, Queue *sorted) {
   const int count = pass->laggardCount;
   double least = INFINITY, most = -INFINITY;
-  for (int i = 0; i < count; i++)
-    least = fmin(least, pass->laggards[i].reach), most = fmax(most, pass->laggards[i].reach);
+  for (int i = 0; i < count; i++) {
+    const double reach = pass->laggards[i].reach;
+    least = reach < least ? reach : least, most = reach > most ? reach : most;
+  }
   uint16_t buckets[CHUNK], starts[CHUNK + 1] = {0};
   for (int i = 0; i < count; i++) {
     double bucket = (pass->laggards[i].reach - least) / (most - least + 1) * count;

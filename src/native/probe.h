@@ -6,7 +6,7 @@
 
 enum { PROBE_CHAINS = 2, PROBE_LANES = PROBE_CHAINS * LANES };
 /* What a lane's step counts for, in steps of the direct loop. */
-enum { PROBE_STEP_COST = 4 };
+enum { PROBE_STEP_COST = 4, MOST_BLIND_STEPS = 4096 };
 
 typedef enum { SCOUTING, SOLVING, MEASURING } Stage;
 
@@ -104,21 +104,41 @@ INLINE Turn startAttempt(Attempt *a, double *probe, double horizon) {
   return startSolving(a, a->isScout ? 1 : floor(period));
 }
 
+INLINE void stepTurns(Turns *t, int k) {
+  Vector inverse = roughInverse(mulAdd(t->x[k], t->x[k], mulAdd(t->y[k], t->y[k], all(1e-300))));
+  t->sumX[k] = mulAdd(mulAdd(t->dx[k], t->x[k], t->dy[k] * t->y[k]), inverse, t->sumX[k]);
+  t->sumY[k] = mulAdd(mulSub(t->dx[k], t->y[k], t->dy[k] * t->x[k]), inverse, t->sumY[k]);
+  State z = step((State){t->x[k], t->y[k], t->dx[k], t->dy[k]}, t->cx[k], t->cy[k], t->drive[k], true);
+  t->x[k] = z.x, t->y[k] = z.y, t->dx[k] = z.dx, t->dy[k] = z.dy;
+}
+
+/* The steps that need no test: while no lane is scouting, all but the last of the shortest turn. An escape shows later.
+ */
+INLINE double blindSteps(const Turns *t, Lanes live) {
+  Vector least = all(MOST_BLIND_STEPS);
+  EACH_CHAIN(k, PROBE_CHAINS) {
+    Vector own = choose(atMost(t->closest[k], all(0)), t->left[k] - 1, all(0));
+    least = choose(maskOf(live >> (k * LANES)), smaller(own, least), least);
+  }
+  return -largestOf(-least);
+}
+
 /* Steps until a live lane ends its turn, escapes, or passes nearer to 0 than ever while not expanding. */
 INLINE Lanes runTurns(Turns *turns, Lanes live, double *steps) {
   Turns t = *turns;
   Lanes ended = 0;
-  for (; !(ended & live); *steps += __builtin_popcountll(live)) {
+  const int blind = (int)blindSteps(&t, live);
+  for (int n = 0; n < blind; n++)
+    EACH_CHAIN(k, PROBE_CHAINS) stepTurns(&t, k);
+  EACH_CHAIN(k, PROBE_CHAINS) t.left[k] -= blind;
+  for (*steps += blind * __builtin_popcountll(live); !(ended & live); *steps += __builtin_popcountll(live)) {
     ended = 0;
     EACH_CHAIN(k, PROBE_CHAINS) {
-      Vector inverse = roughInverse(mulAdd(t.x[k], t.x[k], mulAdd(t.y[k], t.y[k], all(1e-300))));
-      t.sumX[k] = mulAdd(mulAdd(t.dx[k], t.x[k], t.dy[k] * t.y[k]), inverse, t.sumX[k]);
-      t.sumY[k] = mulAdd(mulSub(t.dx[k], t.y[k], t.dy[k] * t.x[k]), inverse, t.sumY[k]);
-      State z = step((State){t.x[k], t.y[k], t.dx[k], t.dy[k]}, t.cx[k], t.cy[k], t.drive[k], true);
-      t.x[k] = z.x, t.y[k] = z.y, t.dx[k] = z.dx, t.dy[k] = z.dy, t.left[k] -= 1;
-      Vector size = squaredLength(z.x, z.y);
-      Mask isCandidate =
-          ~atMost(t.closest[k], size) & atMost(size * squaredLength(z.dx, z.dy), all(MOST_PRODUCT * MOST_PRODUCT / 4.));
+      stepTurns(&t, k);
+      t.left[k] -= 1;
+      Vector size = squaredLength(t.x[k], t.y[k]);
+      Mask isCandidate = ~atMost(t.closest[k], size) &
+                         atMost(size * squaredLength(t.dx[k], t.dy[k]), all(MOST_PRODUCT * MOST_PRODUCT / 4.));
       t.closest[k] = smaller(size, t.closest[k]);
       ended |= inChain(isCandidate | atMost(t.left[k], all(0)) | ~atMost(size, all(8)), k);
     }
