@@ -28,8 +28,8 @@ INLINE double walkBlocks(const Sheet *sheet, const Orbit *orbit, Queue *queue, d
   double *blocks[LANES], needed = 0, elapsed = 0, spent = 0;
   const int count = dequeue(queue, blocks, LANES);
   Delta buffers[2], *delta = &buffers[0], *next = &buffers[1];
-  Complex c;
-  Vector radius;
+  Complex c = {0};
+  Vector radius = {0};
   for (int lane = 0; lane < LANES; lane++) {
     const double *block = blocks[lane < count ? lane : 0];
     loadDelta(delta, lane, block, DEGREE);

@@ -18,7 +18,7 @@ static void markBulbs(const Sheet *sheet) {
     const double *res = sheet->res, yy = sheet->ims[row] * sheet->ims[row];
     for (int column = 0; column < width; column++) {
       double x = res[column], fromCusp = x - 0.25, q = fromCusp * fromCusp + yy;
-      counts[column] = (q * (q + fromCusp) <= 0.25 * yy) | ((x + 1) * (x + 1) + yy <= 0.0625) ? INSIDE : 0;
+      counts[column] = ((q * (q + fromCusp) <= 0.25 * yy) | ((x + 1) * (x + 1) + yy <= 0.0625)) ? INSIDE : 0;
     }
   }
 }
