@@ -138,3 +138,13 @@ test('a picture that runs out of budget is drawn coarser, and not left black', (
   expect(field.counts.filter((count) => count === 0).length).toBeLessThan(100);
   expect(stepsPerSample(field)).toBeLessThan(2 ** 15);
 });
+
+test.each([
+  ['a picture', 1, 2 ** 15 + 2 ** 13],
+  ['counts', undefined, 2 ** 17],
+])('the budget of %s holds in the round in which its blocks open', (_name, grain, mostSteps) => {
+  const tile = { z: 36, x: 30658917507n, y: 29438062234n };
+  const field = compute(kernel, patchOf(tileGrid(tile), 0, 0, 128), ruleOf({ ...AUTO, grain }));
+  expect(field.counts.filter(Boolean).length).toBeGreaterThan(1000);
+  expect(stepsPerSample(field)).toBeLessThan(mostSteps);
+});

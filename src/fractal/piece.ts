@@ -28,7 +28,8 @@ export interface Progress {
   levels?: Rounds[];
 }
 
-const MOST_LEVELS = 4;
+/** The share of the budget for each level. The last is all that stands between a thicket and black. */
+const LEVEL_SHARES = [1, 1 / 2, 1 / 4, 1 / 2];
 
 /** After `paused`, call again with the same progress. */
 export function computePiece(
@@ -44,7 +45,7 @@ export function computePiece(
   for (;;) {
     const rounds = levels[levels.length - 1];
     if (!runRounds(rounds, rule, reference ?? ORBIT_OF_ZERO, kernel, shouldPause)) return 'paused';
-    if (rounds.stage === 'done' || !rule.grain || levels.length === MOST_LEVELS) break;
+    if (rounds.stage === 'done' || !rule.grain || levels.length === LEVEL_SHARES.length) break;
     levels.push(startLevel(piece, levels, kernel));
   }
   for (const [level, rounds] of [...levels.entries()].reverse()) {
@@ -64,13 +65,12 @@ export function stepsOf({ levels = [] }: Progress): number {
 
 function startLevel({ grid, rule, reference }: Piece, finer: readonly Rounds[], kernel: Kernel): Rounds {
   const own = finer.reduce(halveGrid, grid);
-  const share = 2 ** -finer.length;
   const field = createField(own.width, own.height, rule);
-  const sheet = createSheet(own, { ...rule, grain: rule.grain && rule.grain * share }, field, reference);
+  const sheet = createSheet(own, { ...rule, grain: rule.grain && rule.grain / 2 ** finer.length }, field, reference);
   if (rule.shortcuts && isStandard(rule) && !reference) kernel.markBulbs(sheet);
   if (finer.length > 0) skipDecided(sheet, finer[finer.length - 1].sheet);
   const limit = reference ? limitWith(reference, grid, rule) : rule.iterations;
-  const budget = share * budgetOf(rule, grid.width * grid.height);
+  const budget = LEVEL_SHARES[finer.length] * budgetOf(rule, grid.width * grid.height);
   return startRounds(sheet, rule, { limit, budget, mayEndEarly: rule.auto && finer.length === 0 });
 }
 

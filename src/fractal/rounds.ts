@@ -2,6 +2,7 @@
 
 import { areSpecks, isQuiet } from './auto-limit.js';
 import type { Census } from './census.js';
+import { INSIDE } from './constants.js';
 import type { Orbit } from './deep/orbit.js';
 import { type Prober, renewSearch, type Search, searchDiscs, startSearch } from './interior/discs.js';
 import { InteriorProbe } from './interior/probe.js';
@@ -34,6 +35,8 @@ const FIRST_ROUND = 256;
 const STAKE = { busy: 0.1, quiet: 0.4 };
 /** A round that is cheaper than this, in steps, leaves nothing to save. */
 const LEAST_ROUND_COST = 2 ** 19;
+/** The round in which blocks open can cost any multiple of the one before. It is given up at this many budgets. */
+const OVERRUN = 1.5;
 
 export function startRounds(
   sheet: Sheet,
@@ -68,8 +71,10 @@ export function runRounds(
   const { sheet, round, search } = rounds;
   while (rounds.stage !== 'done' && rounds.stage !== 'over budget') {
     if (rounds.stage === 'round') {
-      if (!runRound(round, sheet, orbit, kernel, shouldPause)) return false;
-      rounds.stage = plan(rounds, rule, kernel);
+      const hasOverrun = () => rule.auto && rounds.spent + round.spent > OVERRUN * rounds.budget;
+      const hasEnded = runRound(round, sheet, orbit, kernel, () => hasOverrun() || shouldPause());
+      if (!hasEnded && !hasOverrun()) return false;
+      rounds.stage = hasEnded ? plan(rounds, rule, kernel) : abandon(rounds);
       continue;
     }
     if (!searchDiscs(search, sheet, proberOf(sheet, orbit, kernel), shouldPause)) return false;
@@ -91,6 +96,15 @@ function proberOf({ perturbed, unit }: Sheet, orbit: Orbit, kernel: Kernel): Pro
   if (!perturbed) return { batch: 128, scouts: 32, run: kernel.probeDirect };
   const probe = new InteriorProbe(orbit, unit);
   return { batch: 8, scouts: 1, run: (probes, horizon) => probe.run(probes, horizon) };
+}
+
+/** Forgets what the round found, which would show as a patch. */
+function abandon(rounds: Rounds): Rounds['stage'] {
+  const { sheet, round } = rounds;
+  rounds.spent += round.spent;
+  round.until = Math.floor(round.until / 2);
+  sheet.counts.set(sheet.counts.map((count) => (count > round.until && count !== INSIDE ? 0 : count)));
+  return 'over budget';
 }
 
 function plan(rounds: Rounds, rule: Rule, kernel: Kernel): Rounds['stage'] {
