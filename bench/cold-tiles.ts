@@ -1,5 +1,5 @@
 import { findPeer, type Peer } from './peer.js';
-import { DEEP_PLACES, HARD_PLACES, PLACES, type Place, SHALLOW_PLACES, tilesOf, tileUrl } from './places.js';
+import { DEEP_PLACES, HARD_PLACES, PLACES, type Place, SHALLOW_PLACES, urlsOf } from './places.js';
 import { geometricMean, header, heading, median, repeat, row, verdict } from './report.js';
 import { AVX2, MeasuredServer, withBaseline } from './server.js';
 import { timeTextbook } from './textbook.js';
@@ -8,10 +8,6 @@ interface Timing {
   readonly ownMs: number;
   readonly autoMs: number;
   readonly peerMs: number;
-}
-
-function urlsOf(place: Place, iterations: number | 'auto'): string[] {
-  return tilesOf(place).map((address) => tileUrl(address, `.png?iterations=${iterations}`));
 }
 
 async function timePlaces(

@@ -3,15 +3,16 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { DEFAULT_LIMITS } from '../src/plane/limits.js';
 import { warmUp } from './cold-tiles.js';
-import { centreOfPlace, DEEP_PLACES, OTHER_PLACES, type Place, placeNamed, tilesOf, tileUrl } from './places.js';
+import { centreOfPlace, DEEP_PLACES, OTHER_PLACES, type Place, placeNamed, urlsOf } from './places.js';
 import { childCpuMs, geometricMean, header, heading, median, repeat, row, verdict } from './report.js';
 import { AVX2, MeasuredServer } from './server.js';
 
 const COMMAND = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 /** Places with a higher limit are timed at this one; those that ask for all there is, from the command line. */
 const HTTP_LIMIT = 100_000_000;
-const HIGHEST_LIMIT = 2_000_000_000;
+const HIGHEST_LIMIT = DEFAULT_LIMITS.maxIterations;
 
 function findImagina(): ((place: Place, runs: number) => number) | undefined {
   const command = process.env.IMAGINA;
@@ -38,16 +39,14 @@ export async function besideImagina(): Promise<void> {
     .filter(({ iterations }) => iterations < HIGHEST_LIMIT)
     .map((place) => ({ ...place, iterations: Math.min(HTTP_LIMIT, place.iterations) }));
   await MeasuredServer.with({ settings: AVX2 }, async (server) => {
-    const urlsOf = (place: Place, format: string) =>
-      tilesOf(place).map((address) => tileUrl(address, `.${format}?iterations=${place.iterations}`));
     await warmUp(server, DEEP_PLACES, 3);
-    await repeat(3, () => server.time(DEEP_PLACES.flatMap((place) => urlsOf(place, 'csv'))));
+    await repeat(3, () => server.time(DEEP_PLACES.flatMap((place) => urlsOf(place, place.iterations, 'csv'))));
     header('place', 'PNG, ms', 'CSV, ms', 'Imagina, ms', 'PNG, times as fast', 'CSV, times as fast');
     const ratios: number[][] = [];
     for (const place of places) {
       const pairs = await repeat(5, async () => [
-        await server.time(urlsOf(place, 'png')),
-        await server.time(urlsOf(place, 'csv')),
+        await server.time(urlsOf(place, place.iterations)),
+        await server.time(urlsOf(place, place.iterations, 'csv')),
       ]);
       const own = [0, 1].map((at) => median(pairs.map((pair) => pair[at].cpuMs)));
       const peerMs = imagina?.(place, 3);

@@ -58,3 +58,7 @@ export function tilesOf({ zoom, x, y }: Place): TileAddress[] {
 export function tileUrl(address: TileAddress, rest = '.png'): string {
   return `/tiles/${tilePath(address)}${rest}`;
 }
+
+export function urlsOf(place: Place, iterations: number | 'auto', format = 'png'): string[] {
+  return tilesOf(place).map((address) => tileUrl(address, `.${format}?iterations=${iterations}`));
+}

@@ -8,6 +8,7 @@ const compiled = (path) => import(root ? `${pathToFileURL(root)}/dist/${path}` :
 
 async function mandeltile() {
   const [{ buildServer }, { serverSettings }] = await Promise.all(['http/server.js', 'http/settings.js'].map(compiled));
+  // Not by readParameters, whose path differs between the versions that are measured.
   const defaults = Object.entries(serverSettings()).map(([name, { fallback, parse }]) => [
     name,
     name in settings ? parse(`${settings[name]}`) : fallback,

@@ -5,17 +5,22 @@ import { placeNamed } from '../bench/places.js';
 import { chooseKernel, portableKernel } from '../dist/native/loader.js';
 import { coarsen } from '../dist/plane/grid.js';
 import { tileGrid } from '../dist/plane/tile.js';
-import { compute, distanceAt, patchOf, ruleOf, stableDifferences, stepsPerSample, view } from './support/compute.js';
+import {
+  bothWays,
+  compute,
+  distanceAt,
+  patchOf,
+  ruleOf,
+  stableDifferences,
+  stepsPerSample,
+  view,
+} from './support/compute.js';
 import { descend } from './support/descend.js';
 import { exactCount } from './support/exact.js';
 import { somePixels } from './support/random.js';
 
 const { kernel } = chooseKernel('auto');
 const between = (min, max) => fc.noBias(fc.integer({ min, max }));
-
-function bothWays(grid, changes, own = kernel) {
-  return [true, false].map((shortcuts) => compute(own, grid, ruleOf({ ...changes, shortcuts })));
-}
 
 /** Holds the samples that are clear of the set against plain BigInt iteration. Returns how many those were. */
 function expectExact(grid, field, iterations, seed) {
@@ -56,7 +61,7 @@ test.each([11, 12, 13, 14, 15, 16])('shortcuts change no stable count on the bou
   let checked = 0;
   for (const tile of descend(kernel, starts[seed % 3], zooms, seed)) {
     const grid = coarsen(tileGrid(tile), 128);
-    const [on, off] = bothWays(grid, { iterations: 20_000 });
+    const [on, off] = bothWays(kernel, grid, 20_000);
     // Near zoom 40, plain doubles round by a good part of what counts as stable.
     expect(stableDifferences(on, off, tile.z > 32 && tile.z <= 41 ? 1 / 64 : undefined), `zoom ${tile.z}`).toEqual([]);
     checked += expectExact(grid, on, 20_000, seed);
@@ -77,7 +82,7 @@ describe.each([
     fc.assert(
       fc.property(between(Math.ceil(place.zoom / 2), place.zoom - 1), spot, (zoom, at) => {
         const grid = around(place, zoom, 48, at);
-        const [on, off] = bothWays(grid, { iterations });
+        const [on, off] = bothWays(kernel, grid, iterations);
         expect(stableDifferences(on, off)).toEqual([]);
         checked += expectExact(grid, on, iterations, zoom);
       }),
@@ -125,7 +130,7 @@ test('shortcuts change no stable count around the tip', () => {
     fc.property(between(4, 1200), fc.tuple(between(-20, 60), between(-20, 60)), (zoom, at) => {
       const centred = around({ re: '-2', im: '0' }, zoom, 48, at);
       const grid = { ...centred, left: centred.left + centred.stepRe / 3n, top: centred.top + centred.stepIm / 3n };
-      const [on, off] = bothWays(grid, { iterations: 5000 });
+      const [on, off] = bothWays(kernel, grid, 5000);
       expect(stableDifferences(on, off)).toEqual([]);
       expect(expectExact(grid, on, 5000, zoom)).toBe(2);
     }),

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { PLACES, placeNamed } from '../bench/places.js';
 import { chooseKernel, portableKernel } from '../dist/native/loader.js';
 import {
+  bothWays,
   compute,
   miniatureOf,
   ruleOf,
@@ -15,12 +16,8 @@ const { kernel } = chooseKernel('auto');
 const near = ({ re, im }, zoom, side) => view(re, im, zoom, side);
 
 describe('shortcuts on against off', () => {
-  function bothWays(grid, iterations, own = kernel) {
-    return [true, false].map((shortcuts) => compute(own, grid, ruleOf({ iterations, shortcuts })));
-  }
-
   test.each(PLACES)('give the same counts at $name', (place) => {
-    const [on, off] = bothWays(miniatureOf(place, 48), Math.min(place.iterations, 40_000));
+    const [on, off] = bothWays(kernel, miniatureOf(place, 48), Math.min(place.iterations, 40_000));
     expect(stableDifferences(on, off)).toEqual([]);
   });
 
@@ -32,7 +29,7 @@ describe('shortcuts on against off', () => {
     ["a minibrot's cusp", view('-1.749998', '0', 18)],
   ])('lose no escaping sample at %s', (_name, grid) => {
     for (const own of [kernel, portableKernel]) {
-      const [on, off] = bothWays(grid, 6000, own);
+      const [on, off] = bothWays(own, grid, 6000);
       expect(off.counts.filter(Boolean).length).toBeGreaterThan(20);
       expect(
         [...off.counts.keys()].filter((at) => off.counts[at] > 0 && off.counts[at] < 3000 && on.counts[at] === 0),
@@ -42,7 +39,7 @@ describe('shortcuts on against off', () => {
   });
 
   test('paint no escaping sample black around a deep minibrot', () => {
-    const [on, off] = bothWays(near(placeNamed('minibrot-107'), 106, 64), 150_000);
+    const [on, off] = bothWays(kernel, near(placeNamed('minibrot-107'), 106, 64), 150_000);
     const isInside = ({ counts }) => counts.map((count) => (count === 0 ? 1 : 0));
     expect(isInside(off).filter(Boolean).length).toBeGreaterThan(500);
     expect(shareEqual(isInside(on), isInside(off))).toBeGreaterThan(0.999);

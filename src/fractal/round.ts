@@ -117,7 +117,8 @@ function advanceSomeBlocks(round: Round, sheet: Sheet, orbit: Orbit, kernel: Ker
   round.spent += kernel.advanceBlocks(sheet, { records, until, fuel }, orbit);
   for (let at = 0; at < records.length; ) {
     const fate = fateOf(records, at, until);
-    const end = endOfRun(records, at, until);
+    let end = at + BLOCK;
+    while (end < records.length && fateOf(records, end, until) === fate) end += BLOCK;
     const run = records.subarray(at, end);
     if (fate === 'split') due.length += kernel.splitBlocks(sheet, run, freeOf(due));
     else pushRecords(fate === 'open' ? spentBlocks : fate === 'wait' ? waiting : due, run);
@@ -128,10 +129,4 @@ function advanceSomeBlocks(round: Round, sheet: Sheet, orbit: Orbit, kernel: Ker
 function fateOf(records: Float64Array, at: number, until: number): 'advance' | 'wait' | 'split' | 'open' {
   if (records[at + BLOCK_SPENT]) return records[at + BLOCK_SIDE] > LEAST_SIDE ? 'split' : 'open';
   return records[at + RECORD_ITERATION] < until ? 'advance' : 'wait';
-}
-
-function endOfRun(records: Float64Array, start: number, until: number): number {
-  let end = start + BLOCK;
-  while (end < records.length && fateOf(records, end, until) === fateOf(records, start, until)) end += BLOCK;
-  return end;
 }

@@ -42,13 +42,17 @@ static napi_value callMarkBulbs(napi_env env, napi_callback_info info) {
   return NULL;
 }
 
-static napi_value callAdvanceBlocks(napi_env env, napi_callback_info info) {
+static napi_value callWalker(napi_env env, napi_callback_info info, bool blocks) {
   Call call = readCall(env, info);
   Sheet sheet = readSheet(&call.reader, call.arguments[0]);
-  Chunk chunk = readChunk(&call.reader, call.arguments[1], BLOCK);
+  Chunk chunk = readChunk(&call.reader, call.arguments[1], blocks ? BLOCK : SAMPLE);
   Orbit orbit = readOrbit(&call.reader, call.arguments[2], 0);
-  return call.reader.problem ? refuse(&call.reader) : number(env, call.loops->advanceBlocks(&sheet, &chunk, &orbit));
+  if (call.reader.problem) return refuse(&call.reader);
+  return number(env, (blocks ? call.loops->advanceBlocks : call.loops->advancePerturbed)(&sheet, &chunk, &orbit));
 }
+
+static napi_value callAdvanceBlocks(napi_env env, napi_callback_info info) { return callWalker(env, info, true); }
+static napi_value callAdvancePerturbed(napi_env env, napi_callback_info info) { return callWalker(env, info, false); }
 
 static napi_value callSplitBlocks(napi_env env, napi_callback_info info) {
   Call call = readCall(env, info);
@@ -81,14 +85,6 @@ static napi_value callOpenBlocks(napi_env env, napi_callback_info info) {
   double *out = arrayIn(&call.reader, call.arguments[3], "out", napi_float64_array, &length);
   if (call.reader.problem) return refuse(&call.reader);
   return number(env, call.loops->openBlocks(&sheet, blocks, count, &orbit, out));
-}
-
-static napi_value callAdvancePerturbed(napi_env env, napi_callback_info info) {
-  Call call = readCall(env, info);
-  Sheet sheet = readSheet(&call.reader, call.arguments[0]);
-  Chunk chunk = readChunk(&call.reader, call.arguments[1], SAMPLE);
-  Orbit orbit = readOrbit(&call.reader, call.arguments[2], 0);
-  return call.reader.problem ? refuse(&call.reader) : number(env, call.loops->advancePerturbed(&sheet, &chunk, &orbit));
 }
 
 static napi_value callAdvanceDirect(napi_env env, napi_callback_info info) {

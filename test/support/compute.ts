@@ -62,3 +62,8 @@ export function stableDifferences(a, b, move = 2 ** -12) {
 export function shareEqual(a, b) {
   return a.reduce((sum, value, at) => sum + (value === b[at] ? 1 : 0), 0) / a.length;
 }
+
+/** The field with shortcuts, and the one without. */
+export function bothWays(kernel, grid, iterations) {
+  return [true, false].map((shortcuts) => compute(kernel, grid, ruleOf({ iterations, shortcuts })));
+}

@@ -39,7 +39,7 @@ export interface Orbit {
   readonly cy: number;
 }
 
-export const ROW_BYTES = ROW * Float64Array.BYTES_PER_ELEMENT;
+const ROW_BYTES = ROW * Float64Array.BYTES_PER_ELEMENT;
 /** A table of more bytes than this grows in place. A copy would double its memory until all threads had let go of it. */
 const MOST_COPIED_BYTES = 2 ** 20;
 
