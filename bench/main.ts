@@ -1,5 +1,6 @@
 // usage: npm run bench [-- SECTION...]
 import { coldTiles, hardTiles, shallowTiles } from './cold-tiles.js';
+import { explorer } from './explorer.js';
 import { largeImages } from './images.js';
 import { besideImagina, longestOrbits } from './imagina.js';
 import { kernelRates } from './kernel.js';
@@ -21,5 +22,6 @@ await runSections({
   palette: recolouring,
   cached: cachedTiles,
   screens,
+  explorer,
   images: largeImages,
 });

@@ -2,9 +2,9 @@
 // it: going back returns to the place that was arrived at, not to the pan before.
 import { InputError } from '../src/input/input-error.js';
 import { readQuery } from '../src/input/link.js';
-import { stopMotion } from './map/motion.js';
+import { stopMotion } from './map/animation.js';
 import { asSentence, notify } from './notice.js';
-import { hashOf, sceneOf } from './scene.js';
+import { hashOf, sceneOf, titleOf } from './scene.js';
 import { type Scene, state, update, watch, wholeSet } from './state.js';
 
 /** Browsers limit how often the history may be written. */
@@ -34,18 +34,22 @@ export function followAddressBar(): void {
     const hash = hashOf(scene);
     if (hash === written) return;
     history[isArrival || isLandmark ? 'pushState' : 'replaceState'](null, '', hash);
+    document.title = titleOf(scene);
     written = hash;
     isLandmark = isArrival;
   }
 
   function read(): void {
+    const scene = sceneInHash();
+    // The entry that the history has just moved to must not be written over.
+    journeys = state.journeys;
     stopMotion();
-    update({ ...sceneInHash(), inspected: undefined });
+    update({ ...scene, inspected: undefined, journeys: ++journeys });
     clearTimeout(timer);
     written = hashOf(state);
-    journeys = state.journeys;
     isLandmark = true;
     history.replaceState(null, '', written);
+    document.title = titleOf(state);
   }
 
   read();

@@ -30,10 +30,10 @@ export function viewOf(
   return { ...cameraParameters({ ...camera, zoom }), width: `${width}`, height: `${height}`, ...style };
 }
 
-/** Rejects with a ServerError, or with the signal's reason. */
-export async function request(url: string, signal?: AbortSignal): Promise<Blob> {
+/** Rejects with a ServerError, or with the signal's reason. `canWait` lets all others go first (RFC 9218). */
+export async function request(url: string, signal?: AbortSignal, canWait = false): Promise<Blob> {
   try {
-    const response = await fetch(url, { signal });
+    const response = await fetch(url, { signal, ...(canWait && { priority: 'low', headers: { priority: 'u=7' } }) });
     if (response.ok) return await response.blob();
     const problem = await response.json().catch(() => undefined);
     throw new ServerError(response.status, problem?.detail ?? `the server answered ${response.status}`);

@@ -3,9 +3,9 @@
 import { formatPosition } from '../src/input/link.js';
 import { coordinate } from '../src/input/parameter.js';
 import { BITS_PER_DIGIT, type Decimal, decimalToFixed } from '../src/plane/decimal.js';
-import { fixedLog2, fixedToNumber, rescale, scaledToFixed } from '../src/plane/fixed.js';
+import { fixedToNumber, rescale, scaledToFixed } from '../src/plane/fixed.js';
 import { bitsAt, pixelLog2 } from '../src/plane/grid.js';
-import type { Position } from '../src/plane/position.js';
+import { type Position, subtract } from '../src/plane/position.js';
 import { WORLD_RADIUS } from '../src/plane/tile.js';
 
 export type { Position };
@@ -42,22 +42,11 @@ export function cameraShowing(position: Position, { x, y }: Offset, zoom: number
   return { ...positionAt({ ...position, zoom }, { x: -x, y: -y }), zoom };
 }
 
-function difference(from: Position, to: Position): Position {
-  const bits = Math.max(from.bits, to.bits);
-  const part = (name: 're' | 'im') => rescale(to[name], to.bits, bits) - rescale(from[name], from.bits, bits);
-  return { re: part('re'), im: part('im'), bits };
-}
-
 /** Infinite for a position that is too far off the screen to say. */
 export function offsetOf(position: Position, camera: Camera): Offset {
-  const { re, im, bits } = difference(camera, position);
+  const { re, im, bits } = subtract(position, camera);
   const pixels = (part: bigint) => (part === 0n ? 0 : fixedToNumber(part, bits + pixelLog2(camera.zoom)));
   return { x: pixels(re), y: -pixels(im) };
-}
-
-export function distanceLog2(from: Position, to: Position): number {
-  const { re, im, bits } = difference(from, to);
-  return Math.max(fixedLog2(re, bits), fixedLog2(im, bits));
 }
 
 export function withinWorld(camera: Camera): Camera {

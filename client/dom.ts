@@ -15,6 +15,10 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
+export function offscreen(width: number, height: number): CanvasRenderingContext2D {
+  return element('canvas', { width, height }).getContext('2d') as CanvasRenderingContext2D;
+}
+
 export function prefersStillness(): boolean {
   return matchMedia('(prefers-reduced-motion: reduce)').matches;
 }

@@ -1,10 +1,11 @@
 import { requestJson, urlOf, viewOf } from './api.js';
 import { cameraAt } from './camera.js';
-import { byId } from './dom.js';
+import { byId, element } from './dom.js';
 import { LIMITS } from './limits.js';
-import { flyTo } from './map/motion.js';
+import { flyTo } from './map/journey.js';
 import { dismiss, notify, notifyFailure } from './notice.js';
 import { withCommas } from './numbers.js';
+import { placeCard } from './panels/gallery.js';
 import { state, update, watch } from './state.js';
 
 interface Nucleus {
@@ -14,17 +15,59 @@ interface Nucleus {
   readonly zoom: number;
 }
 
+/** A minibrot that the view all but fills has been found already. */
+const WANTED = { shape: 'cardioid', deeper: '1.5' };
+/** From a view that a minibrot fills to one whose edge lies at its own size, in levels. */
+const FRAME_LEVELS = 1.5;
+/** Places that lie closer together than this many levels are not worth a stop each. */
+const LEAST_GAP = 2;
+const THUMBNAIL = { width: 160, height: 120 };
+
+/**
+ * Measured in the minibrot's size, one period squares a point's distance from it. So the pattern of a view comes back
+ * twice over halfway down, four times over after half of the rest, and so on.
+ */
+function stopsOnTheWay({ zoom }: Nucleus, from: number): [name: string, zoom: number][] {
+  const levels = zoom + FRAME_LEVELS - from;
+  const folds = [2, 4, 8].filter((fold) => levels / fold >= FRAME_LEVELS + LEAST_GAP);
+  return folds.map((fold) => [`${fold}-fold`, Number((zoom + FRAME_LEVELS - levels / fold).toFixed(2))]);
+}
+
 function arrivalWords({ period, zoom }: Nucleus, from: number): string {
   const name = `minibrot of period ${withCommas(period)}`;
-  if (zoom > LIMITS.maxZoom)
-    return `The ${name} lies at zoom ${withCommas(zoom)}, deeper than this server goes. This is as near as it gets.`;
-  if (zoom > from + 1) return `Found a ${name}, ${withCommas(zoom - from)} levels further down.`;
-  return `You are looking at ${period === 1 ? 'the whole set' : `a ${name}`}. Zoom in on a filament, and try again there.`;
+  return zoom > LIMITS.maxZoom
+    ? `The ${name} lies at zoom ${withCommas(zoom)}, deeper than this server goes. This is as near as it gets.`
+    : `Found a ${name}, ${withCommas(zoom - from)} levels further down.`;
 }
 
 export function offerMinibrots(): void {
   const button = byId<HTMLButtonElement>('find');
   let search: AbortController | undefined;
+  let stops: HTMLElement | undefined;
+  let ownJourney = 0;
+
+  function visit(nucleus: Nucleus, zoom: number): void {
+    ownJourney = state.journeys + 1;
+    flyTo(cameraAt(nucleus, zoom));
+  }
+
+  function present(nucleus: Nucleus, from: number): void {
+    const side = Math.min(state.screen.width, state.screen.height);
+    const model = { width: (side * THUMBNAIL.width) / THUMBNAIL.height, height: side };
+    const way = stopsOnTheWay(nucleus, from).filter(([, zoom]) => zoom <= LIMITS.maxZoom);
+    const card = ([name, zoom]: [string, number]) =>
+      placeCard(name, viewOf(cameraAt(nucleus, zoom), model, THUMBNAIL.width, state.style), zoom, () =>
+        visit(nucleus, zoom),
+      );
+    visit(nucleus, nucleus.zoom);
+    if (way.length === 0) {
+      notify(arrivalWords(nucleus, from));
+      return;
+    }
+    if (nucleus.zoom <= LIMITS.maxZoom) way.push(['Minibrot', nucleus.zoom]);
+    stops = element('ul', { className: 'places' }, ...way.map(card));
+    notify(`${arrivalWords(nucleus, from)} On the way, the pattern doubles:`, { stay: true, below: stops });
+  }
 
   button.addEventListener('click', async () => {
     search?.abort();
@@ -32,12 +75,10 @@ export function offerMinibrots(): void {
     search = own;
     const { camera, screen } = state;
     update({ panel: undefined });
-    notify('Looking for the minibrot in this view…', { action: ['Cancel', () => own.abort()], stay: true });
+    notify('Looking for a minibrot in this view…', { action: ['Cancel', () => own.abort()], stay: true });
     try {
-      const nucleus = await requestJson<Nucleus>(urlOf('nucleus', viewOf(camera, screen, screen.width)), own.signal);
-      search = undefined;
-      notify(arrivalWords(nucleus, camera.zoom));
-      flyTo(cameraAt(nucleus, nucleus.zoom));
+      const url = urlOf('nucleus', { ...viewOf(camera, screen, screen.width), ...WANTED });
+      present(await requestJson<Nucleus>(url, own.signal), camera.zoom);
     } catch (error) {
       notifyFailure(error);
     }
@@ -46,8 +87,8 @@ export function offerMinibrots(): void {
 
   // Whoever sets off for somewhere else no longer wants to be flown away from it.
   watch(['journeys'], () => {
-    if (!search) return;
-    search.abort();
+    if (state.journeys === ownJourney || !(search || stops?.isConnected)) return;
+    search?.abort();
     dismiss();
   });
   watch(['style'], () => {

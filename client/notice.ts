@@ -8,10 +8,14 @@ export function dismiss(): void {
   byId('notice').replaceChildren();
 }
 
-/** A few words for the user, which screen readers speak too. `stay` keeps them until they are dismissed. */
+/** A few words for the user, which screen readers speak too. `stay` keeps them until they are dismissed, and `below` goes under them. */
 export function notify(
   text: string,
-  { action, stay }: { action?: [label: string, run: () => void]; stay?: boolean } = {},
+  {
+    action,
+    stay,
+    below = '',
+  }: { action?: [label: string, run: () => void]; stay?: boolean; below?: Node | string } = {},
 ): void {
   const [label, run] = action ?? ['OK'];
   const onclick = () => {
@@ -25,6 +29,7 @@ export function notify(
       { className: 'card toast' },
       element('span', {}, text),
       element('button', { type: 'button', onclick }, label),
+      below,
     ),
   );
   if (!stay) timer = setTimeout(dismiss, LASTS_MS + 30 * text.length);

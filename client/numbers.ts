@@ -1,13 +1,14 @@
 import { splitPowerOfTen } from '../src/plane/scientific.js';
 import { element } from './dom.js';
 
+/** `toLocaleString` takes 20 ms to start, which the first picture would have to wait for. */
 export function withCommas(value: number, digits = 0): string {
-  return value.toLocaleString('en', { maximumFractionDigits: digits });
+  return `${Number(value.toFixed(digits))}`.replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }
 
 /** 10^`log10`, written out if that is short. */
 export function powerOfTen(log10: number): (Node | string)[] {
-  if (log10 > -3 && log10 < 6) return [(10 ** log10).toLocaleString('en', { maximumSignificantDigits: 3 })];
+  if (log10 > -3 && log10 < 6) return [withCommas(Number((10 ** log10).toPrecision(3)), 6)];
   const { mantissa, exponent } = splitPowerOfTen(log10);
   return [`${mantissa} × 10`, element('sup', {}, `${exponent}`.replace('-', '−'))];
 }

@@ -1,7 +1,7 @@
 import { urlOf, viewOf } from './api.js';
 import { offsetOf } from './camera.js';
 import { byId } from './dom.js';
-import { flyTo } from './map/motion.js';
+import { flyTo } from './map/journey.js';
 import { state, watch, wholeSet } from './state.js';
 
 /** As the style sheet has it on a desktop. */
@@ -16,9 +16,11 @@ export function showOverview(): void {
   const frame = byId('overview-frame');
   byId('overview').addEventListener('click', () => flyTo(wholeSet(state.style)));
 
-  watch(['style', 'server'], () => {
+  watch(['style', 'server', 'isVeiled'], () => {
+    // The map's own first picture goes before this one.
+    if (state.isVeiled) return;
     const { iterations: _limit, ...style } = state.style;
-    const url = urlOf('image.png', viewOf(wholeSet(style, MODEL), MODEL, 2 * SIZE.width, style));
+    const url = urlOf('image.webp', viewOf(wholeSet(style, MODEL), MODEL, 2 * SIZE.width, style));
     const hasFailed = picture.complete && picture.naturalWidth === 0;
     if (state.server !== 'lost' && (picture.getAttribute('src') !== url || hasFailed)) picture.src = url;
   });

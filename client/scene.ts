@@ -4,9 +4,11 @@ import { InputError } from '../src/input/input-error.js';
 import { writeQuery } from '../src/input/link.js';
 import { fitLocation, type Location } from '../src/input/location.js';
 import { pickGiven, readParameters } from '../src/input/parameter.js';
+import { WORLD_RADIUS } from '../src/plane/tile.js';
 import { PICTURE } from '../src/plane/view.js';
-import { cameraAt, cameraParameters, withinWorld } from './camera.js';
+import { asNumbers, cameraAt, cameraParameters, withinWorld } from './camera.js';
 import { LIMITS, STYLE_PARAMETERS } from './limits.js';
+import { complexText, withCommas } from './numbers.js';
 import { clampZoom, type Scene, type StyleText, state, wholeSet } from './state.js';
 
 /** Checked, in the table's order and without defaults, so that equal styles give equal URLs. */
@@ -22,6 +24,12 @@ export function hashOf({ camera, style }: Scene): string {
   return `#${writeQuery({ ...cameraParameters(camera), ...style })}`;
 }
 
+export function titleOf({ camera, style }: Scene): string {
+  const [re, im] = asNumbers(camera).map((part) => `${Number(part.toFixed(4))}`);
+  const where = `${withCommas(camera.zoom, 1)} at ${complexText({ re, im })}`;
+  return `${style.julia ? 'Julia set, zoom' : 'Zoom'} ${where} · Mandeltile`;
+}
+
 /** A location as this window shows it, and what had to be left out. */
 export function sceneOf(location: Location): Scene & { notes: string[] } {
   const notes = [...location.notes];
@@ -35,5 +43,11 @@ export function sceneOf(location: Location): Scene & { notes: string[] } {
   const missing = ['re', 'im'].find((name) => parameters[name] === undefined);
   if (missing) throw new InputError(missing, `${missing} is missing`);
   const level = zoom === undefined ? wholeSet(style).zoom : Number(zoom.replace(' ', '+'));
-  return { camera: withinWorld(cameraAt({ re, im }, clampZoom(level, style))), style, notes };
+  const asked = cameraAt({ re, im }, clampZoom(level, style));
+  const camera = withinWorld(asked);
+  if (camera.re !== asked.re || camera.im !== asked.im)
+    notes.push(`the map ends at ±${WORLD_RADIUS}, so this is its nearest point to ${complexText({ re, im })}`);
+  if (camera.zoom !== level)
+    notes.push(`the map ends at zoom ${withCommas(camera.zoom)}, short of ${withCommas(level, 1)}`);
+  return { camera, style, notes };
 }

@@ -1,12 +1,12 @@
 // The explorer's one source of state. Every module changes it with `update` and follows it with `watch`.
 import { LAST_DIRECT_ZOOM } from '../src/plane/limits.js';
 import { WHOLE_SET, wholeSetZoom } from '../src/plane/view.js';
-import { type Camera, cameraAt, type Position } from './camera.js';
+import { type Camera, cameraAt, MIDDLE, type Offset, type Position } from './camera.js';
 import { LIMITS } from './limits.js';
 
 /** The style parameters that differ from their defaults. */
 export type StyleText = Readonly<Record<string, string>>;
-export type PanelName = 'places' | 'style' | 'go-to' | 'julia' | 'share' | 'inspect' | 'help';
+export type PanelName = 'places' | 'style' | 'go-to' | 'julia' | 'share' | 'inspect' | 'help' | 'dive';
 
 /** What a link holds. */
 export interface Scene {
@@ -14,19 +14,37 @@ export interface Scene {
   readonly style: StyleText;
 }
 
-export interface State extends Scene {
-  /** The map's size in CSS pixels, and the device pixels in one. */
+/** A scene on a screen. */
+export interface View extends Scene {
+  /** The size in CSS pixels, and the device pixels in one. */
   readonly screen: { readonly width: number; readonly height: number; readonly density: number };
-  readonly motion: 'rest' | 'hand' | 'flight';
-  /** While a flight passes more levels than can be shown: where the picture will resume. */
-  readonly leapTo?: Camera;
+}
+
+/** Where a motion is going, so that its pictures can be fetched ahead. */
+export interface Course {
+  readonly via: readonly Camera[];
+  readonly end: Camera;
+  /** Too fast for any but small pictures. */
+  readonly isFast?: boolean;
+  /** A flight is passing more levels than can be shown. */
+  readonly isLeaping?: boolean;
+}
+
+export interface State extends View {
+  readonly motion: 'rest' | 'hand' | 'flight' | 'dive';
+  readonly course?: Course;
+  /** Where the mouse last came to rest on the map. */
+  readonly pointer: Offset;
   /** Counts the moves to another place, each of which gets an entry in the history. */
   readonly journeys: number;
   readonly panel?: PanelName;
   readonly inspected?: { readonly position: Position; readonly orbit: readonly (readonly number[])[] };
   /** The share of the screen's tiles that are there. */
   readonly loaded: number;
-  readonly server: 'up' | 'busy' | 'lost';
+  /** Whether a part of the screen has no picture of this place yet. */
+  readonly isVeiled: boolean;
+  readonly server: 'up' | 'busy' | 'slow' | 'failing' | 'lost';
+  readonly hidesControls: boolean;
 }
 
 export function measureScreen(): State['screen'] {
@@ -58,9 +76,12 @@ export let state: State = {
   style: {},
   screen: measureScreen(),
   motion: 'rest',
+  pointer: MIDDLE,
   journeys: 0,
   loaded: 0,
+  isVeiled: true,
   server: 'up',
+  hidesControls: false,
 };
 
 const watchers: { keys: readonly (keyof State)[]; react(): void }[] = [];

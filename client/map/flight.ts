@@ -1,11 +1,14 @@
 // A flight rises until both ends are in view, and descends. Where a leg has more levels than can be shown,
 // it leaps over the middle ones.
 import { zoomOfPixel } from '../../src/plane/grid.js';
-import { type Camera, cameraShowing, distanceLog2, MIDDLE, offsetOf } from '../camera.js';
+import { distanceLog2 } from '../../src/plane/position.js';
+import { type Camera, cameraShowing, MIDDLE, offsetOf } from '../camera.js';
 
 export interface Flight {
   readonly milliseconds: number;
-  at(milliseconds: number): { camera: Camera; leapTo: Camera | undefined };
+  at(milliseconds: number): { camera: Camera; isLeaping: boolean };
+  /** Views that between them hold all that is still to be seen, about one a level. */
+  via(milliseconds: number): Camera[];
 }
 
 interface Stage {
@@ -14,15 +17,15 @@ interface Stage {
   cameraAt(share: number): Camera;
 }
 
-const LEVEL_MS = 210;
-const LEAP_MS = 900;
+const LEVEL_MS = 240;
+const LEAP_MS = 700;
 /** The levels that are shown before a leap and after it. */
 const BEFORE_LEAP = 3;
 const AFTER_LEAP = { rising: 2, descending: 7 };
 /** A descent has brought its target to the middle after this many levels. */
 const CENTRING_LEVELS = 3;
 
-function ease(share: number): number {
+export function ease(share: number): number {
   return share * share * (3 - 2 * share);
 }
 
@@ -57,16 +60,40 @@ export function planFlight(from: Camera, to: Camera, screen: { width: number; he
       cameraShowing(to, { x: x * (1 - ease(share)), y: y * (1 - ease(share)) }, zoom),
     ),
   ].filter(({ milliseconds }) => milliseconds > 0);
-  const landings = stages.map((stage) => (stage.isLeap ? stage.cameraAt(1) : undefined));
   const milliseconds = stages.reduce((sum, stage) => sum + stage.milliseconds, 0);
+  // Half eased, so that it starts and lands gently without racing in between.
+  const eased = (elapsed: number) => (elapsed + milliseconds * ease(Math.min(1, elapsed / milliseconds))) / 2;
+  const views = viewsAlong(stages);
   return {
     milliseconds,
     at(elapsed) {
-      // Half eased, so that it starts and lands gently without racing in between.
-      let left = (elapsed + milliseconds * ease(elapsed / milliseconds)) / 2;
+      let left = eased(elapsed);
       let at = 0;
       while (at < stages.length - 1 && left > stages[at].milliseconds) left -= stages[at++].milliseconds;
-      return { camera: stages[at].cameraAt(Math.min(1, left / stages[at].milliseconds)), leapTo: landings[at] };
+      return { camera: stages[at].cameraAt(Math.min(1, left / stages[at].milliseconds)), isLeaping: stages[at].isLeap };
     },
+    via: (elapsed) => views.filter(({ until }) => until > eased(elapsed)).map(({ camera }) => camera),
+  };
+}
+
+/** For each step of about a level, its wider end, and the time at which it is over. */
+function viewsAlong(stages: readonly Stage[]): { camera: Camera; until: number }[] {
+  let until = 0;
+  return stages.flatMap(({ milliseconds, isLeap, cameraAt }) => {
+    const steps = isLeap ? 1 : Math.ceil(milliseconds / LEVEL_MS - 1e-6);
+    return Array.from({ length: steps }, (_, step) => {
+      const [from, to] = [cameraAt(step / steps), cameraAt((step + 1) / steps)];
+      until += milliseconds / steps;
+      return isLeap ? [] : [{ camera: from.zoom < to.zoom ? from : to, until }];
+    }).flat();
+  });
+}
+
+/** The camera at a zoom of the straight way down from one view to another that lies within it. */
+export function descent(from: Camera, to: Camera): (zoom: number) => Camera {
+  const { x, y } = offsetOf(to, from);
+  return (zoom) => {
+    const away = 1 - ease(Math.min(1, (zoom - from.zoom) / Math.min(CENTRING_LEVELS, to.zoom - from.zoom)));
+    return cameraShowing(to, { x: x * away, y: y * away }, zoom);
   };
 }

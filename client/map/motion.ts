@@ -1,94 +1,89 @@
-// Moves the camera: by hand, in a glide that keeps a point under the cursor, or on a flight.
-import { type Camera, cameraShowing, MIDDLE, type Offset, positionAt, withinWorld } from '../camera.js';
+// Moves the camera by hand: at once, or in a glide that keeps a point under the cursor.
+import { type Camera, cameraShowing, MIDDLE, type Offset, offsetOf, positionAt, withinWorld } from '../camera.js';
 import { prefersStillness } from '../dom.js';
-import { clampZoom, type Scene, state, update } from '../state.js';
-import { planFlight } from './flight.js';
+import { notify } from '../notice.js';
+import { withCommas } from '../numbers.js';
+import { type Course, clampZoom, deepestZoom, state, update, wholeSet } from '../state.js';
+import { animate, cancelAnimation, decay, isAnimating } from './animation.js';
+import { flyTo } from './journey.js';
 
 /** The time in which a glide covers two thirds of what is left. */
 const GLIDE_MS = 70;
+/** Zooming is expected to go on as it has for about this long. */
+const MOMENTUM_MS = 450;
+/** With this momentum, in levels, it is too fast for tiles. */
+const FAST_LEVELS = 2;
+const MOST_LEVELS_AHEAD = 8;
+/** Zooming out ends this many levels above the whole set, and brings that to the middle over the last so many. */
+const HOMEWARD = { above: 1, levels: 1.5 };
 
-let frame: number | undefined;
-let glideTarget: number | undefined;
+let glide = { target: 0, momentum: 0, time: 0 };
 
-function cancelFrame(): void {
-  if (frame !== undefined) cancelAnimationFrame(frame);
-  frame = glideTarget = undefined;
+function farthest(): Camera {
+  const whole = wholeSet(state.style);
+  return { ...whole, zoom: Math.max(0, whole.zoom - HOMEWARD.above) };
 }
 
-export function isGliding(): boolean {
-  return glideTarget !== undefined;
+/** The zoom that a gesture reaches. It says so if that is not as deep as was asked. */
+function reach(from: number, levels: number): number {
+  const deepest = deepestZoom(state.style);
+  if (levels > 0 && from >= deepest)
+    notify(
+      `This is as deep as ${deepest < deepestZoom({}) ? 'Julia sets go' : 'this server goes'}: zoom ${withCommas(deepest)}.`,
+    );
+  return Math.max(Math.min(state.camera.zoom, farthest().zoom), clampZoom(from + levels, state.style));
 }
 
-/** Leaves the camera where it is. */
-export function stopMotion(): void {
-  cancelFrame();
-  update({ motion: 'rest', leapTo: undefined });
+/** Takes what `from` shows at one offset to another, at a zoom. */
+function moved(from: Camera, before: Offset, after: Offset, zoom: number): Camera {
+  const camera = withinWorld(cameraShowing(positionAt(from, before), after, zoom));
+  const home = farthest();
+  const freedom = (level: number) => Math.max(0, Math.min(1, (level - home.zoom) / HOMEWARD.levels));
+  if (freedom(zoom) >= freedom(from.zoom)) return camera;
+  const [{ x, y }, share] = [offsetOf(home, camera), freedom(zoom) / freedom(from.zoom)];
+  return cameraShowing(home, { x: share * x, y: share * y }, zoom);
 }
 
-/** `step` gets the time since the frame before, and says whether to go on. */
-function animate(step: (milliseconds: number) => boolean): void {
-  let last = performance.now();
-  const tick = () => {
-    const now = performance.now();
-    if (step(now - last)) frame = requestAnimationFrame(tick);
-    else stopMotion();
-    last = now;
-  };
-  frame = requestAnimationFrame(tick);
+/** Takes what is at `before` to `after`, and zooms by `levels` around it, at once. */
+export function moveByHand(before: Offset, after: Offset, levels: number): void {
+  const { camera } = state;
+  const zoom = reach(camera.zoom, levels);
+  // Once a pinch has brought the set to the middle, it stays there.
+  if (levels < 0 && zoom === camera.zoom) return;
+  cancelAnimation();
+  update({ camera: moved(camera, before, after, zoom), motion: 'hand', course: undefined });
 }
 
-/** Brings what is at `offset` to the middle, and zooms by `levels` around it, at once. */
-export function moveByHand(offset: Offset, levels: number): void {
-  const zoom = clampZoom(state.camera.zoom + levels, state.style);
-  cancelFrame();
-  update({
-    camera: withinWorld(cameraShowing(positionAt(state.camera, offset), MIDDLE, zoom)),
-    motion: 'hand',
-    leapTo: undefined,
-  });
+/** A view at each whole level that the glide is expected to pass. */
+function courseOf(around: Offset): Course {
+  const { camera, style } = state;
+  const { target, momentum } = glide;
+  const at = (zoom: number) => moved(camera, around, around, zoom);
+  const [first, last] = [camera.zoom, clampZoom(target + (Math.abs(momentum) > 1 ? momentum : 0), style)].map(
+    Math.floor,
+  );
+  const count = Math.min(MOST_LEVELS_AHEAD, Math.abs(last - first));
+  const via = Array.from({ length: count }, (_, step) => at(last - Math.sign(last - first) * (count - 1 - step)));
+  return { via, end: at(target), isFast: Math.abs(momentum) > FAST_LEVELS };
 }
 
-/** Steps that come while it glides add up. Returns false if the map can go no further that way. */
-export function zoomBy(levels: number, around: Offset = MIDDLE): boolean {
-  const from = glideTarget ?? state.camera.zoom;
-  const target = clampZoom(from + levels, state.style);
-  const anchor = positionAt(state.camera, around);
-  cancelFrame();
-  glideTarget = target;
-  animate((milliseconds) => {
-    const left = prefersStillness() ? 0 : (target - state.camera.zoom) * Math.exp(-milliseconds / GLIDE_MS);
-    const isOver = Math.abs(left) < 0.002;
-    update({
-      camera: withinWorld(cameraShowing(anchor, around, isOver ? target : target - left)),
-      motion: 'hand',
-      leapTo: undefined,
-    });
-    return !isOver;
-  });
-  return target !== from;
-}
-
-/** Goes to a scene at once. */
-export function jumpTo({ camera, style }: Scene): void {
-  cancelFrame();
-  update({ camera, style, motion: 'rest', leapTo: undefined, inspected: undefined, journeys: state.journeys + 1 });
-}
-
-/** Flies there, unless it lies in another set or the user prefers no motion. Any gesture ends the flight. */
-export function flyTo(destination: Camera, style = state.style): void {
-  const camera = { ...destination, zoom: clampZoom(destination.zoom, style) };
-  if (prefersStillness() || style.julia !== state.style.julia) {
-    jumpTo({ camera, style });
+/** Steps that come while it glides add up. */
+export function zoomBy(levels: number, around: Offset = MIDDLE): void {
+  const home = { ...farthest(), zoom: state.camera.zoom };
+  if (levels < 0 && home.zoom <= farthest().zoom) {
+    const { x, y } = offsetOf(home, state.camera);
+    if (Math.hypot(x, y) > 1 && state.motion !== 'flight') flyTo(home);
     return;
   }
-  const flight = planFlight(state.camera, camera, state.screen);
-  let elapsed = 0;
-  cancelFrame();
-  update({ style, motion: 'flight', journeys: state.journeys + 1 });
+  const time = performance.now();
+  const target = reach(isAnimating() && state.motion === 'hand' ? glide.target : state.camera.zoom, levels);
+  glide = { target, momentum: glide.momentum * decay(time - glide.time, MOMENTUM_MS) + levels, time };
   animate((milliseconds) => {
-    elapsed += milliseconds;
-    const isOver = elapsed >= flight.milliseconds;
-    update(isOver ? { camera } : flight.at(elapsed));
+    const left = prefersStillness() ? 0 : (target - state.camera.zoom) * decay(milliseconds, GLIDE_MS);
+    const isOver = Math.abs(left) < 0.002;
+    update({ camera: moved(state.camera, around, around, isOver ? target : target - left) });
+    update({ course: courseOf(around) });
     return !isOver;
   });
+  update({ motion: 'hand', course: courseOf(around) });
 }

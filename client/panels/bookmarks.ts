@@ -45,9 +45,35 @@ function row(bookmark: Bookmark, at: number): HTMLElement {
     notify('Bookmark removed.', { action: ['Undo', undo] });
     byId('places-panel').focus();
   };
-  const remover = element('button', { type: 'button', className: 'plain', onclick: remove }, '×');
-  remover.setAttribute('aria-label', `Remove ${bookmark.name}`);
-  return element('li', {}, element('button', { type: 'button', onclick: open }, bookmark.name), remover);
+  const tool = (label: string, sign: string, onclick: () => void) =>
+    element('button', { type: 'button', className: 'plain', ariaLabel: `${label} ${bookmark.name}`, onclick }, sign);
+  const opener = element('button', { type: 'button', onclick: open }, bookmark.name);
+  const rename = () => {
+    const field = nameField(bookmark, at);
+    opener.replaceWith(field);
+    field.select();
+  };
+  return element('li', {}, opener, tool('Rename', '✎', rename), tool('Remove', '×', remove));
+}
+
+/** Enter, or leaving the field, keeps the new name, and Esc the old. */
+function nameField(bookmark: Bookmark, at: number): HTMLInputElement {
+  const field = element('input', { value: bookmark.name, ariaLabel: `New name for ${bookmark.name}`, maxLength: 200 });
+  const finish = (name: string) => {
+    field.onblur = null;
+    const renamed = (other: Bookmark) => (isSame(other, bookmark) ? { ...other, name } : other);
+    if (name === '' || name === bookmark.name) field.parentElement?.replaceWith(row(bookmark, at));
+    else change((all) => merge([], all.map(renamed)));
+  };
+  field.onblur = () => finish(field.value.trim());
+  field.onkeydown = (event) => {
+    if (event.key !== 'Enter' && event.key !== 'Escape') return;
+    event.preventDefault();
+    event.stopPropagation();
+    finish(event.key === 'Enter' ? field.value.trim() : '');
+    byId('bookmarks').children[at]?.querySelector('button')?.focus();
+  };
+  return field;
 }
 
 function list(): void {

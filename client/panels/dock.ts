@@ -1,10 +1,9 @@
 import { byId } from '../dom.js';
-import { stopMotion } from '../map/motion.js';
 import { type PanelName, state, update, watch } from '../state.js';
 
 /** On a phone a panel covers the map, so it closes once it has sent the map somewhere. */
 export function makeWay(): void {
-  if (matchMedia('(max-width: 720px)').matches) update({ panel: undefined });
+  if (matchMedia('(max-width: 720px), (max-height: 480px)').matches) update({ panel: undefined });
 }
 
 /** One panel is open at a time. The focus goes into it, and comes back to where it was. */
@@ -20,15 +19,6 @@ export function runDock(): void {
   }
   for (const close of document.querySelectorAll('.close'))
     close.addEventListener('click', () => update({ panel: undefined }));
-  addEventListener(
-    'keydown',
-    ({ key }) => {
-      if (key !== 'Escape') return;
-      if (state.motion === 'flight') stopMotion();
-      else update({ panel: undefined });
-    },
-    { capture: true },
-  );
 
   watch(['panel'], () => {
     const hadFocus = panels.some((panel) => panel.contains(document.activeElement));

@@ -2,7 +2,7 @@ import { urlOf, viewOf } from '../api.js';
 import { type Camera, cameraAt } from '../camera.js';
 import { byId, element } from '../dom.js';
 import { LIMITS } from '../limits.js';
-import { flyTo } from '../map/motion.js';
+import { flyTo } from '../map/journey.js';
 import { withCommas } from '../numbers.js';
 import { type StyleText, state, watch, wholeSet } from '../state.js';
 import { makeWay } from './dock.js';
@@ -17,18 +17,18 @@ function portable({ julia: _julia, iterations: _limit, ...style }: StyleText): S
   return style;
 }
 
+/** A list item with a small picture of a view, to press. */
+export function placeCard(name: string, view: Record<string, string>, zoom: number, onclick: () => void): HTMLElement {
+  const picture = element('img', { src: urlOf('image.webp', view), alt: '' });
+  const caption = [element('b', {}, name), element('small', {}, `zoom ${withCommas(zoom)}`)];
+  return element('li', {}, element('button', { type: 'button', onclick }, picture, ...caption));
+}
+
 function card(name: string, pictured: Camera, destination: () => Camera): HTMLElement {
-  const src = urlOf('image.jpg', viewOf(pictured, MODEL, THUMBNAIL_WIDTH));
-  const onclick = () => {
+  return placeCard(name, viewOf(pictured, MODEL, THUMBNAIL_WIDTH), pictured.zoom, () => {
     flyTo(destination(), portable(state.style));
     makeWay();
-  };
-  const caption = [element('b', {}, name), element('small', {}, `zoom ${withCommas(pictured.zoom)}`)];
-  return element(
-    'li',
-    {},
-    element('button', { type: 'button', onclick }, element('img', { src, alt: '' }), ...caption),
-  );
+  });
 }
 
 export function showGallery(): void {

@@ -6,7 +6,7 @@ import { decodeText } from '../../src/input/text-file.js';
 import { BITS_PER_DIGIT, parseDecimal } from '../../src/plane/decimal.js';
 import { byId } from '../dom.js';
 import { LIMITS } from '../limits.js';
-import { flyTo } from '../map/motion.js';
+import { flyTo } from '../map/journey.js';
 import { asSentence, notify } from '../notice.js';
 import { sceneOf } from '../scene.js';
 import { state } from '../state.js';

@@ -1,8 +1,8 @@
 import { request, urlOf } from '../api.js';
-import { asNumbers, type Camera, cameraAt, type Position, positionAt } from '../camera.js';
+import { asNumbers, type Camera, cameraAt, MIDDLE, offsetOf, type Position, positionAt } from '../camera.js';
 import { byId } from '../dom.js';
 import { offsetOfEvent } from '../map/gestures.js';
-import { jumpTo } from '../map/motion.js';
+import { jumpTo } from '../map/journey.js';
 import { complexText } from '../numbers.js';
 import { tidyStyle } from '../scene.js';
 import { state, update, watch, wholeSet } from '../state.js';
@@ -10,12 +10,13 @@ import { state, update, watch, wholeSet } from '../state.js';
 const PREVIEW = { bbox: '-1.8,-1.35,1.8,1.35', width: '480', iterations: '400' };
 
 let previewed: Position | undefined;
+let pinned: Position | undefined;
 let isDrawing = false;
 /** Where the Julia set was entered from. */
 let entrance: Camera | undefined;
 
 /** One picture is asked for at a time, always of the latest point. */
-export async function previewJulia(position: Position): Promise<void> {
+async function previewJulia(position: Position): Promise<void> {
   previewed = position;
   const [re, im] = asNumbers(position).map((part) => part.toFixed(5));
   byId('julia-position').textContent = `c = ${complexText({ re, im })}`;
@@ -31,6 +32,21 @@ export async function previewJulia(position: Position): Promise<void> {
   }
   isDrawing = false;
   if (previewed !== position) await previewJulia(previewed);
+}
+
+/** A pinned point stays while the mouse moves on. */
+export function pinJulia(position: Position | undefined): void {
+  pinned = position;
+  byId('unpin-julia').hidden = !pinned;
+  showPin();
+  if (position) void previewJulia(position);
+}
+
+function showPin(): void {
+  const pin = byId('julia-pin');
+  const { x, y } = pinned ? offsetOf(pinned, state.camera) : { x: Number.NaN, y: Number.NaN };
+  pin.hidden = !(Math.hypot(x, y) < state.screen.width + state.screen.height);
+  pin.style.translate = `${x}px ${y}px`;
 }
 
 export function exploreJulia(position: Position): void {
@@ -50,12 +66,28 @@ function leaveJulia(): void {
 
 export function runJuliaPanel(): void {
   byId('map').addEventListener('pointermove', (event) => {
-    if (state.panel === 'julia' && event.pointerType === 'mouse')
+    if (state.panel === 'julia' && !pinned && event.pointerType === 'mouse')
       void previewJulia(positionAt(state.camera, offsetOfEvent(event)));
   });
   byId('explore-julia').addEventListener('click', () => previewed && exploreJulia(previewed));
   byId('leave-julia').addEventListener('click', leaveJulia);
-  watch(['panel', 'camera'], () => state.panel === 'julia' && previewJulia(state.camera));
+  byId('unpin-julia').addEventListener('click', () => {
+    pinJulia(undefined);
+    byId('julia-panel').focus();
+  });
+  // On its way to a button the mouse passes other points. The one that it last rested on is meant.
+  byId('julia-panel').addEventListener('pointerenter', ({ pointerType }) => {
+    if (!pinned && pointerType === 'mouse') void previewJulia(positionAt(state.camera, state.pointer));
+  });
+  watch(['panel'], () => {
+    pinJulia(undefined);
+    if (state.panel === 'julia') update({ pointer: MIDDLE });
+  });
+  watch(['panel', 'camera'], () => {
+    if (state.panel !== 'julia') return;
+    if (pinned) showPin();
+    else void previewJulia(positionAt(state.camera, state.pointer));
+  });
   watch(['style'], () => {
     const [re, im] = state.style.julia?.split(',').map((part) => Number(part).toFixed(5)) ?? [];
     byId('julia-banner').hidden = re === undefined;

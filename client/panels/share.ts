@@ -5,7 +5,7 @@ import { notify, notifyFailure } from '../notice.js';
 import { hashOf } from '../scene.js';
 import { deepestZoom, state, watch } from '../state.js';
 
-/** The longer side of the pictures on offer, besides the window's own size. */
+/** The longer side of the pictures on offer, besides the size of the window in device pixels. */
 const LONG_SIDES = [1920, 2560, 3840, 5120];
 
 async function copy(field: HTMLInputElement, what: string): Promise<void> {
@@ -22,16 +22,15 @@ async function copy(field: HTMLInputElement, what: string): Promise<void> {
 function sizeOptions(): HTMLOptionElement[] {
   const { camera, screen, style } = state;
   const widths = [
-    screen.width,
+    Math.round(screen.width * screen.density),
     ...LONG_SIDES.map((side) => Math.round((side * screen.width) / Math.max(screen.width, screen.height))),
   ];
-  return [...new Set(widths)].flatMap((width) => {
-    const { height } = viewOf(camera, screen, width);
-    const fits =
-      width * Number(height) <= MOST_HTTP_SAMPLES &&
-      camera.zoom + Math.log2(width / screen.width) <= deepestZoom(style);
-    return fits ? element('option', { value: `${width}` }, `${width} × ${height}`) : [];
-  });
+  const heightAt = (width: number) => Number(viewOf(camera, screen, width).height);
+  const fits = (width: number) =>
+    width * heightAt(width) <= MOST_HTTP_SAMPLES && camera.zoom + Math.log2(width / screen.width) <= deepestZoom(style);
+  // At the deepest zoom there is no more detail to be had than a pixel for each CSS pixel.
+  const offered = [...new Set(fits(widths[0]) ? widths : [screen.width, ...widths])].filter(fits);
+  return offered.map((width) => element('option', { value: `${width}` }, `${width} × ${heightAt(width)}`));
 }
 
 async function saveImage(width: number, format: string): Promise<void> {

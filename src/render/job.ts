@@ -12,7 +12,9 @@ import {
 } from '../color/style.js';
 import { DELIMITERS, tableParameters } from '../color/table-parameters.js';
 import type { Text } from '../color/text.js';
+import type { NucleusOrder } from '../fractal/analysis/nucleus.js';
 import { type PointOrder, pointBits } from '../fractal/analysis/point.js';
+import { SHAPES } from '../fractal/analysis/root.js';
 import { longestAutoOrbit } from '../fractal/deep/reference.js';
 import { hasStandardTest, type Rule } from '../fractal/rule.js';
 import { writeViewNote } from '../input/formats/png-note.js';
@@ -70,7 +72,12 @@ export function parameterTables({ maxZoom, maxIterations }: Limits) {
     orbit,
     ...escapeParameters,
   };
-  return { style, view, point, image: { ...view, ...style, ...escapeParameters, ...tableParameters } };
+  const nucleus = {
+    ...view,
+    shape: optional(oneOf(SHAPES), 'Only a minibrot (cardioid), or only a bulb (disc).'),
+    deeper: optional(realNumber(0, maxZoom), 'Only one that fills a view at least this many levels further down.'),
+  };
+  return { style, view, point, nucleus, image: { ...view, ...style, ...escapeParameters, ...tableParameters } };
 }
 
 export class JobReader {
@@ -116,8 +123,9 @@ export class JobReader {
     return { ...job, note, key: `${job.key} ${note}` };
   }
 
-  view(given: Given): Grid {
-    return viewGrid(readParameters(this.tables.view, given), this.limits.maxZoom);
+  nucleus(given: Given): NucleusOrder {
+    const { shape, deeper, ...view } = readParameters(this.tables.nucleus, given);
+    return { view: viewGrid(view, this.limits.maxZoom), shape, deeper };
   }
 
   point(given: Given): PointOrder {

@@ -1,11 +1,10 @@
 import { LRUCache } from 'lru-cache';
-import { findNucleus, type Nucleus } from '../fractal/analysis/nucleus.js';
+import { findNucleus, type Nucleus, type NucleusOrder } from '../fractal/analysis/nucleus.js';
 import type { PointOrder, PointReport } from '../fractal/analysis/point.js';
 import { longestAutoOrbit } from '../fractal/deep/reference.js';
 import { giveBuffer } from '../fractal/spare-buffers.js';
 import { NotFoundError } from '../input/input-error.js';
 import { chooseKernel } from '../native/loader.js';
-import type { Grid } from '../plane/grid.js';
 import { Admission } from '../schedule/admission.js';
 import { OverloadedError } from '../schedule/allowance.js';
 import { type Caller, Scheduler } from '../schedule/scheduler.js';
@@ -95,20 +94,21 @@ export class Renderer {
     );
   }
 
-  async nucleus(view: Grid, caller: Caller): Promise<Nucleus> {
-    const longestPeriod = Math.min(this.settings.maxIterations, longestAutoOrbit(view.bits));
-    const found = await this.admission.join(view, caller, (admitted) =>
+  async nucleus(order: NucleusOrder, caller: Caller): Promise<Nucleus> {
+    const longestPeriod = Math.min(this.settings.maxIterations, longestAutoOrbit(order.view.bits));
+    const found = await this.admission.join(order, caller, (admitted) =>
       this.scheduler.run(admitted, (turn) =>
         findNucleus({
-          view,
+          ...order,
           longestPeriod,
           mostBits: this.jobs.mostBits,
-          survey: (order) => turn.finish('survey', { ...order, mostBytes: this.references.mostBytes }),
+          survey: (orbit) => turn.finish('survey', { ...orbit, mostBytes: this.references.mostBytes }),
         }),
       ),
     );
     if (found) return found;
-    throw new NotFoundError(undefined, 'no minibrot was found in this view; move so that it shows a filament');
+    const [name, sight] = order.shape === 'disc' ? ['bulb', 'the edge of a minibrot'] : ['minibrot', 'a filament'];
+    throw new NotFoundError(undefined, `no ${name} was found in this view; move so that it shows ${sight}`);
   }
 
   /** Forgets all that was computed. The threads stay warm. */

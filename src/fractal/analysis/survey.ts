@@ -32,8 +32,8 @@ export interface SurveyReport extends Pick<Reference, 'x' | 'y' | 'bits' | 'leng
   /** Z and dZ/dC at the last point. */
   readonly z: Wide;
   readonly slope: Wide;
-  /** log2 of the product of all |2Z| before the last point. */
-  readonly growthLog2: number;
+  /** The product of all 2Z before the last point. */
+  readonly growth: Wide;
   /** The first n for which Newton's step towards Z_n = 0 is shorter than the radius asked about. */
   readonly periods: number[];
 }
@@ -83,6 +83,6 @@ function reportOn(reference: Reference, periods: number[]): SurveyReport {
   const { x, y, bits, length, table } = reference;
   const slope = { x: reference.slopeX, y: reference.slopeY, exponent: reference.slopeExponent };
   // The first jump now spans the whole orbit, and its A is that product.
-  const growthLog2 = wideLog2({ x: table[ROW_A], y: table[ROW_A + 1], exponent: table[ROW_A + 2] });
-  return { x, y, bits, length, z: lastPoint(reference), slope, growthLog2, periods };
+  const growth = { x: table[ROW_A], y: table[ROW_A + 1], exponent: table[ROW_A + 2] };
+  return { x, y, bits, length, z: lastPoint(reference), slope, growth, periods };
 }

@@ -43,8 +43,8 @@ export function pointRoutes(app: FastifyInstance, context: Context): void {
   });
 
   const nucleus = describeRoute({
-    summary: 'The minibrot of the lowest period in a view',
-    query: { ...jobs.tables.view, ...versionParameter },
+    summary: 'The minibrot or bulb of the lowest period in a view',
+    query: { ...jobs.tables.nucleus, ...versionParameter },
     contentTypes: [JSON_TYPE],
     answer: {
       re: { type: 'string' },
@@ -52,12 +52,14 @@ export function pointRoutes(app: FastifyInstance, context: Context): void {
       period: { type: 'integer' },
       sizeLog2: { type: 'number', description: 'log2 of its size, where the whole set has size 1.' },
       zoom: { type: 'number', description: 'The zoom at which it fills the view; may be past the deepest allowed.' },
+      shape: { type: 'string', description: 'cardioid for a minibrot, disc for a bulb.' },
     },
     failures: [400, 404, 503, 504],
   });
   app.get<{ Querystring: Given }>('/nucleus', nucleus, ({ query }, reply) => {
-    const view = jobs.view(query);
-    const headers = headersFor(`${RENDER_VERSION} nucleus ${gridKey(view)}`, JSON_TYPE, query, context);
-    return sendComputed(reply, headers, context, 'nucleus', () => renderer.nucleus(view, callerOf(reply)));
+    const order = jobs.nucleus(query);
+    const key = `${RENDER_VERSION} nucleus ${gridKey(order.view)} ${order.shape} ${order.deeper}`;
+    const headers = headersFor(key, JSON_TYPE, query, context);
+    return sendComputed(reply, headers, context, 'nucleus', () => renderer.nucleus(order, callerOf(reply)));
   });
 }
