@@ -188,6 +188,32 @@ describe('/nucleus', () => {
     expect(c ** 3 + 2 * c ** 2 + c + 1).toBeCloseTo(0, 10);
   });
 
+  // Bulbs sit on a parent at its rational angles; the minibrots are Myrberg's windows of the real axis.
+  test.each([
+    [0, 0, 1, 'cardioid'],
+    [-1, 0, 2, 'disc'],
+    [-0.122561, 0.744862, 3, 'disc'],
+    [-1.310703, 0, 4, 'disc'],
+    [-1.754878, 0, 3, 'cardioid'],
+    [-1.772893, 0, 6, 'disc'],
+    [-1.9408, 0, 4, 'cardioid'],
+    [-1.625414, 0, 5, 'cardioid'],
+    [-0.15652, 1.032247, 4, 'cardioid'],
+  ])('knows that %d, %d of period %d is a %s', async (re, im, period, shape) => {
+    expect(await nucleus({ re, im, zoom: 18 })).toMatchObject({ period, shape });
+  });
+
+  test('gives the lowest period of any shape, or of the shape and the depth that are asked for', async () => {
+    const found = async (query) =>
+      (({ period, shape }) => [period, shape])((await server.get(`/nucleus?${query}`)).body);
+    const seahorses = 're=-0.7463&im=0.1102&zoom=11.5&width=1440&height=900';
+    expect(await found(seahorses)).toEqual([29, 'disc']);
+    expect(await found(`${seahorses}&shape=cardioid`)).toEqual([30, 'cardioid']);
+    expect(await found('shape=disc')).toEqual([2, 'disc']);
+    expect(await found('shape=cardioid&deeper=1')).toEqual([3, 'cardioid']);
+    expect((await server.get('/nucleus?shape=square').expect(400)).body.parameter).toBe('shape');
+  });
+
   test('leads from morph-180 to period 5241 near zoom 240, and that point has that period', async () => {
     const found = await nucleus(placeNamed('morph-180'));
     expect(found.period).toBe(5241);
@@ -210,6 +236,7 @@ describe('/nucleus', () => {
 
   test.each([
     ['the cusp, where the orbit never settles', 're=0.25&im=0&zoom=10000'],
+    ['the mouth of the cusp, where Newton falls into the cardioid', 're=0.25&im=0&zoom=14&width=1440&height=900'],
     ['empty space', 're=1&im=1&zoom=10'],
     ['the inside of the cardioid', 're=-0.3&im=0.2&zoom=20'],
   ])('says that there is none in %s', async (_name, view) => {

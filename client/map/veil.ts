@@ -27,8 +27,7 @@ function mistOf(ghost: HTMLCanvasElement): HTMLCanvasElement {
     mist.globalAlpha = 1 / (step + 1);
     fill(mist, blurred, 3 ** (step / STREAK_STEPS));
   }
-  mist.globalAlpha = 0.5;
-  mist.fillStyle = '#12233f';
+  Object.assign(mist, { globalAlpha: 1, globalCompositeOperation: 'multiply', fillStyle: '#8c96d8' });
   mist.fillRect(0, 0, mist.canvas.width, mist.canvas.height);
   return mist.canvas;
 }

@@ -67,8 +67,7 @@ export function wishesFor(state: State, lastPan: Offset = MIDDLE): Wishes & { sh
   const details = missingPixels(sharp, state) > 2 ** (DETAIL.draft + 1) ? [DETAIL.rough, DETAIL.draft] : [DETAIL.rough];
   if (motion === 'flight') {
     const way = via.flatMap((view) => sketchesFor(view, [DETAIL.rough, DETAIL.draft]));
-    const [rough, draft] = [DETAIL.rough, DETAIL.draft].map((detail) => sketchesFor(end, [detail]));
-    return { sharp, needed: [...rough, ...way, ...draft, ...sharp] };
+    return { sharp, needed: [...sketchesFor(end, [DETAIL.rough, DETAIL.draft]), ...way, ...sharp] };
   }
   if (motion === 'hand') {
     // Whole levels, so that a sketch is wanted for long enough to arrive.
@@ -77,8 +76,8 @@ export function wishesFor(state: State, lastPan: Offset = MIDDLE): Wishes & { sh
     const sketches = [[DETAIL.rough], finer].flatMap((sizes) => way.flatMap((view) => sketchesFor(view, sizes)));
     return { sharp, needed: course?.isFast ? sketches : [...sketches, ...sharp] };
   }
-  const [first] = sketchesFor(state, [DETAIL.rough]);
-  const needed = [...sketchesFor(state, details), ...sharp, ...via.flatMap((view) => sharpTilesOf(view))];
+  const [first, ...sketches] = sketchesFor(state, details);
+  const needed = [...sketches, ...sharp, ...via.flatMap((view) => sharpTilesOf(view))];
   const savesData = (navigator as { connection?: { saveData?: boolean } }).connection?.saveData;
   const isIdle = motion === 'rest' && !savesData && store.shareOf(sharp) === 1;
   return { sharp, first, needed, likely: isIdle ? likelyFor(state, lastPan) : [] };

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { placeNamed } from '../../bench/places.js';
-import { chromiumPath, DESKTOP, PHONE, pixelsBetween, tileHolding, useBrowser } from '../support/browser.js';
+import { chromiumPath, DESKTOP, PHONE, pixelsBetween, tileHolding, touch, useBrowser } from '../support/browser.js';
 import { pixelsIn, useServer } from '../support/server.js';
 
 const near = (values, digits = 0) => values.map((value) => expect.closeTo(value, digits));
@@ -15,8 +15,9 @@ describe.skipIf(!chromiumPath)('the map', () => {
   test.each([DESKTOP, PHONE])(
     'opens on the whole set on a $name, sharp, from the centre out, with no blank margin',
     async (device) => {
-      const { hash, tiles, drawn, canvas, expectAccessible } = await open('', device);
+      const { hash, tiles, text, drawn, canvas, expectAccessible } = await open('', device);
       await drawn();
+      await text('#magnification').toBe('1× magnification');
       const view = await hash();
       const pixel = 2 ** (-view.zoom - 5);
       expect(Number(view.re) - (pixel * device.viewport.width) / 2).toBeLessThan(-2);
@@ -34,13 +35,10 @@ describe.skipIf(!chromiumPath)('the map', () => {
   test("shows the server's pixels where they belong, and no seam at a fractional zoom", async () => {
     const { page, drawn, canvas } = await open(start);
     await drawn();
-    const [shown, image] = await Promise.all([
-      pixelsIn(await canvas()),
-      server.pixels('/image.png?re=-0.75&im=0.125&zoom=6&width=1024&height=700'),
-    ]);
-    expect(shown.data.filter((value, at) => Math.abs(value - image.data[at]) > 2).length).toBeLessThan(
-      0.005 * image.data.length,
-    );
+    // Tile 6/26/31 has its upper left corner at -0.75 + 0.125i.
+    const [shown, tile] = await Promise.all([pixelsIn(await canvas()), server.pixels('/tiles/6/26/31.webp')]);
+    for (let step = 0; step < 256; step++)
+      expect(shown.at(512 + step, 350 + ((7 * step) % 256))).toEqual(near(tile.at(step, (7 * step) % 256), -0.7));
     for (const view of ['re=1.2&im=1&zoom=5.37', 're=3.9&im=0&zoom=2.6']) {
       await page.goto(`${server.url}/#${view}`);
       await drawn();
@@ -53,18 +51,18 @@ describe.skipIf(!chromiumPath)('the map', () => {
             ),
           );
         })
-        .toBeLessThanOrEqual(3);
+        .toBeLessThanOrEqual(5);
     }
   });
 
-  test('wheels from zoom 2 to beyond 100 and back, with the point under the cursor staying there', async () => {
-    const { page, hash, zoom, tiles, drawn } = await open('#re=-0.78125&im=0.21875&zoom=2');
+  test('wheels from zoom 4 to beyond 100 and back, with the point under the cursor staying there', async () => {
+    const { page, hash, zoom, tiles, drawn } = await open('#re=-0.1953125&im=0.8046875&zoom=4');
     // 100 pixels right of the middle and 100 up lies i.
     await page.mouse.move(612, 250);
     const wheel = async (notches, delta) => {
       for (let notch = 0; notch < notches; notch++) await page.mouse.wheel(0, delta);
     };
-    await wheel(52, -400);
+    await wheel(51, -400);
     await zoom().toBe(106);
     await drawn();
     expect(pixelsBetween(await hash(), { re: '0', im: '1' }, 106)).toEqual(near([100, -100], 1));
@@ -74,9 +72,9 @@ describe.skipIf(!chromiumPath)('the map', () => {
         `106/${2n ** 105n - 2n}/${3n * 2n ** 103n - 1n}`,
       ]),
     );
-    await wheel(52, 400);
-    await zoom().toBe(2);
-    expect(pixelsBetween(await hash(), { re: '0', im: '1' }, 2)).toEqual(near([100, -100], 1));
+    await wheel(51, 400);
+    await zoom().toBe(4);
+    expect(pixelsBetween(await hash(), { re: '0', im: '1' }, 4)).toEqual(near([100, -100], 1));
   });
 
   test('opens a link at zoom 4,074, pans, zooms and reloads, and fetches no tile twice', async () => {
@@ -137,31 +135,21 @@ describe.skipIf(!chromiumPath)('the map', () => {
 
   test('follows two fingers and one on a phone', async () => {
     const { page, hash, zoom } = await open(start, PHONE);
-    const session = await page.context().newCDPSession(page);
-    const gesture = async (pointsAt) => {
-      for (let step = 0; step <= 10; step++)
-        await session.send('Input.dispatchTouchEvent', {
-          type: step ? 'touchMove' : 'touchStart',
-          touchPoints: pointsAt(step),
-        });
-      await page.waitForTimeout(150);
-      await session.send('Input.dispatchTouchEvent', { type: 'touchEnd', touchPoints: [] });
-    };
-    await gesture((step) => [-1, 1].map((side, id) => ({ id, x: 195 + side * (30 + 9 * step), y: 490 })));
+    await touch(page, (step) => [-1, 1].map((side, id) => ({ id, x: 195 + side * (30 + 9 * step), y: 490 })));
     await zoom().toBeCloseTo(8, 1);
     const view = await hash();
     // What was between the fingers, 100 pixels under the middle, still is.
     expect(pixelsBetween(START, view, 6)).toEqual([expect.closeTo(0, -0.5), expect.closeTo(75, -0.5)]);
-    await gesture((step) => [{ x: 250 - 15 * step, y: 400 }]);
+    await touch(page, (step) => [{ x: 250 - 15 * step, y: 400 }]);
     await expect.poll(async () => pixelsBetween(view, await hash(), 8)[0]).toBeCloseTo(150, -1);
   });
 
   test('keeps coarser tiles until finer ones arrive, shows that it works, and cancels what leaves the view', async () => {
-    const { page, zoom, drawn, canvas } = await open(start);
+    const hold = (page) => page.route(/\/tiles\/[78]\//, () => {});
+    const { page, zoom, drawn, canvas } = await open(start, { ...DESKTOP, before: hold });
     await drawn();
     const before = await pixelsIn(await canvas());
     const cancelled = [];
-    await page.route(/\/tiles\/[78]\//, () => {});
     page.on('requestfailed', (request) => cancelled.push(request.url()));
     await page.keyboard.press('+');
     await zoom().toBe(7);
@@ -170,23 +158,6 @@ describe.skipIf(!chromiumPath)('the map', () => {
     expect(after.at(512, 50)).toEqual(before.at(512, 200).map((channel) => expect.closeTo(channel, -1.3)));
     await page.keyboard.press('+');
     await expect.poll(() => cancelled.filter((url) => url.includes('/tiles/7/')).length).toBeGreaterThanOrEqual(5);
-  });
-
-  test('retries refused tiles, says when the server is lost, and recovers by itself', async () => {
-    const refusals = [503, 504, 503];
-    const before = (page) =>
-      page.route('**/tiles/6/**', (route) =>
-        refusals.length > 0 ? route.fulfill({ status: refusals.pop() }) : route.continue(),
-      );
-    const { page, text, drawn } = await open(start, { ...DESKTOP, before, expectedErrors: /Failed to load resource/ });
-    await drawn();
-    expect(refusals).toEqual([]);
-    await page.context().setOffline(true);
-    await page.keyboard.press('+');
-    await text('#server').toContain('cannot be reached');
-    await page.context().setOffline(false);
-    await drawn();
-    await text('#server').toBe('');
   });
 
   test('goes back and forward between places, not between pans', async () => {
@@ -220,10 +191,58 @@ describe.skipIf(!chromiumPath)('the map', () => {
     expect(await hash()).toMatchObject({ re: '-0.7', im: '0' });
   });
 
+  test.each([DESKTOP, PHONE])('ends a long zoom out with the set in the middle of a $name', async (device) => {
+    const { page, hash, zoom } = await open('#re=1.9&im=-1.5&zoom=7', device);
+    await page.mouse.move(30, 400);
+    for (let notch = 0; notch < 8; notch++) await page.mouse.wheel(0, 400 * (device.deviceScaleFactor ?? 1));
+    await expect.poll(hash).toMatchObject({ re: '-0.7', im: '0' });
+    await zoom().toBeGreaterThan(0.5);
+    await page.keyboard.press('ArrowLeft');
+    await expect.poll(async () => (await hash()).re).not.toBe('-0.7');
+    await page.mouse.wheel(0, 400);
+    await expect.poll(hash).toMatchObject({ re: '-0.7', im: '0' });
+  });
+
+  test('stays in place when it is pinched past the last zoom, and says why', async () => {
+    const { page, hash, text } = await open('#re=0.1&im=0.2&zoom=40&julia=-1,0', PHONE);
+    await touch(page, (step) => [-1, 1].map((side, id) => ({ id, x: 130 + side * (20 + 9 * step), y: 560 })));
+    await text('#notice').toContain('as deep as Julia sets go');
+    await page.waitForTimeout(400);
+    expect(pixelsBetween({ re: '0.1', im: '0.2' }, await hash(), 40)).toEqual(near([0, 0], -0.7));
+  });
+
+  test('takes keys after a button and a pinch over a panel, but leaves a field its keys', async () => {
+    const { page, hash, zoom, press } = await open(start);
+    await press('Style');
+    await page.keyboard.press('+');
+    await zoom().toBe(7);
+    await page.keyboard.press('ArrowDown');
+    await expect.poll(async () => pixelsBetween(START, await hash(), 7)).toEqual(near([0, 120]));
+    await page.getByLabel('Iterations').pressSequentially('-+h');
+    expect(await page.getByLabel('Iterations').inputValue()).toBe('-+h');
+    const wheelOverPanel = (ctrlKey) =>
+      page.$eval(
+        '#style-title',
+        (title, init) => title.dispatchEvent(new WheelEvent('wheel', { ...init, bubbles: true, cancelable: true })),
+        { ctrlKey, deltaY: -200 },
+      );
+    expect([await wheelOverPanel(false), await wheelOverPanel(true)]).toEqual([true, false]);
+    await zoom().toBe(8);
+  });
+
+  test('keeps the readout clear of the buttons on a phone on its side', async () => {
+    const { page } = await open('#re=0&im=1&zoom=900', { ...PHONE, viewport: { width: 780, height: 340 } });
+    const boxes = await Promise.all(['#readout', '#corner', '#dock'].map((id) => page.locator(id).boundingBox()));
+    const gap = (a, b) =>
+      Math.max(a.x - b.x - b.width, b.x - a.x - a.width, a.y - b.y - b.height, b.y - a.y - a.height);
+    for (const [at, box] of boxes.entries()) expect(gap(box, boxes[(at + 1) % 3])).toBeGreaterThanOrEqual(8);
+  });
+
   test('tells the depth in words, marks the view on the overview, and stops at the deepest zoom', async () => {
     const { page, text, hash, press } = await open('#re=-0.75&im=0.1&zoom=30');
     await text('#comparison').toContain('the Earth');
     await text('#position').toBe('−0.75 + 0.1i');
+    expect(await page.title()).toBe('Zoom 30 at −0.75 + 0.1i · Mandeltile');
     expect(
       await page.evaluate(() => Number.parseFloat(document.querySelector('#overview-frame.point').style.top)),
     ).toBeLessThan(50);

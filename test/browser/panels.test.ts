@@ -10,6 +10,19 @@ describe.skipIf(!chromiumPath)('the explorer', () => {
   const start = '#re=-0.75&im=0.125&zoom=6';
   const linkTo = (name) => (({ re, im, zoom }) => `#re=${re}&im=${im}&zoom=${zoom}`)(placeNamed(name));
 
+  /** The strongest harmonic of the smooth counts on a circle of a radius in pixels. */
+  async function foldsAt({ re, im, zoom: own }, radius) {
+    const zoom = Number(own) + Math.log2(200 / radius);
+    const rows = await server.rows(`/image.csv?re=${re}&im=${im}&zoom=${zoom}&width=402&height=402&value=smooth`);
+    const angles = Array.from({ length: 1024 }, (_, step) => (2 * Math.PI * step) / 1024);
+    const at = (angle) => rows[Math.floor(201 + 200 * Math.sin(angle))][Math.floor(201 + 200 * Math.cos(angle))];
+    const strength = (folds) =>
+      Math.hypot(
+        ...[Math.cos, Math.sin].map((wave) => angles.reduce((sum, angle) => sum + at(angle) * wave(folds * angle), 0)),
+      );
+    return [1, 2, 4, 8, 16, 32, 64, 128].reduce((a, b) => (strength(a) >= strength(b) ? a : b));
+  }
+
   describe.each([DESKTOP, PHONE])('on a $name', (device) => {
     const open = (hash, options) =>
       openPage(`${server.url}/${hash}`, { ...device, reducedMotion: 'reduce', ...options });
@@ -119,7 +132,12 @@ describe.skipIf(!chromiumPath)('the explorer', () => {
       await text('#notice').toContain('not a file of Mandeltile bookmarks');
       await page.setInputFiles('#import-file', await download.path());
       await text('#notice').toContain('Imported 1 new bookmark');
-      await press(name);
+      await press(`Rename ${name}`);
+      await page.getByLabel(/^New name/).fill('Mossy');
+      await page.keyboard.press('Enter');
+      await page.reload();
+      await press('Places');
+      await press('Mossy');
       await expect.poll(hash).toEqual({ re: '-0.75', im: '0.125', zoom: '6', palette: 'moss' });
     });
 
@@ -133,6 +151,8 @@ describe.skipIf(!chromiumPath)('the explorer', () => {
       await go('over there');
       await text('#go-to-error').toContain('is no point');
       await expectAccessible();
+      await go('5+5i');
+      await text('#notice').toContain('ends at ±4, so this is its nearest point to 5 + 5i');
       await go('\u22120.75 + 1e-1i');
       await expect.poll(hash).toMatchObject({ re: '-0.75', im: '0.1' });
       await go('https://elsewhere.example/#re=0.3&im=-0.02&zoom=12&shade=none');
@@ -151,6 +171,8 @@ describe.skipIf(!chromiumPath)('the explorer', () => {
       await clipboard().toBe(`${server.url}/${start}&palette=moss`);
       await press('Copy the tile URL');
       await clipboard().toBe(`${server.url}/tiles/{z}/{x}/{y}.png?palette=moss&v=2`);
+      const inPixels = Object.values(device.viewport).map((side) => side * (device.deviceScaleFactor ?? 1));
+      await text('#image-size :checked').toBe(inPixels.join(' × '));
       await page.getByLabel('Size in pixels').selectOption({ index: 1 });
       const [download] = await Promise.all([page.waitForEvent('download'), press('Save image')]);
       const saved = readFileSync(await download.path());
@@ -196,13 +218,13 @@ describe.skipIf(!chromiumPath)('the explorer', () => {
       expect(await page.isHidden('#orbit')).toBe(true);
     });
 
-    test('previews a Julia set, enters it and comes back', async () => {
+    test('previews a Julia set, pins it, enters it and comes back', async () => {
       const { page, hash, pick, press, text, tiles, requests, drawn, expectAccessible } =
         await open('#re=-0.75&im=0&zoom=3');
       await press('Julia');
       await (device.hasTouch ? pick(middleX - 32, middleY - 64) : page.mouse.move(middleX - 32, middleY - 64));
       await text('#julia-position').toBe('c = −0.87500 + 0.25000i');
-      await expect.poll(() => requests.at(-1)).toContain('julia=-0.875,0.25');
+      await expect.poll(() => requests.join()).toContain('julia=-0.875,0.25');
       await expect
         .poll(() =>
           page.evaluate(
@@ -211,7 +233,11 @@ describe.skipIf(!chromiumPath)('the explorer', () => {
         )
         .toBe(255);
       await expectAccessible();
-      await (device.hasTouch ? press('Explore this Julia set') : pick(middleX - 32, middleY - 64));
+      await pick(middleX - 32, middleY - 64);
+      await page.waitForSelector('#julia-pin');
+      await page.mouse.move(middleX + 50, middleY - 100, { steps: 3 });
+      await page.waitForTimeout(400);
+      await press('Explore this Julia set');
       await expect.poll(hash).toMatchObject({ julia: '-0.875,0.25', re: '0' });
       await drawn();
       expect(requests.findLast((url) => url.includes(tiles().at(-1)))).toContain('julia=-0.875,0.25');
@@ -219,19 +245,40 @@ describe.skipIf(!chromiumPath)('the explorer', () => {
       await expect.poll(hash).toEqual({ re: '-0.75', im: '0', zoom: '3' });
     });
 
-    test('finds the minibrot from morph-180', async () => {
-      const { hash, press, zoom, text } = await open(linkTo('morph-180'));
+    test('finds the minibrot from morph-180, and the places on the way where the pattern doubles', async () => {
+      const { page, hash, press, zoom, text } = await open(linkTo('morph-180'));
       await press('Find the minibrot');
       await text('#notice').toContain('period 5,241');
       await zoom().toBeGreaterThan(237);
       const { re, im, zoom: reached } = await hash();
       expect(Number(reached)).toBeLessThan(243);
       expect((await server.get(`/point?re=${re}&im=${im}`)).body.period).toBe(5241);
+      await page.getByRole('button', { name: /^2-fold/ }).click();
+      await zoom().toBeCloseTo((181 + Number(reached) + 1.5) / 2, 1);
+      // Around a circle, the counts of morph-180 repeat some number of times. Here they do so twice as often.
+      const [there, here] = await Promise.all(
+        [placeNamed('morph-180'), await hash()].map((view) => foldsAt({ ...view, re, im }, 0.6 * Math.min(middleX, middleY))),
+      );
+      expect(here).toBe(2 * there);
+    });
+
+    test.each([
+      ['the first view', '', 3],
+      ['Seahorse valley', '#re=-0.7463&im=0.1102&zoom=11.5', 30],
+      ['Elephant valley', '#re=0.282&im=0.0105&zoom=11.5', 17],
+    ])('finds a minibrot, not a bulb, from %s', async (_name, from, leastPeriod) => {
+      const { hash, press, zoom, text } = await open(from);
+      await press('Find the minibrot');
+      await text('#notice').toContain('Found a minibrot');
+      await zoom().toBeGreaterThan(from ? 13 : 6);
+      const { shape, period } = (await server.get(`/nucleus?${new URLSearchParams(await hash())}&width=64`)).body;
+      expect([shape, period >= leastPeriod]).toEqual(['cardioid', true]);
     });
 
     test('explains itself, and so does its API page', async () => {
       const { page, press, text, expectAccessible } = await open('');
       await press('Help');
+      expect(/wheel|Shift|Esc/.test(await page.innerText('#help-panel'))).toBe(!device.hasTouch);
       await expectAccessible();
       await page.getByRole('link', { name: 'API' }).click();
       await text('h1').toBe('Mandeltile API');
@@ -247,7 +294,7 @@ describe.skipIf(!chromiumPath)('the explorer', () => {
     };
     await keys('Enter');
     await text('#inspect-facts').toMatch(/Escape count\s+12/);
-    await keys('Escape', 'Tab', 'Tab', 'Tab', 'Enter');
+    await keys('Escape', 'Tab', 'Tab', 'Tab', 'Tab', 'Enter');
     expect(await focused()).toBe('style-panel');
     await keys('Tab', 'Tab', 'ArrowRight');
     await expect.poll(hash).toMatchObject({ palette: 'ember' });

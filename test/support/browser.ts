@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { chromium } from 'playwright-core';
+import sharp from 'sharp';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { findTool } from './tools.js';
 
@@ -60,6 +61,8 @@ async function openPage(browser, url, { name: _name, expectedErrors = /^$/, befo
     },
     canvas: async () =>
       Buffer.from((await page.evaluate(() => document.querySelector('#tiles').toDataURL())).split(',')[1], 'base64'),
+    /** Changes the hash, as a pasted link does. */
+    jump: (to) => page.evaluate((text) => location.assign(text), to),
     async expectAccessible() {
       await page.evaluate(createRequire(import.meta.url)('axe-core').source);
       const { violations } = await page.evaluate(() => window.axe.run());
@@ -67,6 +70,47 @@ async function openPage(browser, url, { name: _name, expectedErrors = /^$/, befo
       expect(serious.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html)}`)).toEqual([]);
     },
   };
+}
+
+/** Holds back the requests that match until `release` is called, which also lets all later ones through. */
+export async function holdBack(page, pattern) {
+  let release;
+  const released = new Promise((resolve) => {
+    release = resolve;
+  });
+  const held = [];
+  await page.route(pattern, async (route) => {
+    held.push(route.request());
+    await released;
+    await route.continue().catch(() => {});
+  });
+  return { held, release };
+}
+
+/** Moves fingers from where `pointsAt(0)` has them to `pointsAt(10)`. */
+export async function touch(page, pointsAt) {
+  const session = await page.context().newCDPSession(page);
+  for (let step = 0; step <= 10; step++)
+    await session.send('Input.dispatchTouchEvent', {
+      type: step ? 'touchMove' : 'touchStart',
+      touchPoints: pointsAt(step),
+    });
+  await page.waitForTimeout(150);
+  await session.send('Input.dispatchTouchEvent', { type: 'touchEnd', touchPoints: [] });
+}
+
+/** The mean difference of two pictures' channels, of 255, once both are made this wide. */
+export async function unlikeness(a, b, width = 32) {
+  const [first, second] = await Promise.all(
+    [a, b].map((each) => sharp(each).resize(width, width, { fit: 'fill' }).removeAlpha().raw().toBuffer()),
+  );
+  return first.reduce((sum, value, at) => sum + Math.abs(value - second[at]), 0) / first.length;
+}
+
+/** The greatest difference between neighbouring pixels of a picture that is made 128 wide. A veil has no edges. */
+export async function contrastOf(picture) {
+  const pixels = await sharp(picture).resize(128, 128, { fit: 'fill' }).greyscale().removeAlpha().raw().toBuffer();
+  return pixels.reduce((most, value, at) => (at % 128 ? Math.max(most, Math.abs(value - pixels[at - 1])) : most), 0);
 }
 
 /** A decimal as a whole number of 2^-bits. */
