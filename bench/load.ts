@@ -1,8 +1,10 @@
 // usage: npm run bench:load [-- SECTION...]. All traffic goes to a server of its own on loopback, and ends by itself.
+import { once } from 'node:events';
+import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { flood } from './flood.js';
 import { placeNamed, tilesOf, tileUrl } from './places.js';
-import { figure, header, heading, percentile, repeat, row, runSections, verdict } from './report.js';
+import { figure, header, heading, median, percentile, repeat, row, runSections, verdict } from './report.js';
 import { MeasuredServer } from './server.js';
 
 const BEHIND_PROXY = { trustProxy: 'loopback' };
@@ -59,6 +61,97 @@ async function fairness(): Promise<void> {
       }
     });
     verdict('from all clients leaving to the end of an idle tenth of a second, ms', idleAfter, 'at most', 1000);
+  });
+}
+
+/** Asks again and again until the signal comes, as an address of its own. */
+async function keepAsking(
+  server: MeasuredServer,
+  pathAt: (time: number) => string,
+  client: string,
+  signal: AbortSignal,
+): Promise<number> {
+  let served = 0;
+  for (let time = 0; time < 200 && !signal.aborted; time++)
+    await server.get(pathAt(time), { client, signal: AbortSignal.any([signal]) }).then(
+      () => served++,
+      () => sleep(200),
+    );
+  return served;
+}
+
+async function hogs(): Promise<void> {
+  heading('While six addresses each hold six tiles that never finish, and five others ask for large WebP images');
+  // Enough for all five images at once, so that none is refused.
+  await MeasuredServer.with({ settings: { ...BEHIND_PROXY, imageMemory: 2048 } }, async (server) => {
+    const [{ z, x, y }] = tilesOf(placeNamed('spiral-53'));
+    const [near] = tilesOf(placeNamed('period-176447'));
+    // Each limit is a tile of its own, with an orbit that is there already.
+    let limit = placeNamed('period-176447').iterations;
+    const timeOf = (path: string) => millisecondsOf(() => server.get(path, { client: '192.0.2.200' }));
+    const timeBoth = async (round: number) => {
+      await sleep(400);
+      return [await timeOf(tileUrl(near, `.png?iterations=${limit++}`)), await timeOf(cheapTile(limit + round))];
+    };
+    const idle = (await repeat(8, timeBoth)).slice(3);
+    const leaving = new AbortController();
+    const endless = Array.from({ length: 36 }, (_, at) => {
+      const deep = tileUrl({ z, x: x + BigInt(at), y }, '.csv?iterations=2000000000');
+      return keepAsking(
+        server,
+        (time) => (at % 2 && time === 0 ? deep : slowTile(1e9 + at)),
+        `192.0.2.${at % 6}`,
+        leaving.signal,
+      );
+    });
+    const poster = (at: number) => (time: number) =>
+      `/image.webp?width=${3000 + time}&height=${3000 + at}&iterations=30`;
+    const posters = Array.from({ length: 5 }, (_, at) =>
+      keepAsking(server, poster(at), `192.0.2.${100 + at}`, leaving.signal),
+    );
+    const loaded = await repeat(40, timeBoth);
+    leaving.abort();
+    await Promise.all(endless);
+    const encoded = (await Promise.all(posters)).reduce((sum, count) => sum + count);
+    const [deep, deepIdle, trivial] = [loaded.map(([ms]) => ms), idle.map(([ms]) => ms), loaded.map(([, ms]) => ms)];
+    console.log(
+      `A deep tile: ${figure(median(deepIdle))} ms when idle, and ${figure(median(deep))} ms now. ${encoded} images were encoded meanwhile.\n`,
+    );
+    verdict('the slowest of 40 deep tiles, over the idle time', Math.max(...deep) / median(deepIdle), 'at most', 8);
+    verdict('the slowest of 40 trivial tiles, ms', Math.max(...trivial), 'at most', 500);
+  });
+}
+
+async function stalled(): Promise<void> {
+  const settings = { ...BEHIND_PROXY, imageMemory: 32, tileCache: 64 };
+  heading(`100 readers that stall, on images and long orbits, with an image memory of ${settings.imageMemory} MB`);
+  await MeasuredServer.with({ settings }, async (server) => {
+    const pathOf = (reader: number) =>
+      reader % 2
+        ? `/point?re=-0.1${reader}&im=0.651&orbit=100000`
+        : `/image.ppm?width=2000&height=${2000 + (reader % 6)}&iterations=9`;
+    // Readers that do read show what drawing these and the cache take.
+    await repeat(100, (reader) => server.get(pathOf(reader)));
+    const before = await server.usage();
+    let mostHeld = 0;
+    const requests = await repeat(100, async (reader) => {
+      const request = get(server.url + pathOf(reader), {
+        agent: false,
+        headers: { 'x-forwarded-for': `192.0.2.${reader}` },
+      });
+      await once(request, 'response');
+      mostHeld = Math.max(mostHeld, Number(/answer_bytes (\d+)/.exec(`${await server.get('/metrics')}`)?.[1]));
+      return request.on('error', () => {});
+    });
+    verdict('held for them at most, MB', mostHeld / 2 ** 20, 'at most', settings.imageMemory);
+    verdict(
+      'growth of the resident memory, MB',
+      (await server.usage()).rssMb - before.rssMb,
+      'at most',
+      settings.imageMemory,
+    );
+    verdict('a trivial tile meanwhile, ms', await millisecondsOf(() => server.get(cheapTile(1))), 'at most', 500);
+    for (const request of requests) request.destroy();
   });
 }
 
@@ -120,4 +213,4 @@ async function memory(): Promise<void> {
   });
 }
 
-await runSections({ fairness, crowd, memory });
+await runSections({ fairness, hogs, stalled, crowd, memory });

@@ -1,6 +1,6 @@
 // Compiles the C kernels into build/mandeltile.node with the compiler in CC, adding CFLAGS.
 // It runs on install, before anything else is built, so it is plain JavaScript.
-// usage: build-addon.js [--optional] [--out FILE]
+// usage: build-addon.js [--optional | --first-start] [--out FILE]
 import { execFile } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -8,6 +8,9 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs, promisify } from 'node:util';
 
+const { values } = parseArgs({
+  options: { optional: { type: 'boolean' }, 'first-start': { type: 'boolean' }, out: { type: 'string' } },
+});
 const root = fileURLToPath(new URL('..', import.meta.url));
 const sources = join(root, 'src/native');
 const [compiler, ...compilerArguments] = (process.env.CC || 'cc').split(' ');
@@ -49,6 +52,7 @@ function commonFlags() {
 /** @type {(out: string) => Promise<void>} */
 async function build(out) {
   const target = await cc(['-dumpmachine']);
+  if (values['first-start']) console.error('mandeltile: building the fast kernel, which is needed only once');
   const flags = commonFlags();
   mkdirSync(dirname(out), { recursive: true });
   const scratch = mkdtempSync(`${out}-`);
@@ -73,12 +77,13 @@ async function build(out) {
   }
 }
 
-const { values } = parseArgs({ options: { optional: { type: 'boolean' }, out: { type: 'string' } } });
 try {
   await build(values.out ?? join(root, 'build/mandeltile.node'));
 } catch (error) {
   const { code, stderr, message } = /** @type {{ code?: string, stderr?: string, message: string }} */ (error);
   const cause = code === 'ENOENT' ? `no C compiler named '${compiler}' was found` : stderr || message;
-  console.error(`mandeltile: the fast kernel was not built: ${cause}`);
+  // At a start, the program goes on to say itself that there is no kernel, and how to get one.
+  if (!(values['first-start'] && code === 'ENOENT'))
+    console.error(`mandeltile: the fast kernel was not built: ${cause}`);
   process.exitCode = values.optional ? 0 : 1;
 }

@@ -1,6 +1,7 @@
 // Bundles the explorer into dist/client.
-import { chmodSync, cpSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
 /** @type {(relative: string) => string} */
@@ -9,7 +10,7 @@ const path = (relative) => fileURLToPath(new URL(`../${relative}`, import.meta.u
 rmSync(path('dist/client'), { recursive: true, force: true });
 await build({
   entryPoints: { explorer: path('client/main.ts') },
-  outdir: path('dist/client'),
+  outdir: path('dist/client/assets'),
   bundle: true,
   minify: true,
   format: 'esm',
@@ -18,5 +19,10 @@ await build({
   loader: { '.png': 'empty' },
   logLevel: 'warning',
 });
-cpSync(path('client/static'), path('dist/client'), { recursive: true });
+cpSync(path('client/static'), path('dist/client/assets'), { recursive: true });
+renameSync(path('dist/client/assets/index.html'), path('dist/client/index.html'));
+for (const name of readdirSync(path('dist/client/assets'))) {
+  const file = path(`dist/client/assets/${name}`);
+  writeFileSync(`${file}.gz`, gzipSync(readFileSync(file), { level: 9 }));
+}
 chmodSync(path('dist/cli/main.js'), 0o755);

@@ -9,7 +9,7 @@ import { type Given, readParameter, readParameters, withDefault } from './input/
 import { type Format, imageFormat } from './render/formats.js';
 import { Renderer } from './render/renderer.js';
 import { localSettings } from './render/settings.js';
-import type { Caller } from './schedule/scheduler.js';
+import type { Caller } from './schedule/caller.js';
 
 export { RENDER_VERSION } from './color/style.js';
 export { InputError } from './input/input-error.js';

@@ -1,9 +1,10 @@
 import { execFile } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { placeNamed } from '../bench/places.js';
 import { ownServer, pixelsIn, useServer } from './support/server.js';
 import { findTool, scratchFolders } from './support/tools.js';
 
@@ -61,6 +62,79 @@ describe.each(['/tiles.json', '/wmts', '/openapi.json'])('the address in %s', (p
   });
 });
 
+describe('behind a proxy', () => {
+  const proxied = useServer({ trustProxy: 'loopback', passQuery: 'key,v,toString' });
+
+  test.each([
+    [{ 'x-forwarded-proto': 'https,http', 'x-forwarded-host': 'a.example, inner' }, 'https://a.example'],
+    [{ 'x-forwarded-proto': 'https', host: 'a.example', 'x-forwarded-port': '8443' }, 'https://a.example:8443'],
+    [{ 'x-forwarded-proto': 'https', host: 'a.example', 'x-forwarded-port': '443' }, 'https://a.example'],
+    [{ 'x-forwarded-host': 'a.example:81', 'x-forwarded-port': '80' }, 'http://a.example:81'],
+    [
+      { forwarded: 'for=192.0.2.7;Proto=https;host="a.example:444", for=127.0.0.1;proto=http' },
+      'https://a.example:444',
+    ],
+    [{ forwarded: 'host=b.example', 'x-forwarded-host': 'a.example' }, 'http://a.example'],
+    [{ forwarded: 'host="', host: 'a.example' }, 'http://a.example'],
+  ])('%j names %s', async (headers, base) => {
+    expect((await proxied.get('/tiles.json').set(headers)).body.tiles[0]).toBe(`${base}/tiles/{z}/{x}/{y}.png?v=2`);
+  });
+
+  test.each([
+    ['for="[2001:db8::7]:4711", for=127.0.0.1', '2001:db8::7'],
+    ['for="192.0.2.7:80"', '192.0.2.7'],
+  ])('Forwarded: %s names the client %s, but only from a trusted proxy', async (forwarded, client) => {
+    for (const each of [proxied, server]) await each.get('/tiles/0/0/9.png').set({ forwarded }).expect(404);
+    expect([proxied, server].map(({ log }) => log.at(-1).client)).toEqual([client, '127.0.0.1']);
+  });
+
+  test("a CDN's key goes into the tile URLs, as text, if the operator has named it", async () => {
+    const query = `key=${encodeURIComponent('a&b"<{z}')}&other=1`;
+    const ending = 'v=2&key=a%26b%22%3C%7Bz%7D';
+    expect((await proxied.get(`/tiles.json?${query}`)).body.tiles[0].split('?')[1]).toBe(ending);
+    expect((await proxied.get(`/wmts?${query}`).buffer()).text).toContain(`.png?${ending.replace('&', '&amp;')}"`);
+    expect((await server.get(`/tiles.json?${query}`)).body.tiles[0]).not.toContain('key');
+  });
+});
+
+describe('WMTS', () => {
+  const KVP =
+    '/wmts?palette=ember&SERVICE=WMTS&Request=GetTile&VERSION=1.0.0&STYLE=default&TILEMATRIX=3&TileRow=3&tilecol=2';
+
+  test('has one format in each layer, at both of its addresses', async () => {
+    const { text } = await server.get('/wmts/1.0.0/WMTSCapabilities.xml').buffer().expect(200);
+    const layers = text
+      .split('<Layer>')
+      .slice(1)
+      .map((layer) =>
+        [/Identifier>([^<]+)/.exec(layer)[1], ...layer.match(/(?<=ResourceURL format=")[^"]+/g)].join(' '),
+      );
+    expect(layers.slice(0, 3)).toEqual([
+      'mandelbrot image/png',
+      'mandelbrot-512 image/png',
+      'mandelbrot-webp image/webp',
+    ]);
+    expect((await server.get('/wmts?request=getcapabilities').buffer()).text).toBe(text);
+  });
+
+  test.each([
+    ['LAYER=mandelbrot&FORMAT=image/png&TILEMATRIXSET=WebMercatorQuad', '3.png'],
+    ['LAYER=mandelbrot-512-webp', '3@2x.webp'],
+    ['LAYER=mandelbrot&FORMAT=image%2Fjpeg', '3.jpg'],
+  ])('answers GetTile for %s with that tile', async (rest, file) => {
+    expect(await server.bytes(`${KVP}&${rest}`)).toEqual(await server.bytes(`/tiles/3/2/${file}?palette=ember`));
+  });
+
+  test.each([
+    [`${KVP}&layer=roads`, 400, 'Layer'],
+    [`${KVP}&layer=mandelbrot&tilematrixset=EPSG:4326`, 400, 'TileMatrixSet'],
+    [`${KVP.replace('TileRow=3', 'TileRow=8')}&layer=mandelbrot`, 404, 'TileRow'],
+    ['/wmts?request=GetFeatureInfo', 400, 'request'],
+  ])('names what is wrong with %s', async (path, status, parameter) => {
+    expect((await server.get(path).expect(status)).body.parameter).toBe(parameter);
+  });
+});
+
 describe.skipIf(!gdal)('GDAL through WMTS', () => {
   test.each([
     ['mandelbrot', 256, ''],
@@ -80,8 +154,31 @@ describe.skipIf(!gdal)('GDAL through WMTS', () => {
     expect(drawn.data.equals(tile.data)).toBe(true);
   });
 
+  test('draws the same pixels when the capabilities offer only KVP', async () => {
+    const cwd = scratch();
+    const { text } = await server.get('/wmts?palette=ember').buffer();
+    writeFileSync(
+      join(cwd, 'kvp.xml'),
+      text.replace(/<ResourceURL.*/g, '').replace(/<ows:Get .*\n.*RESTful.*\n.*/g, ''),
+    );
+    const args = [
+      '-of',
+      'PNG',
+      '-srcwin',
+      '512',
+      '768',
+      '256',
+      '256',
+      'WMTS:kvp.xml,layer=mandelbrot,zoom_level=3',
+      'out.png',
+    ];
+    await promisify(execFile)(gdal, args, { cwd, env: { PATH: process.env.PATH } });
+    const tile = await server.pixels('/tiles/3/2/3.png?palette=ember');
+    expect((await pixelsIn(readFileSync(join(cwd, 'out.png')))).data.equals(tile.data)).toBe(true);
+  });
+
   test('opens the capabilities at the deepest level that it can count', async () => {
-    const source = `WMTS:${server.url}/wmts,layer=mandelbrot`;
+    const source = `WMTS:${server.url}/wmts/1.0.0/WMTSCapabilities.xml,layer=mandelbrot`;
     const { stdout } = await promisify(execFile)(gdal.replace('gdal_translate', 'gdalinfo'), [source], {
       cwd: scratch(),
       env: { PATH: process.env.PATH },
@@ -107,6 +204,7 @@ describe('the API description', () => {
       '/tiles.json',
       '/tiles/{z}/{x}/{y}.{format}',
       '/wmts',
+      '/wmts/1.0.0/WMTSCapabilities.xml',
     ]);
     expect(namesIn('/tiles/{z}/{x}/{y}.{format}')).toEqual(
       expect.arrayContaining(['z', 'x', 'y', 'format', 'iterations', 'palette', 'julia', 'v']),
@@ -124,6 +222,53 @@ describe('the API description', () => {
     );
     expect(links.length).toBeGreaterThan(11);
     for (const link of links) await server.get(`/${link}`).expect(200);
+  });
+});
+
+describe('HTTP', () => {
+  test.each(['/tiles/1/0/0.png', '/', '/assets/explorer.js'])(
+    'a 304 for %s keeps Vary and claims no length',
+    async (path) => {
+      const { headers } = await server.get(path).expect(200);
+      for (const method of ['get', 'head']) {
+        const again = await server.agent[method](path).set('if-none-match', headers.etag).expect(304);
+        expect([again.headers.vary, again.headers['content-length']]).toEqual([headers.vary, undefined]);
+        expect(again.headers['cache-control']).toBe(headers['cache-control']);
+      }
+      expect(headers.vary).toBe(path.includes('assets') ? 'accept-encoding' : undefined);
+    },
+  );
+
+  test.each(['/tiles/0/0/0.png', '/point', '/'])(
+    'another method than GET for %s gets 405, and a preflight 204',
+    async (path) => {
+      await server.agent.post(path).type('json').send('{').expect(405).expect('allow', 'GET, HEAD, OPTIONS');
+      await server.agent.options(path).expect(204).expect('access-control-allow-headers', '*');
+    },
+  );
+
+  test.each(['/tiles/2/3/-1.png', '/tiles/2/-1/0.png', '/assets/none.js', '/assets/..%2findex.html'])(
+    '%s is not found',
+    async (path) => {
+      const { status, headers } = await server.get(path);
+      expect([status === 403 ? 404 : status, headers['cache-control']]).toEqual([404, 'no-store']);
+    },
+  );
+
+  test("a small orbit cache gives a point's true count, and refuses a search that it cannot finish", async () => {
+    const small = await ownServer({ orbitCache: 1, maxZoom: 2000 });
+    // The count at -3/4 + εi is π/ε.
+    expect((await small.get('/point?re=-0.75&im=0.0000025&v=1')).body.count).toBe(1_256_638);
+    const { re, im, zoom } = placeNamed('period-176447');
+    expect((await small.get(`/nucleus?re=${re}&im=${im}&zoom=${zoom}`).expect(400)).body.detail).toContain(
+      'orbit cache',
+    );
+  });
+
+  test('an answer that a lowered max-iterations may have cut short is not immutable', async () => {
+    const own = await ownServer({ maxIterations: 100 });
+    await own.get('/point?re=0.2501&im=0&v=2').expect('cache-control', 'public, max-age=86400');
+    await own.get('/point?re=0.2501&im=0&v=2&iterations=100').expect('cache-control', /immutable/);
   });
 });
 

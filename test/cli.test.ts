@@ -2,8 +2,19 @@ import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { satisfies, subset } from 'semver';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { COMMAND, launch, launchServer, parseRows, pixelsIn, run, slowTile, useServer } from './support/server.js';
+import {
+  COMMAND,
+  launch,
+  launchServer,
+  parseRows,
+  pixelsIn,
+  run,
+  slowTile,
+  stall,
+  useServer,
+} from './support/server.js';
 import { findTool, scratchFolders } from './support/tools.js';
 
 const scratch = scratchFolders();
@@ -280,6 +291,34 @@ describe('serve', () => {
     expect((await own.ended).code).toBe(0);
   });
 
+  test('on SIGTERM lets a download that is under way finish', async () => {
+    const own = await serve(['--grace', '100']);
+    const reader = await stall(own, '/image.ppm?re=3&im=3&zoom=30&width=3000&height=3000');
+    own.child.kill('SIGTERM');
+    await expect
+      .poll(() =>
+        fetch(`${own.url}/readyz`).then(
+          () => 'open',
+          () => 'closed',
+        ),
+      )
+      .toBe('closed');
+    expect([await reader.readAll(), (await own.ended).code]).toEqual([27_000_017, 0]);
+  });
+
+  test.skipIf(process.platform === 'win32')('ends when `npm start` gets SIGTERM', async () => {
+    const npm = spawn('npm', ['start', '--', '--port', '0', '--workers', '1'], { stdio: ['ignore', 'pipe', 'ignore'] });
+    let output = '';
+    npm.stdout.on('data', (chunk) => {
+      output += chunk;
+    });
+    await expect.poll(() => output).toContain('listening');
+    npm.kill('SIGTERM');
+    // The pipe closes only when the server, which holds it too, has ended.
+    await once(npm, 'close');
+    expect(output).toContain('SIGTERM: finishing');
+  });
+
   test("passes the image's health check, which needs nothing but Node, only while it is up", async () => {
     const own = await serve();
     const [program, ...args] = JSON.parse(/^ +CMD (.*)$/m.exec(readFileSync('Dockerfile', 'utf8'))[1]);
@@ -314,6 +353,15 @@ describe('serve', () => {
     expect(warnings).toEqual([expect.objectContaining({ msg: expect.stringContaining('mandeltile build-kernel') })]);
     expectOneLine(await run(['serve', '--kernel', 'native'], { env }), /not built/);
   });
+});
+
+test('every package that is installed with ours runs on every Node that ours claims', () => {
+  const { packages } = JSON.parse(readFileSync('package-lock.json', 'utf8'));
+  const claimed = packages[''].engines.node;
+  const needed = Object.entries(packages).filter(([, { dev, os, engines }]) => !dev && !os && engines?.node);
+  expect(needed.filter(([, { engines }]) => !subset(claimed, engines.node)).map(([name]) => name)).toEqual([]);
+  // These have no zlib.crc32.
+  expect(['20.14.0', '21.7.3', '22.1.0'].filter((version) => satisfies(version, claimed))).toEqual([]);
 });
 
 test('installation survives without a compiler', () => {

@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { placeNamed, tilesOf, tileUrl } from '../bench/places.js';
 import { chromiumPath, useBrowser } from './support/browser.js';
-import { launchServer } from './support/server.js';
+import { launchServer, slowTile } from './support/server.js';
 import { findTool, scratchFolders } from './support/tools.js';
 
 const nginxPath = findTool('nginx');
@@ -106,6 +106,28 @@ describe.skipIf(!nginxPath)('behind the shipped nginx, below a sub-path', () => 
     expect((await get('/tiles.json')).cache).toBe('MISS');
     expect((await get('', { redirect: 'manual' })).headers.get('location')).toBe('/fractal/');
     expect([(await get('/metrics')).status, (await get('/../healthz')).status]).toEqual([404, 404]);
+  });
+
+  test('equal requests that cannot be cached all reach the replica at once', async () => {
+    const leaving = new AbortController();
+    const joined = async () => (await metricOf('shared_renders_total')).reduce((sum, count) => sum + count);
+    const before = await joined();
+    // With a lock, only the first would get there until it had its answer.
+    const held = Array.from({ length: 20 }, () =>
+      get(slowTile().replace('10000000', '400000'), { signal: leaving.signal }).catch(() => {}),
+    );
+    await expect.poll(joined).toBe(before + 19);
+    leaving.abort();
+    await Promise.all(held);
+    for (const path of ['/wmts', '/']) {
+      const answers = await Promise.all(Array.from({ length: 20 }, () => get(path)));
+      expect(answers.filter(({ status, cache }) => status !== 200 || cache !== 'MISS')).toEqual([]);
+    }
+  });
+
+  test("a CDN's list of schemes is read, and a visitor's own Forwarded is not", async () => {
+    const headers = { 'x-forwarded-proto': 'https,http', forwarded: 'host=evil.example' };
+    expect((await get('/tiles.json', { headers })).text).toContain(`"${base.replace('http', 'https')}/tiles/`);
   });
 
   describe.skipIf(!chromiumPath)('the explorer', () => {

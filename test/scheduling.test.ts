@@ -1,6 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { get } from 'node:http';
 import { connect } from 'node:net';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
@@ -10,29 +10,13 @@ import { placeNamed, tilesOf, tileUrl } from '../bench/places.js';
 import { clientOf } from '../dist/http/caller.js';
 import { createPool } from '../dist/render/pool.js';
 import { renderSettings } from '../dist/render/settings.js';
-import { FairQueue } from '../dist/schedule/fair-queue.js';
 import { availableCores } from '../dist/schedule/machine.js';
-import { Scheduler } from '../dist/schedule/scheduler.js';
-import { ownServer, slowTile } from './support/server.js';
+import { begin, ownServer, slowTile, stall } from './support/server.js';
 import { scratchFolders } from './support/tools.js';
 
 const scratch = scratchFolders();
 
-/** A request that the test can walk away from. `status` is undefined until it is answered. */
-function begin(server, path, client) {
-  const request = get(server.url + path, { agent: false, headers: client ? { 'x-forwarded-for': client } : {} });
-  const handle = { leave: () => request.destroy() };
-  request.on('error', () => {});
-  handle.answered = new Promise((resolve) =>
-    request.on('response', (response) =>
-      resolve(Object.assign(handle, { status: response.resume().statusCode, headers: response.headers })),
-    ),
-  );
-  onTestFinished(handle.leave);
-  return handle;
-}
-
-const depthOf = (server) => expect.poll(() => server.renderer.admission.depth);
+const depthOf = (server) => expect.poll(() => server.renderer.scheduler.depth);
 
 describe('requests for one tile', () => {
   const path = tileUrl(tilesOf(placeNamed('dendrite-10000'))[0]);
@@ -50,7 +34,7 @@ describe('requests for one tile', () => {
     const first = begin(server, slowish);
     await depthOf(server).toBe(1);
     const second = begin(server, slowish);
-    await expect.poll(() => server.renderer.admission.counts.shared).toBe(1);
+    await expect.poll(() => server.renderer.scheduler.counts.shared).toBe(1);
     first.leave();
     expect((await second.answered).status).toBe(200);
     expect(await server.metric('cancellations_total')).toBe(0);
@@ -69,12 +53,12 @@ describe('work stops', () => {
   ])('on %s when its last client leaves, with the worker alive and no error in the log', async (_name, path) => {
     const server = await ownServer({ workers: 1 });
     const clients = [begin(server, path), begin(server, path)];
-    await expect.poll(() => server.renderer.scheduler.busyWorkers).toBe(1);
+    await expect.poll(() => server.renderer.scheduler.budget.workers.used).toBe(1);
     const threads = () => server.renderer.pool.threads().map(({ threadId }) => threadId);
     const before = threads();
     for (const client of clients) client.leave();
     await depthOf(server).toBe(0);
-    await expect.poll(() => server.renderer.scheduler.busyWorkers).toBe(0);
+    await expect.poll(() => server.renderer.scheduler.budget.workers.used).toBe(0);
     await server.get('/tiles/0/0/0.png').expect(200);
     expect(await server.metric('cancellations_total')).toBeGreaterThan(0);
     expect(threads()).toEqual(before);
@@ -95,11 +79,46 @@ describe('work stops', () => {
     const steps = [];
     for (const _attempt of [1, 2, 3]) {
       await server.get(`/image.png?${longOrbit}&zoom=10000&width=8`).expect(504).expect('cache-control', 'no-store');
-      await expect.poll(() => server.renderer.scheduler.busyWorkers).toBe(0);
+      await expect.poll(() => server.renderer.scheduler.budget.workers.used).toBe(0);
       steps.push(await server.metric('reference_steps_total'));
     }
     expect(steps[2]).toBeGreaterThan(steps[0]);
     expect([await server.metric('reference_orbits_total'), await server.metric('deadlines_total')]).toEqual([1, 3]);
+  });
+});
+
+describe('a retry goes on from where it was', () => {
+  const dense = tileUrl(tilesOf(placeNamed('spiral-53'))[0], '.csv?iterations=30000');
+
+  test.each([
+    ['a tile', slowTile().replace('10000000', '150000')],
+    ['a tile of four pieces', slowTile().replace('.png', '@2x.png').replace('10000000', '60000')],
+    ['a deep tile', dense],
+    ['a point', '/point?re=-0.75&im=0.0000003'],
+  ])('so that %s which outlasts the deadline arrives, and is the same', async (_name, path) => {
+    const [hasty, patient] = await Promise.all([ownServer({ deadline: 0.2, workers: 1 }), ownServer()]);
+    await expect.poll(async () => (await hasty.get('/tiles/0/0/0.png')).status).toBe(200);
+    const answers = [];
+    while (answers.at(-1)?.status !== 200 && answers.length < 150)
+      answers.push(await hasty.get(path).responseType('blob'));
+    expect(`${answers.find(({ status }) => status === 504).body}`).toContain('retry goes on');
+    expect(answers.at(-1).body.equals(await patient.bytes(path))).toBe(true);
+  });
+
+  test('after its client has left, too', async () => {
+    const server = await ownServer({ workers: 1 });
+    const first = begin(server, slowTile());
+    await expect.poll(() => server.renderer.scheduler.budget.seats.light.used).toBe(1);
+    first.leave();
+    await expect.poll(() => server.metric('cache_bytes{cache="unfinished"}')).toBeGreaterThan(0);
+    begin(server, slowTile());
+    await expect.poll(() => server.metric('cache_bytes{cache="unfinished"}')).toBe(0);
+  });
+
+  test('but an image is promised no such thing', async () => {
+    const server = await ownServer({ deadline: 0.3 });
+    const { body } = await server.get(`/image.png?re=0&im=0&zoom=12&${slowTile().split('?')[1]}`).expect(504);
+    expect(body.detail).not.toContain('retry');
   });
 });
 
@@ -127,10 +146,38 @@ describe('under load', () => {
     expect(await server.metric('refusals_total')).toBe(1);
   });
 
-  test('a render that misses its deadline in a crowd gets 503, not 504', async () => {
-    const server = await ownServer({ workers: 1, deadline: 2 });
-    const crowd = Array.from({ length: 40 }, (_, variant) => begin(server, slowTile(variant)).answered);
-    expect((await Promise.race(crowd)).status).toBe(503);
+  test('what cannot be served before its deadline gets its 503 long before', async () => {
+    const server = await ownServer({ workers: 1, deadline: 100 });
+    const crowd = Array.from({ length: 120 }, (_, variant) => begin(server, slowTile(variant)));
+    await expect.poll(() => crowd.filter(({ status }) => status === 503).length).toBeGreaterThan(20);
+    // The first of the crowd has not reached its deadline.
+    expect([await server.metric('deadlines_total'), crowd.some(({ status }) => !status)]).toEqual([0, true]);
+  });
+
+  test.each([
+    ['another visitor', '192.0.2.99'],
+    ['one of them', '192.0.2.1'],
+  ])('an ordinary tile of %s is drawn while six addresses each hold six that never finish', async (_name, client) => {
+    const server = await ownServer({ trustProxy: 'loopback', deadline: 0 });
+    const slow = Array.from({ length: 36 }, (_, at) => begin(server, slowTile(at), `192.0.2.${at % 6}`));
+    await depthOf(server).toBe(36);
+    const ordinary = slowTile(client.length).replace(/\d+$/, '20000');
+    expect((await begin(server, ordinary, client).answered).status).toBe(200);
+    expect(slow.filter(({ status }) => status)).toEqual([]);
+  });
+
+  test('a request at the lowest priority is served when there is room, and refused sooner than take a turn', async () => {
+    const server = await ownServer({ workers: 1 });
+    const spare = (path) => begin(server, path, undefined, { priority: 'u=7, i' }).answered;
+    expect((await spare('/tiles/1/0/0.png')).status).toBe(200);
+    for (const variant of [0, 1]) begin(server, slowTile(variant));
+    await depthOf(server).toBe(2);
+    expect((await spare('/tiles/1/0/1.png')).status).toBe(503);
+    // One that somebody needs is spare no longer.
+    const joined = spare('/tiles/1/1/1.png');
+    await depthOf(server).toBe(3);
+    await server.get('/tiles/1/1/1.png').expect(200);
+    expect((await joined).status).toBe(200);
   });
 
   test('a forwarded address counts only from a trusted proxy', async () => {
@@ -150,16 +197,49 @@ describe('under load', () => {
   });
 
   test('large images are refused past their memory, and a tile passes one that is being drawn', async () => {
-    const server = await ownServer({ imageMemory: 150 });
+    const server = await ownServer({ imageMemory: 250 });
     const poster = (variant) =>
       `/image.png?re=0&im=0&zoom=12&width=4000&height=4000&${slowTile(variant).split('?')[1]}`;
     const first = begin(server, poster(0));
     await depthOf(server).toBe(1);
     await server.get(poster(1)).expect(503);
-    await server.get('/tiles/1/1/1.png').expect(200);
+    for (const path of ['/tiles/1/1/1.png', '/tiles/1/1/1@2x.png', '/image.webp?width=640&height=400'])
+      await server.get(path).expect(200);
     first.leave();
     await depthOf(server).toBe(0);
     await server.get('/image.ppm?re=3&im=3&zoom=30&width=4000&height=4000').responseType('blob').expect(200);
+  });
+
+  test.each([
+    ['a cached image', () => '/image.ppm?re=3&im=3&zoom=30&width=2000&height=2000'],
+    ['long orbits', (reader) => `/point?re=-0.1${reader}&im=0.651&orbit=100000`],
+  ])('readers that stall on %s stay within the memory, shut out no tile, and are cut off', async (_name, pathFor) => {
+    const server = await ownServer({ imageMemory: 32, tileCache: 128, trustProxy: 'loopback', clientTimeout: 3 });
+    const { heavy } = server.renderer.scheduler.budget.memory;
+    await server.bytes(pathFor(0));
+    const statuses = [];
+    for (let reader = 0; reader < 30; reader++) {
+      statuses.push((await stall(server, pathFor(reader), `192.0.2.${reader}`)).status);
+      expect(heavy.used).toBeLessThanOrEqual(32 * 2 ** 20);
+    }
+    expect(new Set(statuses)).toEqual(new Set([200, 503]));
+    await server.get('/tiles/1/1/1@2x.png').expect(200);
+    await expect.poll(() => server.metric('answer_bytes')).toBe(0);
+  });
+
+  test('tiles that are asked for down one connection and never read are counted, and then refused', async () => {
+    const server = await ownServer();
+    const path = '/tiles/12/1660/1980@2x.png';
+    for (const _time of [1, 2]) await server.bytes(path);
+    const socket = connect(new URL(server.url).port, '127.0.0.1').on('error', () => {});
+    socket.write(`GET ${path} HTTP/1.1\r\nHost: a\r\n\r\n`.repeat(400));
+    await expect.poll(() => server.metric('refusals_total')).toBeGreaterThan(0);
+    expect(await server.metric('answer_bytes')).toBeLessThanOrEqual(
+      server.renderer.scheduler.budget.memory.light.total,
+    );
+    await server.get('/tiles/0/0/0.png').expect(200);
+    socket.destroy();
+    await expect.poll(() => server.metric('answer_bytes')).toBe(0);
   });
 
   test('a client that never finishes its request is cut off, and keep-alive outlasts a proxy', async () => {
@@ -171,51 +251,8 @@ describe('under load', () => {
   });
 });
 
-describe('the queue', () => {
-  test('gives each client equal time, however much each has waiting', () => {
-    const queue = new FairQueue();
-    const served = { many: 0, few: 0 };
-    for (const [client, works] of [
-      ['many', 50],
-      ['few', 1],
-    ]) {
-      queue.open(client);
-      for (let serial = 0; serial < works; serial++) queue.add(client, { client, serial, tier: 1 });
-    }
-    for (let slice = 0; slice < 300; slice++) {
-      const item = queue.take();
-      const milliseconds = item.client === 'many' ? 60 : 20;
-      served[item.client] += milliseconds;
-      queue.charge(item.client, milliseconds);
-      queue.add(item.client, item);
-    }
-    expect(Math.abs(served.many - served.few)).toBeLessThanOrEqual(60);
-  });
-
-  test('serves the newest of a long line early, and starves none', () => {
-    const queue = new FairQueue();
-    queue.open('a');
-    for (const serial of [0, 1, 2, 3, 4]) queue.add('a', { serial, tier: 0 });
-    expect(Array.from({ length: 5 }, () => queue.take().serial)).toEqual([0, 4, 1, 3, 2]);
-  });
-
-  test('lets only a few pieces of work hold memory, and still finishes them all', async () => {
-    let [holding, mostHolding] = [0, 0];
-    const pool = { size: 1, run: () => new Promise((resolve) => setTimeout(resolve, 30, { result: 1 })) };
-    const scheduler = new Scheduler(pool);
-    const work = async (turn) => {
-      await turn.step('draw', {});
-      await turn.step('draw', {});
-      mostHolding = Math.max(mostHolding, ++holding);
-      await turn.step('draw', {});
-      return holding--;
-    };
-    const signals = Array.from({ length: 10 }, () => new AbortController().signal);
-    expect(await Promise.all(signals.map((signal) => scheduler.run({ client: 'a', signal }, work)))).toHaveLength(10);
-    expect(mostHolding).toBeLessThanOrEqual(3);
-  });
-
-  test('counts an IPv6 /64 as one client', () => {
+describe('a client', () => {
+  test('is an address, or an IPv6 /64', () => {
     expect(['2001:db8::1', '2001:DB8:0:0:ffff::2', '2001:db8:0:1::1', '::ffff:192.0.2.1'].map(clientOf)).toEqual([
       '2001:db8:0:0',
       '2001:db8:0:0',
@@ -246,11 +283,23 @@ describe('a worker that dies', () => {
     const server = await ownServer({ workers: 1 });
     await server.get('/tiles/0/0/0.png').expect(200);
     const victim = begin(server, slowTile());
-    await expect.poll(() => server.renderer.scheduler.busyWorkers).toBe(1);
+    await expect.poll(() => server.renderer.scheduler.budget.workers.used).toBe(1);
     await server.renderer.pool.threads()[0].terminate();
     expect((await victim.answered).status).toBe(500);
     await server.get('/tiles/1/0/0.png').expect(200);
   });
+});
+
+test('a pool that closes while its threads are starting does not take the process with it', () => {
+  const program = `
+    import { createPool } from './dist/render/pool.js';
+    for (let wait = 0; wait < 150; wait += 10) {
+      const pool = createPool(2, 'portable');
+      await new Promise((resolve) => setTimeout(resolve, wait));
+      await pool.close();
+    }
+    console.log('alive');`;
+  expect(`${execFileSync(process.execPath, ['--input-type=module', '-e', program])}`).toBe('alive\n');
 });
 
 describe('in a container', () => {
@@ -264,6 +313,12 @@ describe('in a container', () => {
     mkdirSync(join(folder, 'cpu'));
     for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), `${text}\n`);
     expect(availableCores(folder)).toBe(cores);
+  });
+
+  test('more cores lower no limit', () => {
+    const limitsAt = (cores) =>
+      Object.entries(renderSettings(cores, 2048)).map(([name, { fallback }]) => name === 'workers' || fallback);
+    expect(limitsAt(10)).toEqual(limitsAt(1));
   });
 
   test('the pool and the caches follow the memory', () => {

@@ -40,6 +40,19 @@ test("seeds the server's own tiles within a box, with their TileJSON", async () 
   });
 });
 
+test('a TileJSON promises no zoom past 30, and only the area that all its zooms cover', async () => {
+  const folder = scratch();
+  const seed = (zoom, bbox) => run(['seed', folder, '--zoom', zoom, ...(bbox ? ['--bbox', bbox] : [])]);
+  await seed('0-1');
+  await seed('2-3', '-1,0,0,4');
+  // re is the longitude over 45, and im = 4 is the end of Web Mercator.
+  expect(manifestOf(folder)).toMatchObject({ minzoom: 0, maxzoom: 3, bounds: [-45, 0, 0, expect.closeTo(85.05, 2)] });
+  await seed('29-32', '3,3,3.000000001,3.000000001');
+  const { minzoom, maxzoom, bounds, center, mandeltile } = manifestOf(folder);
+  expect([minzoom, maxzoom, bounds[0], center[0], center[2]]).toEqual([29, 30, 135, expect.closeTo(135, 5), 30]);
+  expect(mandeltile.runs.map((each) => each.maxzoom)).toEqual([1, 3, 32]);
+});
+
 test('resumes after a kill, keeping whole tiles and removing unfinished ones', async () => {
   const folder = scratch();
   const args = ['seed', folder, '--zoom', '0-4'];

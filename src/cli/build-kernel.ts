@@ -1,6 +1,5 @@
-import { spawnSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
+import { buildAddon } from '../native/addon-file.js';
 import { chooseKernel } from '../native/loader.js';
 
 export function buildKernelCommand(program: Command): void {
@@ -8,8 +7,7 @@ export function buildKernelCommand(program: Command): void {
     .command('build-kernel')
     .description('compile the native kernel, where installation did not')
     .action(() => {
-      const script = fileURLToPath(new URL('../../scripts/build-addon.js', import.meta.url));
-      if (spawnSync(process.execPath, [script], { stdio: 'inherit' }).status !== 0) process.exit(1);
+      if (!buildAddon(false)) process.exit(1);
       process.stdout.write(
         `The native kernel is built; this processor runs it as ${chooseKernel('native').kernel.name}.\n`,
       );

@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Command } from 'commander';
 import { Renderer } from '../render/renderer.js';
-import type { Caller } from '../schedule/scheduler.js';
+import type { Caller } from '../schedule/caller.js';
 import { readRendererSettings } from './local-settings.js';
 import { say } from './messages.js';
 

@@ -1,10 +1,13 @@
 // A folder of seeded tiles: z/x/y files, and a tiles.json that also records how they were drawn.
+
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { tileJson } from '../http/tile-set.js';
+import { isDeepStrictEqual } from 'node:util';
+import { type Coverage, tileJson, WORLD_BOUNDS } from '../http/tile-set.js';
 import { InputError } from '../input/input-error.js';
 import { isTemporary, writeAtomically } from './atomic-file.js';
+import { coverageOf } from './seed-coverage.js';
 
 const FOLDER_FORMAT = 1;
 
@@ -14,17 +17,18 @@ export interface Seeding {
   readonly style: Readonly<Record<string, string>>;
   /** What follows a tile's y in its name. */
   readonly ending: string;
-  readonly minzoom: number;
-  readonly maxzoom: number;
+  readonly run: Coverage;
   /** Where the folder will be served. */
   readonly url?: string;
 }
 
-interface Manifest {
+interface Manifest extends Coverage {
   readonly tiles: readonly string[];
-  readonly minzoom: number;
-  readonly maxzoom: number;
-  readonly mandeltile: { readonly format: number; readonly style: Readonly<Record<string, string>> };
+  readonly mandeltile: {
+    readonly format: number;
+    readonly style: Readonly<Record<string, string>>;
+    readonly runs?: readonly Coverage[];
+  };
 }
 
 export async function removeLeftovers(folder: string): Promise<string[]> {
@@ -59,7 +63,7 @@ export async function versionOfFolder(folder: string): Promise<string | undefine
 }
 
 /** Makes the folder ready for tiles of this style, or refuses if it has another. */
-export async function claimFolder({ folder, ending, url, style, ...seeding }: Seeding): Promise<void> {
+export async function claimFolder({ folder, ending, url, style, run }: Seeding): Promise<void> {
   await mkdir(folder, { recursive: true });
   const old = await readManifest(folder);
   const held = old?.mandeltile.style ?? style;
@@ -72,12 +76,15 @@ export async function claimFolder({ folder, ending, url, style, ...seeding }: Se
     );
   }
   const template = url ? `${url}/{z}/{x}/{y}${ending}` : (old?.tiles[0] ?? `{z}/{x}/{y}${ending}`);
-  const minzoom = Math.min(seeding.minzoom, old?.minzoom ?? seeding.minzoom);
-  const maxzoom = Math.max(seeding.maxzoom, old?.maxzoom ?? seeding.maxzoom);
+  // A folder that lists no runs has only its TileJSON to say what it holds.
+  const earlier =
+    old?.mandeltile.runs ??
+    (old ? [{ minzoom: old.minzoom, maxzoom: old.maxzoom, bounds: old.bounds ?? WORLD_BOUNDS }] : []);
+  const runs = [...earlier.filter((other) => !isDeepStrictEqual(other, run)), run];
   const manifest = {
     ...old,
-    ...tileJson(template, minzoom, maxzoom, Number(style.scale)),
-    mandeltile: { format: FOLDER_FORMAT, style },
+    ...tileJson(template, coverageOf(runs), Number(style.scale)),
+    mandeltile: { format: FOLDER_FORMAT, style, runs },
   };
   await writeAtomically(join(folder, 'tiles.json'), (temporary) =>
     writeFile(temporary, `${JSON.stringify(manifest, null, 2)}\n`),

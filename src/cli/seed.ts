@@ -22,6 +22,7 @@ import { withRenderer } from './local-renderer.js';
 import { addRendererSettings } from './local-settings.js';
 import { causeOf, say } from './messages.js';
 import { withProgress } from './progress.js';
+import { boundsOf } from './seed-coverage.js';
 import { claimFolder, removeLeftovers, versionOfFolder } from './seed-folder.js';
 
 /** A job of more tiles than this has to be confirmed. */
@@ -81,8 +82,7 @@ export function seedCommand(program: Command): void {
         folder,
         style: { format, scale, ...styleChanges(given, jobs) },
         ending,
-        minzoom,
-        maxzoom,
+        run: { minzoom, maxzoom, bounds: boundsOf(box) },
         url,
       }).catch(refuseFolder);
       const draw = (address: TileAddress) => renderer.render(jobAt(address), caller);

@@ -1,6 +1,7 @@
+import type { ServerResponse } from 'node:http';
 import { isIPv6 } from 'node:net';
 import type { FastifyReply } from 'fastify';
-import type { Caller } from '../schedule/scheduler.js';
+import type { Caller } from '../schedule/caller.js';
 import { ClientLeftError } from './problems.js';
 
 /** One subscriber holds a whole IPv6 /64, so that is one client. */
@@ -15,25 +16,28 @@ export function clientOf(address = ''): string {
 }
 
 /** Calls back once, when the response is over for any reason. */
-export function whenClosed(reply: FastifyReply, callback: () => void): void {
+export function whenClosed(response: ServerResponse, callback: () => void): void {
   // A pipelined request has no socket of its own yet, and hears nothing when the connection closes.
-  const { socket } = reply.request.raw;
+  const { socket } = response.req;
   const close = () => {
     socket.off('close', close);
-    reply.raw.off('close', close);
+    response.off('close', close);
     callback();
   };
   if (socket.destroyed) queueMicrotask(callback);
   else {
     socket.setMaxListeners(0).once('close', close);
-    reply.raw.once('close', close);
+    response.once('close', close);
   }
 }
 
 export function callerOf(reply: FastifyReply): Caller {
   const controller = new AbortController();
-  whenClosed(reply, () => {
+  whenClosed(reply.raw, () => {
     if (!reply.raw.writableEnded) controller.abort(new ClientLeftError());
   });
-  return { client: clientOf(reply.request.ip), signal: controller.signal };
+  const { ip, headers } = reply.request;
+  // RFC 9218 keeps its lowest urgency for work in the background.
+  const isSpare = /(^|,)\s*u=7\s*(,|;|$)/.test(`${headers.priority}`);
+  return { client: clientOf(ip), signal: controller.signal, isSpare };
 }

@@ -1,7 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { LRUCache } from 'lru-cache';
 import type { Renderer } from '../render/renderer.js';
+import { holdUntilRead } from './delivery.js';
 import { COMMON_HEADERS } from './headers.js';
+import type { ServerSettings } from './settings.js';
 
 interface Answer {
   readonly key: string;
@@ -20,7 +22,10 @@ export class ExpressLane {
     sizeCalculation: ({ key }, url) => url.length + key.length + 600,
   });
 
-  constructor(private readonly renderer: Renderer) {}
+  constructor(
+    private readonly renderer: Renderer,
+    private readonly settings: ServerSettings,
+  ) {}
 
   /** Notes how a URL was answered from the cache. */
   learn(url: string, key: string, headers: Record<string, string>, { length }: Buffer): void {
@@ -30,11 +35,15 @@ export class ExpressLane {
 
   /** Returns whether it answered. */
   answer({ method, url = '', headers }: IncomingMessage, response: ServerResponse): boolean {
-    const known = method === 'GET' && headers['if-none-match'] === undefined ? this.answers.get(url) : undefined;
+    const memory = this.renderer.scheduler.budget.memory.light;
+    // When memory runs short it matters who is asking, which takes Fastify.
+    const isPlain = method === 'GET' && headers['if-none-match'] === undefined && memory.used < memory.total / 2;
+    const known = isPlain ? this.answers.get(url) : undefined;
     const body = known && this.renderer.cached(known.key);
     // A tile that was drawn again since may differ in a chaotic pixel, and so in its length.
     if (!known || body?.length !== known.length) return false;
     response.writeHead(200, known.headers).end(body);
+    if (response.writableLength > 0) holdUntilRead(response, memory.seize('express lane', body.length), this.settings);
     return true;
   }
 }

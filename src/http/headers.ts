@@ -38,7 +38,7 @@ export function clientHas(request: FastifyRequest, etag: string): boolean {
 
 export function sendNotModified(
   reply: FastifyReply,
-  { etag, 'cache-control': cacheControl }: Record<string, string>,
+  { 'content-type': _type, ...headers }: Record<string, string>,
 ): FastifyReply {
-  return reply.code(304).headers({ etag, 'cache-control': cacheControl }).send();
+  return reply.code(304).headers(headers).send();
 }

@@ -11,7 +11,8 @@ type Reading = () => number | Record<string, number>;
 
 /** The renderer keeps plain counts, which cost a cached tile next to nothing. They are read when Prometheus asks. */
 export function createMetrics(renderer: Renderer): Metrics {
-  const { admission, pieces, references, scheduler } = renderer;
+  const { pieces, references, scheduler } = renderer;
+  const { memory, shelf, workers } = scheduler.budget;
   const registry = new Registry();
   collectDefaultMetrics({ register: registry, eventLoopMonitoringPrecision: 100 });
 
@@ -42,14 +43,16 @@ export function createMetrics(renderer: Renderer): Metrics {
     tiles: renderer.bytes,
     counts: pieces.bytes,
     orbits: references.bytes,
+    unfinished: shelf.bytes,
   }));
-  expose('queue_depth', 'Renders that wait or run.', () => admission.depth);
+  expose('answer_bytes', 'Results that are being drawn, encoded or sent.', () => memory.light.used + memory.heavy.used);
+  expose('queue_depth', 'Renders that wait or run.', () => scheduler.depth);
   expose('workers', 'Threads in the pool.', () => renderer.pool.threads().length);
-  expose('busy_workers', 'Workers that are computing.', () => scheduler.busyWorkers);
-  expose('shared_renders_total', 'Requests that joined a render under way.', () => admission.counts.shared);
-  expose('refusals_total', 'Requests answered with 503 for want of room.', () => admission.counts.refused);
-  expose('cancellations_total', 'Renders stopped because all their clients left.', () => admission.counts.cancelled);
-  expose('deadlines_total', 'Renders stopped at the deadline.', () => admission.counts.late);
+  expose('busy_workers', 'Workers that are computing.', () => workers.used);
+  expose('shared_renders_total', 'Requests that joined a render under way.', () => scheduler.counts.shared);
+  expose('refusals_total', 'Requests answered with 503 for want of room.', () => scheduler.counts.refused);
+  expose('cancellations_total', 'Renders stopped because all their clients left.', () => scheduler.counts.cancelled);
+  expose('deadlines_total', 'Renders stopped at the deadline.', () => scheduler.counts.late);
   expose('reference_orbits_total', 'Reference orbits started.', () => references.counts.started);
   expose('reference_steps_total', 'Steps of reference orbits computed.', () => references.counts.steps);
 

@@ -3,8 +3,7 @@ import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { InputError, NotFoundError } from '../input/input-error.js';
-import { DeadlineError } from '../schedule/admission.js';
-import { OverloadedError } from '../schedule/allowance.js';
+import { DeadlineError, OverloadedError } from '../schedule/caller.js';
 import { COMMON_HEADERS } from './headers.js';
 import { logFields } from './log.js';
 

@@ -2,15 +2,17 @@ import proxyAddress from '@fastify/proxy-addr';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { InputError } from '../input/input-error.js';
 import type { Context } from './context.js';
+import { forwardedAddress } from './forwarded.js';
 import { clientHas, etagOf, sendNotModified } from './headers.js';
 import { baseUrl } from './settings.js';
 
-/** Fastify reads the forwarded scheme and host from trusted proxies only, and the prefix has to follow suit. */
-function requestedBase(request: FastifyRequest, proxies: string[] = []): string {
-  const isProxied = proxyAddress.compile(proxies)(request.socket.remoteAddress ?? '', 0);
-  const prefix = isProxied ? String(request.headers['x-forwarded-prefix'] ?? '') : '';
-  const isPlain = /^[\w.:[\]-]+$/.test(request.host) && /^(\/[\w.~%-]+)*\/?$/.test(prefix);
-  const base = isPlain ? baseUrl.parse(`${request.protocol}://${request.host}${prefix}`) : undefined;
+function requestedBase({ socket, raw }: FastifyRequest, proxies: string[] = []): string {
+  const isProxied = proxyAddress.compile(proxies)(socket.remoteAddress ?? '', 0);
+  const { proto = 'http', host = raw.headers.host ?? '', port, prefix = '' } = isProxied ? forwardedAddress(raw) : {};
+  // A port that goes with the host is surer than the one at which some proxy listens.
+  const authority = port && !/:\d+$/.test(host) ? `${host}:${port}` : host;
+  const isPlain = /^https?$/i.test(proto) && /^[\w.:[\]-]+$/.test(authority) && /^(\/[\w.~%-]+)*\/?$/.test(prefix);
+  const base = isPlain ? baseUrl.parse(`${proto}://${authority}${prefix}`) : undefined;
   if (base) return base;
   throw new InputError('Host', 'the Host header and the X-Forwarded headers must make a plain http or https address');
 }

@@ -2,63 +2,82 @@ import type { FastifyReply } from 'fastify';
 import { isRenderVersion, versionParameter } from '../color/style.js';
 import { needsPerturbation } from '../fractal/sheet.js';
 import { type Given, readParameter } from '../input/parameter.js';
+import { DEFAULT_LIMITS } from '../plane/limits.js';
 import { CONTENT_TYPES } from '../render/formats.js';
 import type { Job } from '../render/job.js';
-import { callerOf } from './caller.js';
+import { laneOf } from '../render/memory.js';
+import type { Lane } from '../schedule/budget.js';
+import type { Caller } from '../schedule/caller.js';
+import { callerOf, clientOf } from './caller.js';
 import type { Context } from './context.js';
+import { holdUntilRead } from './delivery.js';
 import { clientHas, etagOf, IMMUTABLE, sendNotModified } from './headers.js';
 import { logFields } from './log.js';
 
+/** A request that has been read and checked. */
+export interface Answer {
+  /** Equal for equal answers. */
+  readonly key: string;
+  readonly contentType: string;
+  /** The parameters that it was read from. */
+  readonly given: Given;
+  readonly lane: Lane;
+  /** For the metrics. */
+  readonly method: string;
+  compute(caller: Caller): Promise<Buffer>;
+}
+
 /** The headers follow from the request alone, so a 304 needs no render. */
-export function headersFor(
-  key: string,
-  contentType: string,
-  query: Given,
-  { settings }: Context,
-): Record<string, string> {
-  const isVersioned = isRenderVersion(readParameter('v', versionParameter.v, query.v));
+function headersFor({ key, contentType, given }: Answer, { settings }: Context): Record<string, string> {
+  const isVersioned = isRenderVersion(readParameter('v', versionParameter.v, given.v));
+  // A lowered `max-iterations` cuts `auto` short, and another server would give more.
+  const isCutShort = settings.maxIterations < DEFAULT_LIMITS.maxIterations && !/^\s*\d/.test(`${given.iterations}`);
   return {
     'content-type': contentType,
     etag: etagOf(key),
-    'cache-control': isVersioned ? IMMUTABLE : settings.cacheControl,
+    'cache-control': isVersioned && !isCutShort ? IMMUTABLE : settings.cacheControl,
   };
 }
 
-/** Answers with what `compute` gives, unless the client has that already. */
-export async function sendComputed(
+function deliver(
   reply: FastifyReply,
+  body: Buffer,
   headers: Record<string, string>,
+  lane: Lane,
   context: Context,
-  method: string,
-  compute: () => Promise<unknown>,
-): Promise<FastifyReply> {
-  const { request } = reply;
-  if (clientHas(request, headers.etag)) return sendNotModified(reply, headers);
-  const started = performance.now();
-  const body = await compute();
-  const milliseconds = performance.now() - started;
-  context.metrics.observe(method, milliseconds / 1000);
-  request.log.info({ ...logFields(request), status: 200, ms: Math.round(milliseconds) }, 'rendered');
+): FastifyReply {
+  const release = context.renderer.scheduler.holdAnswer(clientOf(reply.request.ip), lane, body.length);
+  holdUntilRead(reply.raw, release, context.settings);
   return reply.headers(headers).send(body);
 }
 
-/** `prepare` runs only if the job has to be rendered, and may refuse it. */
-export async function sendRendering(
-  reply: FastifyReply,
-  job: Job,
-  context: Context,
-  prepare?: () => void,
-): Promise<FastifyReply> {
+/** Answers with what has to be computed, unless the client has that already. */
+export async function sendAnswer(reply: FastifyReply, answer: Answer, context: Context): Promise<FastifyReply> {
   const { request } = reply;
-  const headers = headersFor(job.key, CONTENT_TYPES[job.format], request.query as Given, context);
-  const cached = clientHas(request, headers.etag) ? undefined : context.renderer.cached(job.key);
+  const headers = headersFor(answer, context);
+  if (clientHas(request, headers.etag)) return sendNotModified(reply, headers);
+  const cached = context.renderer.cached(answer.key);
   if (cached) {
     request.log.debug({ ...logFields(request), status: 200 }, 'cached');
-    if (job.isTile) context.expressLane?.learn(request.url, job.key, headers, cached);
-    return reply.headers(headers).send(cached);
+    if (answer.lane === 'light') context.expressLane?.learn(request.url, answer.key, headers, cached);
+    return deliver(reply, cached, headers, answer.lane, context);
   }
-  return sendComputed(reply, headers, context, needsPerturbation(job.grid, job.rule) ? 'perturbed' : 'direct', () => {
-    prepare?.();
-    return context.renderer.render(job, callerOf(reply));
-  });
+  const started = performance.now();
+  const body = await answer.compute(callerOf(reply));
+  const milliseconds = performance.now() - started;
+  context.metrics.observe(answer.method, milliseconds / 1000);
+  request.log.info({ ...logFields(request), status: 200, ms: Math.round(milliseconds) }, 'rendered');
+  return deliver(reply, body, headers, answer.lane, context);
+}
+
+export function sendRendering(reply: FastifyReply, job: Job, context: Context): Promise<FastifyReply> {
+  const answer = {
+    key: job.key,
+    contentType: CONTENT_TYPES[job.format],
+    given: reply.request.query as Given,
+    lane: laneOf(job),
+    method: needsPerturbation(job.grid, job.rule) ? 'perturbed' : 'direct',
+    compute: (caller: Caller) => context.renderer.render(job, caller),
+  };
+  return sendAnswer(reply, answer, context);
 }

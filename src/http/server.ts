@@ -1,11 +1,13 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import swagger from '@fastify/swagger';
 import Fastify, { type FastifyInstance, LogController } from 'fastify';
 import { NotFoundError, quote } from '../input/input-error.js';
 import { Renderer } from '../render/renderer.js';
+import { closeGently, shutDown } from './closing.js';
 import type { Context } from './context.js';
 import { ExpressLane } from './express-lane.js';
+import { adoptForwardedFor } from './forwarded.js';
 import { COMMON_HEADERS } from './headers.js';
+import { answerOtherMethods } from './methods.js';
 import { createMetrics } from './metrics.js';
 import { refuseConnection, sendProblem } from './problems.js';
 import { catalogueRoutes } from './routes/catalogue.js';
@@ -27,6 +29,8 @@ export interface Server {
 
 /** A box at the deepest zoom that can be set is four numbers of 9,000 digits. */
 const LONGEST_REQUEST = 2 ** 16;
+
+const ROUTES = [tileRoutes, imageRoutes, pointRoutes, catalogueRoutes, referenceRoutes, healthRoutes, explorerRoutes];
 
 const INFO = {
   title: 'Mandeltile',
@@ -51,7 +55,6 @@ function createApp(settings: ServerSettings, log?: NodeJS.WritableStream): Fasti
     // A socket is silent while its render runs.
     connectionTimeout: settings.deadline > 0 ? Math.ceil(1000 * settings.deadline) + requestTimeout : 0,
     keepAliveTimeout: Math.ceil(1000 * settings.keepAlive),
-    bodyLimit: 1024,
     return503OnClosing: false,
     frameworkErrors: sendProblem,
     clientErrorHandler: refuseConnection,
@@ -66,7 +69,7 @@ interface Options {
 
 export function buildServer(settings: ServerSettings, { log, isEmbedded }: Options = {}): Server {
   const renderer = new Renderer(settings);
-  const expressLane = isEmbedded || settings.logLevel === 'debug' ? undefined : new ExpressLane(renderer);
+  const expressLane = isEmbedded || settings.logLevel === 'debug' ? undefined : new ExpressLane(renderer, settings);
   const context: Context = { settings, renderer, metrics: createMetrics(renderer), expressLane, ready: true };
   const app = createApp(settings, log);
   if (expressLane) {
@@ -75,61 +78,29 @@ export function buildServer(settings: ServerSettings, { log, isEmbedded }: Optio
     });
   }
 
-  // The schemas describe the API. The parameter tables that they come from do the checking, with better messages.
-  app.setValidatorCompiler(() => () => true);
-  app.setSerializerCompiler(() => (data) => JSON.stringify(data));
-  app.setErrorHandler(sendProblem);
-  app.setNotFoundHandler(({ method, url }) => {
-    throw new NotFoundError(undefined, `there is no route for ${method} ${quote(url)}; /docs lists the routes`);
+  closeGently(app);
+  app.setNotFoundHandler((request, reply) => {
+    const words = `there is no route for ${request.method} ${quote(request.url)}; /docs lists the routes`;
+    sendProblem(new NotFoundError(undefined, words), request, reply);
   });
   app.addHook('onRequest', (request, reply, done) => {
     reply.headers(COMMON_HEADERS);
-    if (request.method !== 'OPTIONS') return done();
-    reply
-      .code(204)
-      .headers({
-        'access-control-allow-methods': 'GET, HEAD',
-        'access-control-allow-headers': '*',
-        'access-control-max-age': 86_400,
-      })
-      .send();
+    if (settings.trustProxy) adoptForwardedFor(request.raw);
+    done();
   });
   app.addHook('onClose', () => renderer.close());
-
   app.register(swagger, {
     openapi: { openapi: '3.1.0', info: INFO },
     transform: ({ schema, url, route }) => ({ schema, url: route.config?.documentedUrl ?? url }),
   });
+  // In a scope of their own, so that the routes of an embedding program keep Fastify's ways.
   app.register(async (scope) => {
-    for (const routes of [
-      tileRoutes,
-      imageRoutes,
-      pointRoutes,
-      catalogueRoutes,
-      referenceRoutes,
-      healthRoutes,
-      explorerRoutes,
-    ])
-      routes(scope, context);
+    // The schemas describe the API. The parameter tables that they come from do the checking, with better messages.
+    scope.setValidatorCompiler(() => () => true);
+    scope.setSerializerCompiler(() => (data) => JSON.stringify(data));
+    scope.setErrorHandler(sendProblem);
+    await answerOtherMethods(scope);
+    for (const routes of ROUTES) routes(scope, context);
   });
   return { app, renderer, shutDown: () => shutDown(app, context) };
-}
-
-async function shutDown(app: FastifyInstance, context: Context): Promise<void> {
-  const { settings, renderer } = context;
-  context.ready = false;
-  await sleep(1000 * settings.drain);
-  const graceOver = sleep(1000 * settings.grace, undefined, { ref: false });
-  // The port stays open meanwhile, so that a probe hears 503 and not a refused connection.
-  await Promise.race([renderer.admission.settled(), graceOver]);
-  const closed = app.close();
-  // A keep-alive connection that was busy when closing began would otherwise stay open once it is idle.
-  const sweep = setInterval(() => app.server.closeIdleConnections(), 20);
-  await Promise.race([closed, graceOver]);
-  await renderer.close();
-  // What was cut short gets a moment to hear its 503.
-  await Promise.race([closed, sleep(200, undefined, { ref: false })]);
-  app.server.closeAllConnections();
-  await closed;
-  clearInterval(sweep);
 }

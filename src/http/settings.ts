@@ -39,6 +39,12 @@ const networks: Kind<string[]> = {
   },
 };
 
+const names: Kind<string[]> = {
+  accepts: 'names of query parameters between commas, such as key,token',
+  schema: { type: 'string' },
+  parse: (text) => (/^[\w.~-]+(\s*,\s*[\w.~-]+)*$/.test(text) ? text.split(/\s*,\s*/) : undefined),
+};
+
 /** Every setting of the server. Each is also a flag and an environment variable. */
 export function serverSettings() {
   const imageMemory = Math.max(1, Math.min(512, Math.floor(availableMegabytes() / 4)));
@@ -53,7 +59,7 @@ export function serverSettings() {
     imageMemory: withDefault(
       wholeNumber(1, 1e6),
       `${imageMemory}`,
-      'Megabytes of images that are being drawn or sent.',
+      'Megabytes of large images and orbits that are being drawn or sent.',
     ),
     cacheControl: withDefault(
       textLike(/^[ -~]+$/, 'a Cache-Control header'),
@@ -61,13 +67,18 @@ export function serverSettings() {
       'For responses without the current v.',
     ),
     publicUrl: optional(baseUrl, 'The address that users see, for TileJSON, WMTS and OpenAPI.'),
-    trustProxy: optional(networks, 'The proxies whose X-Forwarded headers are believed.'),
+    trustProxy: optional(networks, 'The proxies whose Forwarded and X-Forwarded headers are believed.'),
+    passQuery: optional(names, "Parameters, such as a CDN's key, that TileJSON and WMTS copy into their tile URLs."),
     keepAlive: withDefault(
       realNumber(1, 86_400),
       '650',
       "Seconds that an idle connection stays open; longer than the proxy's.",
     ),
-    clientTimeout: withDefault(realNumber(0.1, 3600), '20', 'Seconds that a client may take to send its request.'),
+    clientTimeout: withDefault(
+      realNumber(0.1, 3600),
+      '20',
+      'Seconds that a client may take to send its request, or stop reading its answer.',
+    ),
     drain: withDefault(realNumber(0, 3600), '0', 'Seconds to go on serving after SIGTERM, while not ready.'),
     grace: withDefault(realNumber(0, 3600), '8', 'Seconds after that for requests in flight to finish.'),
     logLevel: withDefault(

@@ -5,7 +5,7 @@ import { TILE_SIZE } from '../plane/tile.js';
 import type { JobReader } from '../render/job.js';
 
 /** Map clients count tiles in 32-bit integers, and TileJSON stops here too. */
-const LAST_COUNTABLE_ZOOM = 30;
+export const LAST_COUNTABLE_ZOOM = 30;
 /** Clients take the grid for Web Mercator, which ends at this latitude. */
 export const LAST_LATITUDE = 85.0511287798066;
 
@@ -24,11 +24,35 @@ export function styleChanges(given: Given, jobs: JobReader): Record<string, stri
   return { ...Object.fromEntries(changed.map(([name, value]) => [name, String(value)])), v };
 }
 
-export function tileSetOf(given: Given, jobs: JobReader): TileSet {
-  return { query: writeQuery(styleChanges(given, jobs)), maxZoom: Math.min(jobs.limits.maxZoom, LAST_COUNTABLE_ZOOM) };
+/** `passed` names the parameters that are none of ours, and go into the tile URLs as they came. */
+export function tileSetOf(given: Given, jobs: JobReader, passed: readonly string[] = []): TileSet {
+  const foreign = passed.filter((name) => Object.hasOwn(given, name) && !Object.hasOwn(jobs.tables.style, name));
+  const pairs = foreign.flatMap((name) =>
+    [given[name]].flat().map((value) => `&${writeQuery({ [name]: `${value}` })}`),
+  );
+  const query = writeQuery(styleChanges(given, jobs)) + pairs.join('');
+  return { query, maxZoom: Math.min(jobs.limits.maxZoom, LAST_COUNTABLE_ZOOM) };
 }
 
-export function tileJson(template: string, minzoom: number, maxzoom: number, scale: number): Record<string, unknown> {
+/** The tiles that a set has. `bounds` are west, south, east and north, in degrees. */
+export interface Coverage {
+  readonly minzoom: number;
+  readonly maxzoom: number;
+  readonly bounds: readonly number[];
+}
+
+export const WORLD_BOUNDS = [-180, -LAST_LATITUDE, 180, LAST_LATITUDE];
+/** The middle of the whole set, as a longitude. */
+const SET_LONGITUDE = -31.5;
+
+export function tileJson(
+  template: string,
+  { minzoom, maxzoom, bounds }: Coverage,
+  scale: number,
+): Record<string, unknown> {
+  const [west, south, east, north] = bounds;
+  const isWorld = east - west === 360;
+  const fittingZoom = isWorld ? 3 : Math.ceil(Math.log2(360 / (east - west))) + 1;
   return {
     tilejson: '3.0.0',
     name: 'Mandeltile',
@@ -38,7 +62,11 @@ export function tileJson(template: string, minzoom: number, maxzoom: number, sca
     tileSize: TILE_SIZE * scale,
     minzoom,
     maxzoom,
-    bounds: [-180, -LAST_LATITUDE, 180, LAST_LATITUDE],
-    center: [-31.5, 0, Math.max(minzoom, Math.min(maxzoom, 3))],
+    bounds,
+    center: [
+      isWorld ? SET_LONGITUDE : (west + east) / 2,
+      (south + north) / 2,
+      Math.max(minzoom, Math.min(maxzoom, fittingZoom)),
+    ],
   };
 }

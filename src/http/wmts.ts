@@ -1,6 +1,10 @@
-// WMTS 1.0 in its REST encoding. Tile 0/0/0 is laid over the Web Mercator square, as clients do with any XYZ source.
-import { TILE_SIZE } from '../plane/tile.js';
-import { CONTENT_TYPES, ENCODED_FORMATS } from '../render/formats.js';
+// WMTS 1.0 in its REST and KVP encodings. Tile 0/0/0 is laid over the Web Mercator square, as clients do with any XYZ source.
+
+import { refusal } from '../input/input-error.js';
+import type { Given } from '../input/parameter.js';
+import { parseTileAddress } from '../input/tile-address.js';
+import { TILE_SIZE, type TileAddress } from '../plane/tile.js';
+import { CONTENT_TYPES, ENCODED_FORMATS, type EncodedFormat } from '../render/formats.js';
 import { escapeMarkup } from './markup.js';
 import { LAST_LATITUDE, type TileSet } from './tile-set.js';
 
@@ -8,33 +12,43 @@ const HALF_EQUATOR_METRES = Math.PI * 6_378_137;
 /** The standard's screen pixel. */
 const PIXEL_METRES = 0.00028;
 
-const VARIANTS = [
-  { layer: 'mandelbrot', matrixSet: 'WebMercatorQuad', size: TILE_SIZE, suffix: '' },
-  { layer: 'mandelbrot-512', matrixSet: 'WebMercatorQuad512', size: 2 * TILE_SIZE, suffix: '@2x' },
+const MATRIX_SETS = [
+  { matrixSet: 'WebMercatorQuad', scale: 1, size: TILE_SIZE, suffix: '' },
+  { matrixSet: 'WebMercatorQuad512', scale: 2, size: 2 * TILE_SIZE, suffix: '@2x' },
 ] as const;
-type Variant = (typeof VARIANTS)[number];
+type MatrixSet = (typeof MATRIX_SETS)[number];
 
-function layerOf({ layer, matrixSet, size, suffix }: Variant, base: string, query: string): string {
-  const resources = ENCODED_FORMATS.map((format) => {
-    const template = escapeMarkup(`${base}/tiles/{TileMatrix}/{TileCol}/{TileRow}${suffix}.${format}?${query}`);
-    return `<ResourceURL format="${CONTENT_TYPES[format]}" resourceType="tile" template="${template}"/>`;
-  });
+/** Clients take the several URLs of one layer for mirrors, whatever their formats, so each format has its own layer. */
+const LAYERS = ENCODED_FORMATS.flatMap((format) =>
+  MATRIX_SETS.map((set) => ({
+    ...set,
+    format,
+    layer: `mandelbrot${set.scale === 2 ? `-${set.size}` : ''}${format === 'png' ? '' : `-${format}`}`,
+  })),
+);
+
+function layerOf(
+  { layer, matrixSet, size, suffix, format }: (typeof LAYERS)[number],
+  base: string,
+  query: string,
+): string {
+  const template = escapeMarkup(`${base}/tiles/{TileMatrix}/{TileCol}/{TileRow}${suffix}.${format}?${query}`);
   return `
     <Layer>
-      <ows:Title>The Mandelbrot set in tiles of ${size} pixels</ows:Title>
+      <ows:Title>The Mandelbrot set in ${format.toUpperCase()} tiles of ${size} pixels</ows:Title>
       <ows:WGS84BoundingBox>
         <ows:LowerCorner>-180 -${LAST_LATITUDE}</ows:LowerCorner>
         <ows:UpperCorner>180 ${LAST_LATITUDE}</ows:UpperCorner>
       </ows:WGS84BoundingBox>
       <ows:Identifier>${layer}</ows:Identifier>
       <Style isDefault="true"><ows:Identifier>default</ows:Identifier></Style>
-      ${ENCODED_FORMATS.map((format) => `<Format>${CONTENT_TYPES[format]}</Format>`).join('')}
+      <Format>${CONTENT_TYPES[format]}</Format>
       <TileMatrixSetLink><TileMatrixSet>${matrixSet}</TileMatrixSet></TileMatrixSetLink>
-      ${resources.join('\n      ')}
+      <ResourceURL format="${CONTENT_TYPES[format]}" resourceType="tile" template="${template}"/>
     </Layer>`;
 }
 
-function matrixSetOf({ matrixSet, size }: Variant, maxZoom: number): string {
+function matrixSetOf({ matrixSet, size }: MatrixSet, maxZoom: number): string {
   const matrices = Array.from(
     { length: maxZoom + 1 },
     (_, z) => `
@@ -53,7 +67,23 @@ function matrixSetOf({ matrixSet, size }: Variant, maxZoom: number): string {
     </TileMatrixSet>`;
 }
 
+/** REST comes first, which makes clients that speak both use the ordinary tile URLs, and share their cache. */
+function operationOf(name: string, addresses: Readonly<Record<'RESTful' | 'KVP', string>>): string {
+  const ways = Object.entries(addresses).map(
+    ([encoding, address]) => `
+        <ows:Get xlink:href="${escapeMarkup(address)}">
+          <ows:Constraint name="GetEncoding"><ows:AllowedValues><ows:Value>${encoding}</ows:Value></ows:AllowedValues></ows:Constraint>
+        </ows:Get>`,
+  );
+  return `
+    <ows:Operation name="${name}">
+      <ows:DCP><ows:HTTP>${ways.join('')}
+      </ows:HTTP></ows:DCP>
+    </ows:Operation>`;
+}
+
 export function wmtsCapabilities(base: string, { query, maxZoom }: TileSet): string {
+  const [own, KVP] = [`${base}/wmts/1.0.0/WMTSCapabilities.xml?${query}`, `${base}/wmts?${query}&`];
   return `<?xml version="1.0" encoding="UTF-8"?>
 <Capabilities xmlns="http://www.opengis.net/wmts/1.0" xmlns:ows="http://www.opengis.net/ows/1.1" xmlns:xlink="http://www.w3.org/1999/xlink" version="1.0.0">
   <ows:ServiceIdentification>
@@ -61,9 +91,38 @@ export function wmtsCapabilities(base: string, { query, maxZoom }: TileSet): str
     <ows:ServiceType>OGC WMTS</ows:ServiceType>
     <ows:ServiceTypeVersion>1.0.0</ows:ServiceTypeVersion>
   </ows:ServiceIdentification>
-  <Contents>${VARIANTS.map((variant) => layerOf(variant, base, query)).join('')}${VARIANTS.map((variant) => matrixSetOf(variant, maxZoom)).join('')}
+  <ows:OperationsMetadata>${operationOf('GetCapabilities', { RESTful: own, KVP })}${operationOf('GetTile', { RESTful: `${base}/tiles/`, KVP })}
+  </ows:OperationsMetadata>
+  <Contents>${LAYERS.map((layer) => layerOf(layer, base, query)).join('')}${MATRIX_SETS.map((set) => matrixSetOf(set, maxZoom)).join('')}
   </Contents>
-  <ServiceMetadataURL xlink:href="${escapeMarkup(`${base}/wmts?${query}`)}"/>
+  <ServiceMetadataURL xlink:href="${escapeMarkup(own)}"/>
 </Capabilities>
 `;
+}
+
+const KVP_NAMES: Readonly<Record<string, string>> = { z: 'TileMatrix', x: 'TileCol', y: 'TileRow' };
+
+/** The tile that a KVP request asks for, or undefined if it asks for the capabilities. Its names have any case. */
+export function readWmtsRequest(
+  query: Given,
+  maxZoom: number,
+): { address: TileAddress; scale: 1 | 2; format: EncodedFormat } | undefined {
+  const values = new Map(Object.entries(query).map(([name, value]) => [name.toLowerCase(), `${value}`]));
+  const pick = <Choice>(
+    name: string,
+    choices: readonly Choice[],
+    nameOf: (choice: Choice) => string,
+    fallback?: string,
+  ) => {
+    const given = values.get(name.toLowerCase()) || fallback;
+    const choice = choices.find((each) => nameOf(each).toLowerCase() === given?.toLowerCase());
+    if (choice) return choice;
+    throw refusal(name, `one of ${choices.map(nameOf).join(', ')}`, given ?? '');
+  };
+  if (pick('request', ['GetCapabilities', 'GetTile'], String, 'GetCapabilities') !== 'GetTile') return undefined;
+  const layer = pick('Layer', LAYERS, (each) => each.layer);
+  pick('TileMatrixSet', [layer.matrixSet], String, layer.matrixSet);
+  const format = pick('Format', ENCODED_FORMATS, (each) => CONTENT_TYPES[each], CONTENT_TYPES[layer.format]);
+  const [z, x, y] = Object.values(KVP_NAMES).map((name) => values.get(name.toLowerCase()) ?? '');
+  return { address: parseTileAddress({ z, x, y }, maxZoom, KVP_NAMES), scale: layer.scale, format };
 }

@@ -12,6 +12,7 @@ import { advanceDirect, markBulbs } from '../fractal/direct/direct.js';
 import { probeDirect } from '../fractal/interior/probe.js';
 import type { Kernel } from '../fractal/kernel.js';
 import { InputError } from '../input/input-error.js';
+import { addonFile, buildAddonIfMissing } from './addon-file.js';
 
 export const KERNEL_CHOICES = ['auto', 'native', 'portable', 'avx512', 'avx2', 'neon', 'baseline'] as const;
 export type KernelChoice = (typeof KERNEL_CHOICES)[number];
@@ -39,13 +40,14 @@ const HOW_TO_BUILD = 'install a C compiler (gcc or clang) and run `mandeltile bu
 
 /** The addon's kernels that this processor can run, the fastest first. Throws where it is not built. */
 export function nativeKernels(): Loops[] {
-  return createRequire(import.meta.url)(process.env.MANDELTILE_ADDON || '../../build/mandeltile.node').kernels;
+  return createRequire(import.meta.url)(addonFile()).kernels;
 }
 
 export function chooseKernel(choice: KernelChoice): { kernel: Loops; warning?: string } {
   if (choice === 'portable') return { kernel: portableKernel };
   let kernels: Loops[];
   try {
+    buildAddonIfMissing();
     kernels = nativeKernels();
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;

@@ -6,6 +6,8 @@ export interface Limits {
 
 /** Zoom 10,000 keeps a tile's URL under the 8 KB that CDNs allow. */
 export const DEFAULT_LIMITS: Limits = { maxZoom: 10_000, maxIterations: 2_000_000_000 };
+/** The highest that a server's limit can be set. */
+export const DEEPEST_SERVED_ZOOM = 30_000;
 /** The command line and the library have no URL to fit. */
 export const LOCAL_LIMITS: Limits = { ...DEFAULT_LIMITS, maxZoom: 200_000 };
 

@@ -32,7 +32,7 @@ import {
 } from '../input/parameter.js';
 import { viewGrid, viewParameters } from '../input/view.js';
 import { bitsAt, type Grid, gridKey, zoomOf } from '../plane/grid.js';
-import { LAST_DIRECT_ZOOM, type Limits } from '../plane/limits.js';
+import { DEEPEST_SERVED_ZOOM, LAST_DIRECT_ZOOM, type Limits } from '../plane/limits.js';
 import { type TileAddress, tileGrid } from '../plane/tile.js';
 import { PICTURE, TEXT } from '../plane/view.js';
 import { checkSize, type Format } from './formats.js';
@@ -82,12 +82,12 @@ export function parameterTables({ maxZoom, maxIterations }: Limits) {
 
 export class JobReader {
   readonly tables: ReturnType<typeof parameterTables>;
-  /** Minibrots lie at up to twice the zoom of the view that they are found from. */
+  /** Minibrots lie at up to twice the zoom of their view. The same on every server, so that answers do not depend on a setting. */
   readonly mostBits: number;
 
   constructor(readonly limits: Limits) {
     this.tables = parameterTables(limits);
-    this.mostBits = 2 * bitsAt(limits.maxZoom) + 1024;
+    this.mostBits = 2 * bitsAt(Math.max(limits.maxZoom, DEEPEST_SERVED_ZOOM)) + 1024;
   }
 
   tileStyle(given: Given): Style {
@@ -189,6 +189,10 @@ export class JobReader {
 
 export function ruleKey({ iterations, auto, julia, norm, radius, slopes, grain }: Rule): string {
   return `${iterations} ${auto} ${julia} ${norm} ${radius} ${slopes} ${grain}`;
+}
+
+export function pointKey({ re, im, rule, orbit }: PointOrder): string {
+  return `${[re, im].map(({ digits, exponent }) => `${digits.toString(32)}e${exponent}`)} ${ruleKey(rule)} ${orbit}`;
 }
 
 function normOf(name: string): number {

@@ -3,8 +3,11 @@ import type { Field } from '../fractal/field.js';
 import type { Rule } from '../fractal/rule.js';
 import { needsPerturbation } from '../fractal/sheet.js';
 import { giveBuffer } from '../fractal/spare-buffers.js';
+import type { ViewReference } from '../fractal/view-reference.js';
 import { type Grid, gridKey } from '../plane/grid.js';
-import type { Caller, Scheduler, Turn } from '../schedule/scheduler.js';
+import type { Caller } from '../schedule/caller.js';
+import type { Scheduler } from '../schedule/scheduler.js';
+import type { Turn } from '../schedule/turn.js';
 import { ruleKey } from './job.js';
 import type { References } from './references.js';
 import type { Output, Product, Tasks } from './tasks.js';
@@ -17,15 +20,11 @@ export interface PieceOrder {
   readonly keep: boolean;
 }
 
-interface Kept {
-  readonly field: Field;
-  /** While a piece waits to be drawn from it, its buffer cannot be used again. */
-  readers: number;
-}
-
 /** Draws pieces: from a kept field where there is one, and otherwise from the start. */
 export class Pieces {
-  private readonly fields: LRUCache<string, Kept>;
+  private readonly fields: LRUCache<string, Field>;
+  private readonly serials = new WeakMap<ViewReference, number>();
+  private lastSerial = 0;
   readonly counts = { hits: 0, misses: 0 };
 
   constructor(
@@ -35,8 +34,9 @@ export class Pieces {
   ) {
     this.fields = new LRUCache({
       maxSize: Math.max(1, bytes),
-      sizeCalculation: ({ field }, key) => field.counts.buffer.byteLength + key.length,
-      dispose: ({ field, readers }) => readers === 0 && giveBuffer(field.counts.buffer),
+      sizeCalculation: (field, key) => field.counts.buffer.byteLength + key.length,
+      // A field that is deleted has a new owner.
+      dispose: (field, _key, reason) => reason !== 'delete' && giveBuffer(field.counts.buffer),
     });
   }
 
@@ -49,29 +49,38 @@ export class Pieces {
   }
 
   async draw(order: PieceOrder, caller: Caller): Promise<Product> {
-    const place = gridKey(order.grid);
-    const key = `${place} ${ruleKey(order.rule)}`;
-    const kept = this.fields.get(key) ?? this.fields.get(`${place} ${ruleKey({ ...order.rule, slopes: true })}`);
-    this.counts[kept ? 'hits' : 'misses']++;
-    if (kept) return this.redraw(kept, order.output, caller);
-    const { product, field } = await this.scheduler.run(caller, (turn) => this.compute(order, turn));
-    if (field) this.fields.set(key, { field, readers: 0 });
-    return product;
+    const keyFor = (rule: Rule) => `${gridKey(order.grid)} ${ruleKey(rule)}`;
+    const key = keyFor(order.rule);
+    const keptKey = [key, keyFor({ ...order.rule, slopes: true })].find((each) => this.fields.has(each));
+    this.counts[keptKey ? 'hits' : 'misses']++;
+    return this.scheduler.compute(caller, (turn) =>
+      keptKey && this.fields.has(keptKey) ? this.redraw(keptKey, order.output, turn) : this.compute(key, order, turn),
+    );
   }
 
-  private async redraw(kept: Kept, output: Output, caller: Caller): Promise<Product> {
-    kept.readers++;
+  /** The field leaves the cache, moves to a worker and back, and returns to the cache. */
+  private async redraw(key: string, output: Output, turn: Turn<Tasks>): Promise<Product> {
+    let field = this.fields.get(key) as Field;
+    this.fields.delete(key);
     try {
-      return (await this.scheduler.run(caller, (turn) => turn.finish('redraw', { field: kept.field, output }))).product;
+      const result = await turn.step('redraw', { field, output });
+      field = result.field;
+      return result.product;
     } finally {
-      kept.readers--;
+      // It is lost only with a worker that died.
+      if (field.counts.length > 0) this.fields.set(key, field);
     }
   }
 
-  private async compute(order: PieceOrder, turn: Turn<Tasks>): Promise<{ product: Product; field?: Field }> {
+  private async compute(key: string, order: PieceOrder, turn: Turn<Tasks>): Promise<Product> {
     const { grid, rule } = order;
     const reference = needsPerturbation(grid, rule) ? await this.references.obtain(grid, rule, turn) : undefined;
-    await turn.reserve(reference?.table.byteLength ?? 0);
-    return turn.finish('draw', { ...order, reference });
+    turn.holdOrbit(reference?.table.byteLength ?? 0);
+    // Progress is of use only with the very reference that it was made with.
+    if (reference && !this.serials.has(reference)) this.serials.set(reference, ++this.lastSerial);
+    const progressKey = `${key} ${reference && this.serials.get(reference)}`;
+    const { product, field } = await turn.finish('draw', { ...order, reference }, progressKey);
+    if (field) this.fields.set(key, field);
+    return product;
   }
 }

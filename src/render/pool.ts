@@ -43,7 +43,11 @@ export function createPool(size: number, kernel: string, worker: URL = WORKER): 
       const startsPiece =
         (slice.task === 'draw' || slice.task === 'redraw') && Object.keys(slice.progress).length === 0;
       const spares = startsPiece ? takeOneOfEach() : [];
-      return piscina.run({ slice, spares }, { transferList: [...buffersIn(slice.progress), ...spares] as never });
+      // A buffer has one owner: these move to the worker, which moves back those that its result holds.
+      return piscina.run(
+        { slice, spares },
+        { transferList: [...buffersIn(slice.task === 'redraw' ? slice.order : slice.progress), ...spares] as never },
+      );
     },
     threads: () => piscina.threads,
     close: () => piscina.destroy(),

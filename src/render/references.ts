@@ -10,7 +10,8 @@ import {
 } from '../fractal/view-reference.js';
 import { InputError } from '../input/input-error.js';
 import type { Grid } from '../plane/grid.js';
-import { type Turn, Unseated } from '../schedule/scheduler.js';
+import { OverloadedError } from '../schedule/caller.js';
+import { type Turn, Unseated } from '../schedule/turn.js';
 import type { Tasks } from './tasks.js';
 
 /** A reference that several pieces use. Its table is in shared memory, and the complete part of it never changes. */
@@ -71,12 +72,12 @@ export class References {
   /** Returns when the reference has grown, whoever extended it. */
   private async extend(shared: SharedReference, length: number, turn: Turn<Tasks>): Promise<void> {
     const seen = shared.current;
-    await turn.reserve(seen.table.byteLength);
+    turn.holdOrbit(seen.table.byteLength);
     // If the one who extends it is cancelled, that is no failure of ours.
     while (shared.growth) await shared.growth.catch(() => {});
     if (shared.current !== seen) return;
     const growth = turn.step('extend', { reference: seen, length }).then(
-      ({ result }) => {
+      (result) => {
         this.counts.steps += result.length - seen.length;
         shared.current = result;
         // Setting the same value again would not measure it again.
@@ -86,7 +87,8 @@ export class References {
       },
       (error) => {
         // A worker that died may have left the table half changed.
-        if (!turn.signal.aborted && !(error instanceof Unseated)) shared.current = restartViewReference(seen);
+        const neverRan = turn.caller.signal.aborted || error instanceof Unseated || error instanceof OverloadedError;
+        if (!neverRan) shared.current = restartViewReference(seen);
         throw error;
       },
     );
@@ -96,7 +98,7 @@ export class References {
     await shared.growth;
   }
 
-  private tooLong({ length }: ViewReference): InputError {
+  tooLong({ length }: Pick<ViewReference, 'length'>): InputError {
     const megabytes = Math.round(this.mostBytes / 2 ** 20);
     return new InputError(
       'iterations',

@@ -5,13 +5,15 @@ import { longestAutoOrbit } from '../fractal/deep/reference.js';
 import { giveBuffer } from '../fractal/spare-buffers.js';
 import { NotFoundError } from '../input/input-error.js';
 import { chooseKernel } from '../native/loader.js';
-import { Admission } from '../schedule/admission.js';
-import { OverloadedError } from '../schedule/allowance.js';
-import { type Caller, Scheduler } from '../schedule/scheduler.js';
+import type { Bounds } from '../schedule/budget.js';
+import { type Caller, OverloadedError } from '../schedule/caller.js';
+import { Scheduler } from '../schedule/scheduler.js';
+import type { Turn } from '../schedule/turn.js';
 import { bandsOf, type Drawing, pixelsOf } from './bands.js';
 import { encode } from './encode.js';
 import { isEncoded } from './formats.js';
-import { type Job, JobReader } from './job.js';
+import { type Job, JobReader, pointKey } from './job.js';
+import { laneOf, memoryFor, memoryForOrbit } from './memory.js';
 import { Pieces } from './pieces.js';
 import { createPool, type Pool } from './pool.js';
 import { References } from './references.js';
@@ -35,7 +37,6 @@ export class Renderer {
   /** The name of the kernel in use, and why it is the slow one if that was not asked for. */
   readonly kernel: string;
   readonly warning?: string;
-  readonly admission: Admission;
   readonly scheduler: Scheduler<Tasks>;
   readonly references: References;
   readonly pieces: Pieces;
@@ -43,14 +44,13 @@ export class Renderer {
   readonly pool: Pool;
   private readonly finished: LRUCache<string, Buffer>;
 
-  constructor(readonly settings: RenderSettings) {
+  constructor(readonly settings: RenderSettings & Bounds) {
     const { kernel, warning } = chooseKernel(settings.kernel);
     this.kernel = kernel.name;
     this.warning = warning;
     this.jobs = new JobReader(settings);
     this.pool = createPool(settings.workers, kernel.name);
-    this.admission = new Admission(settings);
-    this.scheduler = new Scheduler(this.pool);
+    this.scheduler = new Scheduler(settings, this.pool);
     this.references = new References(settings.orbitCache * MEGABYTE);
     this.pieces = new Pieces(this.scheduler, this.references, settings.countCache * MEGABYTE);
     const maxSize = Math.max(1, settings.tileCache * MEGABYTE);
@@ -75,12 +75,14 @@ export class Renderer {
   async render(job: Job, caller: Caller): Promise<Buffer> {
     const cached = this.cached(job.key);
     if (cached) return cached;
-    this.counts.misses++;
-    return this.admission.join(job.key, caller, async (admitted) => {
-      const body = await this.bytesOf(job, this.drawing(admitted));
+    const start = async (admitted: Caller) => {
+      this.counts.misses++;
+      const body = await this.bytesOf(job, admitted);
       this.finished.set(job.key, body.length < MEGABYTE ? exactCopy(body) : body);
       return body;
-    });
+    };
+    // The pieces of a tile that are done stay in the count cache. Those of an image do not.
+    return this.scheduler.admit({ key: job.key, memory: memoryFor(job), resumes: job.isTile, start }, caller);
   }
 
   /** For a caller that takes the pixels or the bands itself, with no cache, queue bound or deadline. */
@@ -89,22 +91,29 @@ export class Renderer {
   }
 
   point(order: PointOrder, caller: Caller): Promise<PointReport> {
-    return this.admission.join(order, caller, (admitted) =>
-      this.scheduler.run(admitted, (turn) => turn.finish('point', order)),
-    );
+    const key = pointKey(order);
+    const start = (admitted: Caller) => this.scheduler.compute(admitted, (turn) => turn.finish('point', order, key));
+    const memory = order.orbit > 0 ? memoryForOrbit(order.orbit) : undefined;
+    return this.scheduler.admit({ key: order, memory, resumes: true, start }, caller);
   }
 
   async nucleus(order: NucleusOrder, caller: Caller): Promise<Nucleus> {
+    const { references, jobs } = this;
     const longestPeriod = Math.min(this.settings.maxIterations, longestAutoOrbit(order.view.bits));
-    const found = await this.admission.join(order, caller, (admitted) =>
-      this.scheduler.run(admitted, (turn) =>
-        findNucleus({
-          ...order,
-          longestPeriod,
-          mostBits: this.jobs.mostBits,
-          survey: (orbit) => turn.finish('survey', { ...orbit, mostBytes: this.references.mostBytes }),
-        }),
-      ),
+    const search = (turn: Turn<Tasks>) =>
+      findNucleus({
+        ...order,
+        longestPeriod,
+        mostBits: jobs.mostBits,
+        async survey(orbit) {
+          const report = await turn.finish('survey', { ...orbit, mostBytes: references.mostBytes });
+          if (report.isCutShort) throw references.tooLong(report);
+          return report;
+        },
+      });
+    const found = await this.scheduler.admit(
+      { key: order, start: (admitted) => this.scheduler.compute(admitted, search) },
+      caller,
     );
     if (found) return found;
     const [name, sight] = order.shape === 'disc' ? ['bulb', 'the edge of a minibrot'] : ['minibrot', 'a filament'];
@@ -116,17 +125,21 @@ export class Renderer {
     this.finished.clear();
     this.pieces.clear();
     this.references.clear();
+    this.scheduler.budget.shelf.clear();
   }
 
   async close(): Promise<void> {
-    this.admission.abortAll(new OverloadedError('the server is shutting down'));
+    this.scheduler.close(new OverloadedError('the server is shutting down'));
     await this.pool.close();
   }
 
-  private async bytesOf(job: Job, drawing: Drawing): Promise<Buffer> {
+  private async bytesOf(job: Job, caller: Caller): Promise<Buffer> {
+    const drawing = this.drawing(caller);
     if (isEncoded(job.format)) {
       const pixels = await pixelsOf(job, drawing);
-      return encode(pixels, job).finally(() => giveBuffer(pixels.buffer));
+      return this.scheduler
+        .encode(caller, laneOf(job), () => encode(pixels, job))
+        .finally(() => giveBuffer(pixels.buffer));
     }
     const bands: Buffer[] = [];
     for await (const band of bandsOf(job, drawing)) bands.push(band);

@@ -1,6 +1,6 @@
 import { oneOf, realNumber, type Values, wholeNumber, withDefault } from '../input/parameter.js';
 import { KERNEL_CHOICES } from '../native/loader.js';
-import { DEFAULT_LIMITS, LOCAL_LIMITS } from '../plane/limits.js';
+import { DEEPEST_SERVED_ZOOM, DEFAULT_LIMITS, LOCAL_LIMITS } from '../plane/limits.js';
 import { availableCores, availableMegabytes } from '../schedule/machine.js';
 
 /** The settings of a renderer, with defaults that suit a machine of this size. */
@@ -15,7 +15,7 @@ export function renderSettings(cores = availableCores(), megabytes = availableMe
       'auto',
       'The inner loops: the native ones if they are built, or as named.',
     ),
-    maxZoom: withDefault(wholeNumber(0, 30_000), `${DEFAULT_LIMITS.maxZoom}`, 'The deepest zoom.'),
+    maxZoom: withDefault(wholeNumber(0, DEEPEST_SERVED_ZOOM), `${DEFAULT_LIMITS.maxZoom}`, 'The deepest zoom.'),
     maxIterations: withDefault(
       wholeNumber(1, DEFAULT_LIMITS.maxIterations),
       `${DEFAULT_LIMITS.maxIterations}`,

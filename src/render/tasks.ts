@@ -44,7 +44,7 @@ export const tasks = {
   },
 
   redraw({ field, output }: { field: Field; output: Output }, _progress: object, kernel: Loops) {
-    return { product: produce(field, output, kernel) };
+    return { product: produce(field, output, kernel), field };
   },
 
   /** Gives the reference as far as it got in this slice. */

@@ -21,7 +21,7 @@ export async function warmUp({ jobs, scheduler, pool, kernel }: Renderer): Promi
   const drawAll = async () => {
     for (const address of TILES) {
       const { grid, rule, output } = jobs.tile(address, 1, 'png', style);
-      await scheduler.run({ client: 'warm-up', signal }, (turn) =>
+      await scheduler.compute({ client: 'warm-up', signal }, (turn) =>
         turn.finish('draw', { grid, rule, output, keep: false }),
       );
     }

@@ -1,158 +1,158 @@
-// Shares the workers between pieces of work, a slice at a time.
-//
-// New work gets a short trial. Work that outlasts it holds megabytes between its slices, so it needs one of a
-// limited number of seats. Without one it is dropped, and started again when a seat is free.
-
+// Shares the budget between clients. Whatever is taken from it comes with the function that hands it back, and
+// whoever holds that function owns the memory that it stands for.
+import { setMaxListeners } from 'node:events';
 import { abortable } from './abortable.js';
-import { FairQueue, type Waiter } from './fair-queue.js';
-import { Seats } from './seats.js';
-import {
-  bytesIn,
-  type OrderOf,
-  type ResultOf,
-  type Slice,
-  type SliceEnd,
-  type TaskTable,
-  type Workers,
-} from './slice.js';
+import { type Bounds, type Budget, createBudget, type Lane } from './budget.js';
+import { type Caller, DeadlineError, OverloadedError } from './caller.js';
+import type { TaskTable, Workers } from './slice.js';
+import type { Release } from './supply.js';
+import { Turn } from './turn.js';
 
-/** Who wants a result, and the signal that they no longer do. */
-export interface Caller {
-  readonly client: string;
-  readonly signal: AbortSignal;
+export interface Render<Result> {
+  /** Callers with equal keys share one render. */
+  readonly key: unknown;
+  /** The most that its result takes while it is made, and in which lane. */
+  readonly memory?: { readonly lane: Lane; readonly bytes: number };
+  /** Whether a retry goes on from where it was cut short. */
+  readonly resumes?: boolean;
+  start(caller: Caller): Promise<Result>;
 }
 
-/** How a piece of work gets at the workers. */
-export interface Turn<Tasks extends TaskTable> {
-  readonly signal: AbortSignal;
-  /** One slice of a task. */
-  step<Name extends keyof Tasks>(
-    task: Name,
-    order: OrderOf<Tasks, Name>,
-    progress?: object,
-  ): Promise<SliceEnd<ResultOf<Tasks, Name>>>;
-  /** As many slices as it takes. */
-  finish<Name extends keyof Tasks>(
-    task: Name,
-    order: OrderOf<Tasks, Name>,
-  ): Promise<Exclude<ResultOf<Tasks, Name>, 'paused'>>;
-  /** Waits until the work may hold this much memory. */
-  reserve(bytes: number): Promise<void>;
-}
-
-const TRIAL_MS = 25;
-const SLICE_MS = 60;
-/** Work that holds more than this, which only a long orbit does, needs one of the few large seats as well. */
-const LARGE_BYTES = 16 * 2 ** 20;
-
-export class Unseated extends Error {}
-
-interface Work extends Caller {
-  readonly serial: number;
+/** A render under way. It is the caller of its own work, for all who wait for it. */
+interface Flight extends Caller {
+  isSpare?: boolean;
+  readonly controller: AbortController;
+  waiters: number;
   spentMs: number;
-  seated: boolean;
-  large: boolean;
 }
+
+const WATCH_MS = 200;
+/** A render that misses its deadline with less than this share of it in worker time was kept waiting, and is not slow itself. */
+const FAIR_SHARE = 1 / 8;
 
 export class Scheduler<Tasks extends TaskTable> {
-  private readonly queue = new FairQueue<Waiter & { start(): void }>();
-  private readonly seats: Seats;
-  private readonly largeSeats: Seats;
-  private serial = 0;
-  busyWorkers = 0;
+  readonly budget: Budget;
+  readonly counts = { shared: 0, refused: 0, cancelled: 0, late: 0 };
+  private readonly flights = new Map<unknown, { flight: Flight; result: Promise<unknown> }>();
+  private readonly watch: NodeJS.Timeout;
 
-  constructor(private readonly pool: Workers<Tasks>) {
-    this.seats = new Seats(8 * pool.size, 3 * pool.size);
-    this.largeSeats = new Seats(pool.size, pool.size);
+  constructor(
+    private readonly bounds: Bounds,
+    private readonly pool: Workers<Tasks>,
+  ) {
+    this.budget = createBudget(bounds);
+    const { workers, encoders, seats, orbits, memory } = this.budget;
+    const awaited = [workers, orbits, memory.light, ...Object.values(encoders), ...Object.values(seats)];
+    this.watch = setInterval(() => {
+      for (const supply of awaited) supply.refuseHopeless();
+    }, WATCH_MS).unref();
   }
 
-  /** `perform` may be called a second time, and must then start afresh. */
-  async run<Result>({ client, signal }: Caller, perform: (turn: Turn<Tasks>) => Promise<Result>): Promise<Result> {
-    const work: Work = { client, signal, serial: this.serial++, spentMs: 0, seated: false, large: false };
-    const turn = this.turnOf(work);
-    this.queue.open(client);
-    try {
-      return await perform(turn);
-    } catch (error) {
-      if (!(error instanceof Unseated)) throw error;
-      this.vacate(work);
-      await this.seats.take(client, signal);
-      work.seated = true;
-      return await perform(turn);
-    } finally {
-      this.vacate(work);
-      this.queue.close(client);
-    }
+  get depth(): number {
+    return this.flights.size;
   }
 
-  private vacate(work: Work): void {
-    if (work.seated) this.seats.release(work.client);
-    if (work.large) this.largeSeats.release(work.client);
-    work.seated = work.large = false;
-  }
-
-  private seat(work: Work): void {
-    work.seated ||= this.seats.tryTake(work.client);
-    if (!work.seated) throw new Unseated();
-  }
-
-  private turnOf(work: Work): Turn<Tasks> {
-    const turn: Turn<Tasks> = {
-      signal: work.signal,
-      step: async (task, order, progress = {}) => {
-        if (work.spentMs >= TRIAL_MS) this.seat(work);
-        await turn.reserve(bytesIn(progress));
-        return this.runSlice(work, { task, order, progress, milliseconds: work.seated ? SLICE_MS : TRIAL_MS });
-      },
-      async finish(task, order) {
-        let end = await turn.step(task, order);
-        while (end.progress) end = await turn.step(task, order, end.progress);
-        return end.result as Exclude<typeof end.result, 'paused'>;
-      },
-      reserve: async (bytes) => {
-        if (work.large || bytes <= LARGE_BYTES) return;
-        this.seat(work);
-        await this.largeSeats.take(work.client, work.signal);
-        work.large = true;
-      },
-    };
-    return turn;
-  }
-
-  private async runSlice<Name extends keyof Tasks>(
-    work: Work,
-    slice: Slice<Tasks, Name>,
-  ): Promise<SliceEnd<ResultOf<Tasks, Name>>> {
-    await this.awaitWorker(work);
-    const started = performance.now();
-    try {
-      return await this.pool.run(slice);
-    } finally {
-      const milliseconds = performance.now() - started;
-      work.spentMs += milliseconds;
-      this.queue.charge(work.client, milliseconds);
-      this.busyWorkers--;
-      this.dispatch();
-    }
-  }
-
-  private awaitWorker({ client, signal, serial, spentMs }: Work): Promise<void> {
-    // Each tier has had eight times as long as the one before.
-    const tier = spentMs < TRIAL_MS ? 0 : 1 + Math.floor(Math.log2(spentMs / TRIAL_MS) / 3);
-    return abortable(signal, (start) => {
-      const waiter = { tier, serial, start };
-      this.queue.add(client, waiter);
-      this.dispatch();
-      return () => this.queue.remove(client, waiter);
+  /** Starts a render, or joins it. It stops at its deadline, or when its last waiter has left. */
+  async admit<Result>(render: Render<Result>, caller: Caller): Promise<Result> {
+    caller.signal.throwIfAborted();
+    const { flight, result } = this.flights.get(render.key) ?? this.launch(render, caller);
+    if (flight.waiters++ > 0) this.counts.shared++;
+    flight.isSpare &&= caller.isSpare;
+    return abortable<Result>(caller.signal, (resolve, reject) => {
+      (result as Promise<Result>).then(resolve, reject);
+      return () => {
+        if (--flight.waiters > 0 || this.flights.get(render.key)?.flight !== flight) return;
+        this.counts.cancelled++;
+        flight.controller.abort(caller.signal.reason);
+      };
     });
   }
 
-  private dispatch(): void {
-    while (this.busyWorkers < this.pool.size) {
-      const waiter = this.queue.take();
-      if (!waiter) return;
-      this.busyWorkers++;
-      waiter.start();
-    }
+  /** Runs a piece of work on the workers. `perform` may be called again, and must then start afresh. */
+  compute<Result>(caller: Caller, perform: (turn: Turn<Tasks>) => Promise<Result>): Promise<Result> {
+    return new Turn(caller, this.budget, this.pool).run(perform);
+  }
+
+  async encode<Result>(caller: Caller, lane: Lane, encode: () => Promise<Result>): Promise<Result> {
+    const release = await this.budget.encoders[lane].take(caller);
+    const started = performance.now();
+    return encode().finally(() => {
+      if (!caller.isSpare) this.budget.usage.charge(caller.client, performance.now() - started);
+      release();
+    });
+  }
+
+  /** Memory for an answer, until its reader has it. */
+  holdAnswer(client: string, lane: Lane, bytes: number): Release {
+    // On an account of its own, so that renders which wait for memory do not shut out those that are done.
+    const account = lane === 'light' ? `${client} reading` : client;
+    return this.budget.memory[lane].tryTake(account, bytes) ?? this.refuse('too many answers are waiting to be read');
+  }
+
+  close(reason: Error): void {
+    clearInterval(this.watch);
+    for (const { flight } of this.flights.values()) flight.controller.abort(reason);
+  }
+
+  private refuse(cause: string): never {
+    this.counts.refused++;
+    throw new OverloadedError(`${cause}; try again in a moment`);
+  }
+
+  private launch(render: Render<unknown>, { client, isSpare }: Caller): { flight: Flight; result: Promise<unknown> } {
+    const leavePlace = this.budget.places.tryTake(client) ?? this.refuse('too many renders are waiting');
+    const controller = new AbortController();
+    const { signal } = controller;
+    setMaxListeners(0, signal);
+    const milliseconds = 1000 * this.bounds.deadline;
+    const deadlineAt = milliseconds > 0 ? performance.now() + milliseconds : undefined;
+    const onSpent = (spent: number) => {
+      flight.spentMs += spent;
+    };
+    const flight: Flight = { client, signal, isSpare, deadlineAt, onSpent, controller, waiters: 0, spentMs: 0 };
+    const timer = deadlineAt && setTimeout(() => controller.abort(this.lateness(flight, render)), milliseconds);
+    const land = () => {
+      clearTimeout(timer);
+      this.flights.delete(render.key);
+      leavePlace();
+    };
+    const result = abortable(signal, (resolve) => {
+      this.fly(render, flight).then(
+        (value) => {
+          if (!signal.aborted) land();
+          resolve(value);
+        },
+        (error) => {
+          if (!signal.aborted && error instanceof OverloadedError) this.counts.refused++;
+          // This also stops its other pieces, which are of no use now.
+          controller.abort(error);
+        },
+      );
+      return land;
+    });
+    this.flights.set(render.key, { flight, result });
+    return { flight, result };
+  }
+
+  /** Its memory is held until it has really stopped, which an encoder does not do when asked. */
+  private async fly({ memory, start }: Render<unknown>, flight: Flight): Promise<unknown> {
+    const { light, heavy } = this.budget.memory;
+    const release =
+      memory &&
+      (memory.lane === 'light' ? await light.take(flight, memory.bytes) : heavy.tryTake(flight.client, memory.bytes));
+    if (memory && !release)
+      throw new OverloadedError('too many large images are being drawn or sent; try again in a moment');
+    return start(flight).finally(release);
+  }
+
+  private lateness({ spentMs }: Flight, { resumes }: Render<unknown>): Error {
+    const { deadline } = this.bounds;
+    const wasKeptWaiting = spentMs < FAIR_SHARE * 1000 * deadline;
+    this.counts[wasKeptWaiting ? 'refused' : 'late']++;
+    return wasKeptWaiting
+      ? new OverloadedError(`the render did not get its turn within ${deadline} s; try again in a moment`)
+      : new DeadlineError(
+          `the render took over ${deadline} s${resumes ? '; a prompt retry goes on from where it was' : ''}`,
+        );
   }
 }

@@ -44,3 +44,8 @@ export function buffersIn(value: unknown): ArrayBuffer[] {
 export function bytesIn(value: unknown): number {
   return [...allBuffersIn(value)].reduce((bytes, buffer) => bytes + buffer.byteLength, 0);
 }
+
+/** Only orbits are in shared memory. */
+export function sharedBytesIn(value: unknown): number {
+  return bytesIn(value) - buffersIn(value).reduce((bytes, buffer) => bytes + buffer.byteLength, 0);
+}

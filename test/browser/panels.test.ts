@@ -257,7 +257,9 @@ describe.skipIf(!chromiumPath)('the explorer', () => {
       await zoom().toBeCloseTo((181 + Number(reached) + 1.5) / 2, 1);
       // Around a circle, the counts of morph-180 repeat some number of times. Here they do so twice as often.
       const [there, here] = await Promise.all(
-        [placeNamed('morph-180'), await hash()].map((view) => foldsAt({ ...view, re, im }, 0.6 * Math.min(middleX, middleY))),
+        [placeNamed('morph-180'), await hash()].map((view) =>
+          foldsAt({ ...view, re, im }, 0.6 * Math.min(middleX, middleY)),
+        ),
       );
       expect(here).toBe(2 * there);
     });

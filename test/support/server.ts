@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { Agent, get } from 'node:http';
 import { Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import sharp from 'sharp';
@@ -103,4 +104,34 @@ export async function launchServer(args = [], env = {}) {
   const failed = launched.ended.then(({ stderr }) => addressOf() || Promise.reject(new Error(stderr)));
   while (!addressOf()) await Promise.race([once(launched.child.stdout, 'data'), failed]);
   return { ...launched, url: addressOf() };
+}
+
+/** A request that the test can walk away from. `status` is undefined until it is answered. */
+export function begin(server, path, client, headers = {}) {
+  const request = get(server.url + path, {
+    agent: false,
+    headers: { ...headers, ...(client && { 'x-forwarded-for': client }) },
+  });
+  const handle = { leave: () => request.destroy() };
+  request.on('error', () => {});
+  handle.answered = new Promise((resolve) =>
+    request.on('response', (response) =>
+      resolve(Object.assign(handle, { status: response.resume().statusCode, headers: response.headers })),
+    ),
+  );
+  onTestFinished(handle.leave);
+  return handle;
+}
+
+/** A reader that asks and then takes nothing. Gives the status, and a function that reads the rest and gives its length. */
+export async function stall(server, path, client = '192.0.2.1') {
+  const request = get(server.url + path, {
+    agent: new Agent({ keepAlive: true }),
+    headers: { 'x-forwarded-for': client },
+  });
+  request.on('error', () => {});
+  onTestFinished(() => void request.destroy());
+  const [response] = await once(request, 'response');
+  response.on('error', () => {});
+  return { status: response.statusCode, readAll: async () => Buffer.concat(await response.toArray()).length };
 }

@@ -36,6 +36,8 @@ export interface SurveyReport extends Pick<Reference, 'x' | 'y' | 'bits' | 'leng
   readonly growth: Wide;
   /** The first n for which Newton's step towards Z_n = 0 is shorter than the radius asked about. */
   readonly periods: number[];
+  /** The orbit outgrew its memory, so what it would have shown is not known. */
+  readonly isCutShort: boolean;
 }
 
 export interface SurveyProgress {
@@ -84,5 +86,5 @@ function reportOn(reference: Reference, periods: number[]): SurveyReport {
   const slope = { x: reference.slopeX, y: reference.slopeY, exponent: reference.slopeExponent };
   // The first jump now spans the whole orbit, and its A is that product.
   const growth = { x: table[ROW_A], y: table[ROW_A + 1], exponent: table[ROW_A + 2] };
-  return { x, y, bits, length, z: lastPoint(reference), slope, growth, periods };
+  return { x, y, bits, length, z: lastPoint(reference), slope, growth, periods, isCutShort: reference.end === 'full' };
 }

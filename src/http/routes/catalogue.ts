@@ -1,13 +1,14 @@
 // The documents that tell map clients where the tiles are.
-import type { FastifyInstance } from 'fastify';
-import { InputError } from '../../input/input-error.js';
+
+import type { FastifyInstance, FastifyReply } from 'fastify';
 import { type Given, oneOf, readParameters, withDefault } from '../../input/parameter.js';
 import { pictureFormat } from '../../render/formats.js';
 import type { Context } from '../context.js';
 import { sendWithBase } from '../public-url.js';
+import { sendRendering } from '../respond.js';
 import { describeRoute, JSON_TYPE } from '../route-schema.js';
-import { tileJson, tileSetOf } from '../tile-set.js';
-import { wmtsCapabilities } from '../wmts.js';
+import { tileJson, tileSetOf, WORLD_BOUNDS } from '../tile-set.js';
+import { readWmtsRequest, wmtsCapabilities } from '../wmts.js';
 
 export const tileParameters = {
   format: withDefault(pictureFormat, 'png', 'The format of the tiles.'),
@@ -18,6 +19,7 @@ const XML_TYPE = 'application/xml; charset=utf-8';
 
 export function catalogueRoutes(app: FastifyInstance, context: Context): void {
   const { jobs } = context.renderer;
+  const setOf = (query: Given) => tileSetOf(query, jobs, context.settings.passQuery);
 
   const json = describeRoute({
     summary: 'TileJSON 3.0',
@@ -27,35 +29,32 @@ export function catalogueRoutes(app: FastifyInstance, context: Context): void {
   });
   app.get<{ Querystring: Given }>('/tiles.json', json, ({ query }, reply) => {
     const { format, scale } = readParameters(tileParameters, query);
-    const set = tileSetOf(query, jobs);
+    const set = setOf(query);
     return sendWithBase(reply, context, JSON_TYPE, (base) =>
       JSON.stringify(
         tileJson(
           `${base}/tiles/{z}/{x}/{y}${scale === '2' ? '@2x' : ''}.${format}?${set.query}`,
-          0,
-          set.maxZoom,
+          { minzoom: 0, maxzoom: set.maxZoom, bounds: WORLD_BOUNDS },
           Number(scale),
         ),
       ),
     );
   });
 
-  const xml = describeRoute({
-    summary: 'WMTS 1.0 capabilities',
-    query: jobs.tables.style,
-    contentTypes: [XML_TYPE],
-    failures: [400],
-  });
-  app.get<{ Querystring: Given }>('/wmts', xml, ({ query }, reply) => {
-    const [, operation = 'GetCapabilities'] =
-      Object.entries(query).find(([name]) => name.toLowerCase() === 'request') ?? [];
-    if (String(operation).toLowerCase() !== 'getcapabilities') {
-      throw new InputError(
-        'request',
-        "request must be GetCapabilities: tiles come from the layer's ResourceURL (REST encoding)",
-      );
-    }
-    const set = tileSetOf(query, jobs);
+  const capabilities = (reply: FastifyReply, query: Given) => {
+    const set = setOf(query);
     return sendWithBase(reply, context, XML_TYPE, (base) => wmtsCapabilities(base, set));
+  };
+  const xml = { query: jobs.tables.style, contentTypes: [XML_TYPE], failures: [400] } as const;
+  const rest = describeRoute({ ...xml, summary: 'WMTS 1.0 capabilities, where REST clients look for them' });
+  app.get<{ Querystring: Given }>('/wmts/1.0.0/WMTSCapabilities.xml', rest, ({ query }, reply) =>
+    capabilities(reply, query),
+  );
+
+  const kvp = describeRoute({ ...xml, summary: 'WMTS 1.0 capabilities, or with request=GetTile a tile' });
+  app.get<{ Querystring: Given }>('/wmts', kvp, ({ query }, reply) => {
+    const tile = readWmtsRequest(query, jobs.limits.maxZoom);
+    if (!tile) return capabilities(reply, query);
+    return sendRendering(reply, jobs.tile(tile.address, tile.scale, tile.format, jobs.tileStyle(query)), context);
   });
 }

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { RENDER_VERSION } from '../../color/style.js';
-import { OverloadedError } from '../../schedule/allowance.js';
+import { OverloadedError } from '../../schedule/caller.js';
 import type { Context } from '../context.js';
 import { describeRoute, JSON_TYPE } from '../route-schema.js';
 

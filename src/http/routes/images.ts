@@ -1,11 +1,9 @@
-import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { FastifyInstance } from 'fastify';
 import { InputError } from '../../input/input-error.js';
 import { type Given, optional, readParameter } from '../../input/parameter.js';
 import { MOST_HTTP_SAMPLES } from '../../plane/limits.js';
 import { CONTENT_TYPES, type Format, imageFormat } from '../../render/formats.js';
 import type { Job } from '../../render/job.js';
-import { Allowance, OverloadedError } from '../../schedule/allowance.js';
-import { clientOf, whenClosed } from '../caller.js';
 import type { Context } from '../context.js';
 import { sendRendering } from '../respond.js';
 import { describeRoute } from '../route-schema.js';
@@ -19,13 +17,8 @@ function checkSamples({ grid: { width, height }, samples }: Job): void {
   );
 }
 
-/** At its peak a job holds its result twice: as pixels or bands, and as the response. */
-function peakBytes({ grid, output }: Job): number {
-  return 2 * grid.width * grid.height * (output.kind === 'text' ? 10 : 3);
-}
-
 export function imageRoutes(app: FastifyInstance, context: Context): void {
-  const { renderer, settings } = context;
+  const { renderer } = context;
   const format = { ...optional(imageFormat, 'The format; txt is ASCII art.'), fallback: 'png' as Format };
   const description = describeRoute({
     summary: 'Any view at any size, as a picture or as data',
@@ -34,28 +27,10 @@ export function imageRoutes(app: FastifyInstance, context: Context): void {
     contentTypes: Object.values(CONTENT_TYPES),
     failures: [400, 503, 504],
   });
-  const memory = new Allowance(settings.imageMemory * 2 ** 20);
-
-  function holdMemory(reply: FastifyReply, job: Job): void {
-    const release = memory.take(clientOf(reply.request.ip), peakBytes(job));
-    if (!release) {
-      renderer.admission.counts.refused++;
-      throw new OverloadedError('too many large images are being drawn; try again in a moment');
-    }
-    // A client that reads a byte now and then must not hold the memory for good.
-    const patience =
-      settings.deadline > 0
-        ? setTimeout(() => reply.raw.destroy(), 1000 * (settings.deadline + 10 * settings.clientTimeout))
-        : undefined;
-    whenClosed(reply, () => {
-      clearTimeout(patience);
-      release();
-    });
-  }
 
   app.get<{ Params: { format: string }; Querystring: Given }>('/image.:format', description, (request, reply) => {
     const job = renderer.jobs.image(readParameter('format', format, request.params.format), request.query);
     checkSamples(job);
-    return sendRendering(reply, job, context, () => holdMemory(reply, job));
+    return sendRendering(reply, job, context);
   });
 }

@@ -1,12 +1,15 @@
 import type { FastifyInstance } from 'fastify';
 import { RENDER_VERSION, versionParameter } from '../../color/style.js';
-import { type Given, pickGiven } from '../../input/parameter.js';
+import type { Given } from '../../input/parameter.js';
 import { gridKey } from '../../plane/grid.js';
-import { callerOf } from '../caller.js';
+import { pointKey } from '../../render/job.js';
+import { memoryForOrbit } from '../../render/memory.js';
+import type { Caller } from '../../schedule/caller.js';
 import type { Context } from '../context.js';
-import { headersFor, sendComputed } from '../respond.js';
+import { sendAnswer } from '../respond.js';
 import { describeRoute, JSON_TYPE } from '../route-schema.js';
 
+const asJson = (value: object) => Buffer.from(JSON.stringify(value));
 const orNull = (type: string, description: string) => ({ type: [type, 'null'], description });
 
 export function pointRoutes(app: FastifyInstance, context: Context): void {
@@ -36,10 +39,10 @@ export function pointRoutes(app: FastifyInstance, context: Context): void {
   });
   app.get<{ Querystring: Given }>('/point', point, ({ query }, reply) => {
     const order = jobs.point(query);
-    const key = JSON.stringify([RENDER_VERSION, order.rule, pickGiven(jobs.tables.point, query)]);
-    return sendComputed(reply, headersFor(key, JSON_TYPE, query, context), context, 'point', () =>
-      renderer.point(order, callerOf(reply)),
-    );
+    const key = `${RENDER_VERSION} ${pointKey(order)}`;
+    const compute = (caller: Caller) => renderer.point(order, caller).then(asJson);
+    const { lane } = memoryForOrbit(order.orbit);
+    return sendAnswer(reply, { key, contentType: JSON_TYPE, given: query, lane, method: 'point', compute }, context);
   });
 
   const nucleus = describeRoute({
@@ -59,7 +62,11 @@ export function pointRoutes(app: FastifyInstance, context: Context): void {
   app.get<{ Querystring: Given }>('/nucleus', nucleus, ({ query }, reply) => {
     const order = jobs.nucleus(query);
     const key = `${RENDER_VERSION} nucleus ${gridKey(order.view)} ${order.shape} ${order.deeper}`;
-    const headers = headersFor(key, JSON_TYPE, query, context);
-    return sendComputed(reply, headers, context, 'nucleus', () => renderer.nucleus(order, callerOf(reply)));
+    const compute = (caller: Caller) => renderer.nucleus(order, caller).then(asJson);
+    return sendAnswer(
+      reply,
+      { key, contentType: JSON_TYPE, given: query, lane: 'light', method: 'nucleus', compute },
+      context,
+    );
   });
 }

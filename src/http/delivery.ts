@@ -1,0 +1,21 @@
+// An answer that its reader has not taken is memory, and is counted like any other.
+import type { ServerResponse } from 'node:http';
+import type { Release } from '../schedule/supply.js';
+import { whenClosed } from './caller.js';
+import type { ServerSettings } from './settings.js';
+
+/** A reader that takes a byte now and then is cut off after this many client timeouts. */
+const MOST_TIMEOUTS = 15;
+
+/** Holds memory until a response has left, and cuts off a reader that has stopped. */
+export function holdUntilRead(response: ServerResponse, release: Release, { clientTimeout }: ServerSettings): void {
+  const { socket } = response.req;
+  const cutOff = () => socket.destroy();
+  // A socket's timer starts again whenever a part of a write has gone out.
+  response.setTimeout?.(1000 * clientTimeout, cutOff);
+  const patience = setTimeout(cutOff, 1000 * MOST_TIMEOUTS * clientTimeout).unref();
+  whenClosed(response, () => {
+    clearTimeout(patience);
+    release();
+  });
+}

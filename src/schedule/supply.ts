@@ -1,0 +1,138 @@
+// A bounded amount of something, and the lines in which clients wait for it.
+import { abortable } from './abortable.js';
+import { type Caller, OverloadedError } from './caller.js';
+import type { Usage } from './usage.js';
+
+/** Hands back what was taken. A second call does nothing. */
+export type Release = () => void;
+
+interface Claim {
+  readonly caller: Caller;
+  readonly amount: number;
+  readonly since: number;
+  readonly delay: number;
+  grant(release: Release): void;
+  refuse(error: Error): void;
+}
+
+interface Line {
+  /** In the order of `since + delay`. */
+  readonly claims: Claim[];
+  readonly since: number;
+  served: number;
+}
+
+/** Spare work is refused once it has waited this long, since it holds a place and perhaps a seat. */
+const SPARE_PATIENCE_MS = 1000;
+/** A line's pace is judged once it has stood for this share of the time that a claim has left. */
+const LEAST_WATCH = 1 / 20;
+
+export class Supply {
+  used = 0;
+  private readonly held = new Map<string, number>();
+  private readonly lines = new Map<string, Line>();
+
+  /** Of what is `kept` for long, a client may hold no more than it leaves free. What is `passed` on soon, it may have all of. */
+  constructor(
+    readonly total: number,
+    private readonly kind: 'kept' | 'passed',
+    private readonly usage: Usage,
+  ) {}
+
+  /** Takes an amount now, or not at all. */
+  tryTake(client: string, amount = 1): Release | undefined {
+    return this.fits(client, amount) ? this.seize(client, amount) : undefined;
+  }
+
+  /** Counts what is in use already, whether or not it fits. */
+  seize(client: string, amount: number): Release {
+    let isHeld = true;
+    this.count(client, amount);
+    return () => {
+      if (!isHeld) return;
+      isHeld = false;
+      this.count(client, -amount);
+      this.serve();
+    };
+  }
+
+  /** Waits for an amount. The client's claims of the next `delay` milliseconds may go before this one. */
+  take(caller: Caller, amount = 1, delay = 0): Promise<Release> {
+    return abortable(caller.signal, (grant, refuse) => {
+      const claim = { caller, amount, since: performance.now(), delay, grant, refuse };
+      const line = this.lines.get(caller.client) ?? { claims: [], since: claim.since, served: 0 };
+      const before = line.claims.findLastIndex((other) => other.since + other.delay <= claim.since + delay);
+      line.claims.splice(before + 1, 0, claim);
+      this.lines.set(caller.client, line);
+      this.serve();
+      return () => this.remove(claim);
+    });
+  }
+
+  /** Refuses the claims that their line, at the pace that it has had, would not reach before their deadline. */
+  refuseHopeless(now = performance.now()): void {
+    for (const { claims, since, served } of this.lines.values()) {
+      const pace = (now - since) / (served + 1);
+      const hopeless = claims.filter(
+        ({ caller: { deadlineAt = Number.POSITIVE_INFINITY, isSpare }, ...claim }, place) =>
+          isSpare
+            ? now - claim.since > SPARE_PATIENCE_MS
+            : now - since > LEAST_WATCH * (deadlineAt - now) && now + (place + 1) * pace > deadlineAt,
+      );
+      for (const claim of hopeless) {
+        this.remove(claim);
+        claim.refuse(new OverloadedError('the server is too busy to get to this in time; try again in a moment'));
+      }
+    }
+  }
+
+  /** Alone, any amount fits. */
+  private fits(client: string, amount: number): boolean {
+    const held = this.kind === 'kept' ? (this.held.get(client) ?? 0) : 0;
+    return this.used === 0 || held + amount <= this.total - this.used;
+  }
+
+  private serve(): void {
+    for (let claim = this.next(); claim; claim = this.next()) {
+      (this.lines.get(claim.caller.client) as Line).served++;
+      this.remove(claim);
+      claim.grant(this.seize(claim.caller.client, claim.amount));
+    }
+  }
+
+  /** That of the client who has used least. Spare work comes after all other, and leaves room for a newcomer. */
+  private next(): Claim | undefined {
+    let [best, least]: [Claim | undefined, number] = [undefined, Number.POSITIVE_INFINITY];
+    const now = performance.now();
+    for (const [client, line] of this.used < this.total ? this.lines : []) {
+      const claim = headOf(line);
+      const used = claim.caller.isSpare ? Number.MAX_VALUE : this.usage.of(client, now);
+      if (used < least && this.fits(client, claim.amount + (claim.caller.isSpare ? 1 : 0)))
+        [best, least] = [claim, used];
+    }
+    return best;
+  }
+
+  private remove(claim: Claim): void {
+    const { claims } = this.lines.get(claim.caller.client) as Line;
+    claims.splice(claims.indexOf(claim), 1);
+    if (claims.length === 0) this.lines.delete(claim.caller.client);
+  }
+
+  private count(client: string, change: number): void {
+    this.used += change;
+    const held = (this.held.get(client) ?? 0) + change;
+    if (held > 0) this.held.set(client, held);
+    else this.held.delete(client);
+  }
+}
+
+/**
+ * Claims without a delay are taken from both ends in turn. A caching proxy does not pass on that a user has left, so
+ * the oldest may be for views that are long gone.
+ */
+function headOf({ claims, served }: Line): Claim {
+  const first = claims.find(({ caller }) => !caller.isSpare) ?? claims[0];
+  const isNew = ({ delay, caller }: Claim) => delay === 0 && !caller.isSpare;
+  return (served % 2 === 1 && isNew(first) && claims.findLast(isNew)) || first;
+}

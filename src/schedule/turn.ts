@@ -1,0 +1,119 @@
+// How one piece of work gets at the workers: a slice at a time, and the later the more it has had.
+//
+// New work gets a short trial. Work that outlasts it needs a light seat, and after a second a heavy one. Where it
+// finds none, it leaves its progress on the shelf, and starts again when it has a seat.
+import type { Budget, Lane } from './budget.js';
+import type { Caller } from './caller.js';
+import { type OrderOf, type ResultOf, type SliceEnd, sharedBytesIn, type TaskTable, type Workers } from './slice.js';
+import type { Release, Supply } from './supply.js';
+
+const TRIAL_MS = 25;
+const SLICE_MS = 60;
+const LIGHT_MS = 1000;
+/** A slice lets its client's newer work go first for this share of the time that it has had, up to the second. */
+const DELAY = { share: 1, mostMs: 2000 };
+/** An orbit of more than this is a long one. */
+const LONG_ORBIT_BYTES = 16 * 2 ** 20;
+
+/** Unwinds a piece of work that has to wait for a supply, so that it holds nothing meanwhile. */
+export class Unseated extends Error {
+  constructor(readonly supply: Supply) {
+    super('waiting for a seat');
+  }
+}
+
+export class Turn<Tasks extends TaskTable> {
+  private spentMs = 0;
+  private readonly held = new Map<Supply, Release>();
+
+  constructor(
+    readonly caller: Caller,
+    private readonly budget: Budget,
+    private readonly pool: Workers<Tasks>,
+  ) {}
+
+  /** `perform` is called again after each wait for a seat. */
+  async run<Result>(perform: (turn: this) => Promise<Result>): Promise<Result> {
+    for (;;) {
+      let wanted: Supply;
+      try {
+        return await perform(this);
+      } catch (error) {
+        if (!(error instanceof Unseated)) throw error;
+        wanted = error.supply;
+      } finally {
+        for (const release of this.held.values()) release();
+        this.held.clear();
+      }
+      this.held.set(wanted, await wanted.take(this.caller));
+    }
+  }
+
+  /** One slice of a task that keeps no progress. */
+  async step<Name extends keyof Tasks>(task: Name, order: OrderOf<Tasks, Name>): Promise<ResultOf<Tasks, Name>> {
+    return (await this.withWorker((milliseconds) => this.pool.run({ task, order, progress: {}, milliseconds }))).result;
+  }
+
+  /** As many slices as it takes. With a `key`, it goes on from where an earlier turn at the same task was cut short. */
+  async finish<Name extends keyof Tasks>(
+    task: Name,
+    order: OrderOf<Tasks, Name>,
+    key?: string,
+  ): Promise<Exclude<ResultOf<Tasks, Name>, 'paused'>> {
+    const { shelf } = this.budget;
+    let end: SliceEnd | undefined;
+    let [progress, spentMs]: [object | undefined, number] = [{}, 0];
+    try {
+      while (progress) {
+        this.spentMs = Math.max(this.spentMs, key ? shelf.spentOn(key) : 0);
+        this.holdOrbit(sharedBytesIn(progress));
+        end = await this.withWorker(async (milliseconds) => {
+          // Each time, since a retry can arrive while the last slice of the try before is still running.
+          const own = (key && shelf.spentOn(key) > spentMs && shelf.take(key)) || { progress: progress ?? {}, spentMs };
+          const started = performance.now();
+          progress = undefined;
+          const sliceEnd = await this.pool.run({ task, order, progress: own.progress, milliseconds });
+          [progress, spentMs] = [sliceEnd.progress, own.spentMs + performance.now() - started];
+          return sliceEnd;
+        });
+      }
+      return end?.result as Exclude<ResultOf<Tasks, Name>, 'paused'>;
+    } finally {
+      if (key && progress) shelf.put(key, this.caller.client, { progress, spentMs });
+    }
+  }
+
+  /** Says that the work holds an orbit of this size from now on. */
+  holdOrbit(bytes: number): void {
+    if (bytes > LONG_ORBIT_BYTES) this.hold(this.budget.orbits);
+  }
+
+  private hold(supply: Supply): void {
+    const release = this.held.get(supply) ?? supply.tryTake(this.caller.client);
+    if (!release) throw new Unseated(supply);
+    this.held.set(supply, release);
+  }
+
+  private takeSeat(lane: Lane): void {
+    const { seats } = this.budget;
+    this.hold(seats[lane]);
+    if (lane === 'heavy') this.held.get(seats.light)?.();
+  }
+
+  private async withWorker<End>(runSlice: (milliseconds: number) => Promise<End>): Promise<End> {
+    const { caller, budget } = this;
+    const isNew = this.spentMs < TRIAL_MS;
+    if (!isNew) this.takeSeat(this.spentMs < LIGHT_MS ? 'light' : 'heavy');
+    const release = await budget.workers.take(caller, 1, Math.min(DELAY.mostMs, DELAY.share * this.spentMs));
+    const started = performance.now();
+    try {
+      return await runSlice(isNew || caller.isSpare ? TRIAL_MS : SLICE_MS);
+    } finally {
+      const milliseconds = performance.now() - started;
+      this.spentMs += milliseconds;
+      caller.onSpent?.(milliseconds);
+      if (!caller.isSpare) budget.usage.charge(caller.client, milliseconds);
+      release();
+    }
+  }
+}
