@@ -91,7 +91,7 @@ async function hogs(): Promise<void> {
     const timeOf = (path: string) => millisecondsOf(() => server.get(path, { client: '192.0.2.200' }));
     const timeBoth = async (round: number) => {
       await sleep(400);
-      return [await timeOf(tileUrl(near, `.png?iterations=${limit++}`)), await timeOf(cheapTile(limit + round))];
+      return [await timeOf(tileUrl(near, `@2x.png?iterations=${limit++}`)), await timeOf(cheapTile(limit + round))];
     };
     const idle = (await repeat(8, timeBoth)).slice(3);
     const leaving = new AbortController();

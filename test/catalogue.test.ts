@@ -231,7 +231,9 @@ describe('HTTP', () => {
     async (path) => {
       const { headers } = await server.get(path).expect(200);
       for (const method of ['get', 'head']) {
-        const again = await server.agent[method](path).set('if-none-match', headers.etag).expect(304);
+        const again = await server.agent[method](path)
+          .set({ 'if-none-match': headers.etag, 'accept-encoding': 'gzip' })
+          .expect(304);
         expect([again.headers.vary, again.headers['content-length']]).toEqual([headers.vary, undefined]);
         expect(again.headers['cache-control']).toBe(headers['cache-control']);
       }

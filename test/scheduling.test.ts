@@ -88,7 +88,7 @@ describe('work stops', () => {
 });
 
 describe('a retry goes on from where it was', () => {
-  const dense = tileUrl(tilesOf(placeNamed('spiral-53'))[0], '.csv?iterations=30000');
+  const dense = tileUrl(tilesOf(placeNamed('spiral-53'))[0], '.csv?iterations=49700');
 
   test.each([
     ['a tile', slowTile().replace('10000000', '150000')],
@@ -116,7 +116,8 @@ describe('a retry goes on from where it was', () => {
   });
 
   test('but an image is promised no such thing', async () => {
-    const server = await ownServer({ deadline: 0.3 });
+    const server = await ownServer({ deadline: 0.3, workers: 1 });
+    await expect.poll(async () => (await server.get('/tiles/0/0/0.png')).status).toBe(200);
     const { body } = await server.get(`/image.png?re=0&im=0&zoom=12&${slowTile().split('?')[1]}`).expect(504);
     expect(body.detail).not.toContain('retry');
   });
@@ -155,16 +156,24 @@ describe('under load', () => {
   });
 
   test.each([
-    ['another visitor', '192.0.2.99'],
-    ['one of them', '192.0.2.1'],
-  ])('an ordinary tile of %s is drawn while six addresses each hold six that never finish', async (_name, client) => {
-    const server = await ownServer({ trustProxy: 'loopback', deadline: 0 });
-    const slow = Array.from({ length: 36 }, (_, at) => begin(server, slowTile(at), `192.0.2.${at % 6}`));
-    await depthOf(server).toBe(36);
-    const ordinary = slowTile(client.length).replace(/\d+$/, '20000');
-    expect((await begin(server, ordinary, client).answered).status).toBe(200);
-    expect(slow.filter(({ status }) => status)).toEqual([]);
-  });
+    ['another visitor', '192.0.2.99', 6],
+    ['another visitor', '192.0.2.99', 36],
+    ['the same one', '192.0.2.0', 1],
+  ])(
+    'an ordinary tile of %s (%s) is drawn while %i addresses hold tiles that never finish',
+    async (_name, client, count) => {
+      const server = await ownServer({ trustProxy: 'loopback', deadline: 0 });
+      const slow = Array.from({ length: Math.min(36, 6 * count) }, (_, at) =>
+        begin(server, slowTile(at), `192.0.2.${at % count}`),
+      );
+      await expect
+        .poll(() => server.renderer.scheduler.budget.seats.light.used)
+        .toBeGreaterThanOrEqual(Math.min(12, 4 + count));
+      const ordinary = slowTile(client.length).replace(/\d+$/, '20000');
+      expect((await begin(server, ordinary, client).answered).status).toBe(200);
+      expect(slow.filter(({ status }) => status)).toEqual([]);
+    },
+  );
 
   test('a request at the lowest priority is served when there is room, and refused sooner than take a turn', async () => {
     const server = await ownServer({ workers: 1 });
@@ -227,18 +236,22 @@ describe('under load', () => {
     await expect.poll(() => server.metric('answer_bytes')).toBe(0);
   });
 
-  test('tiles that are asked for down one connection and never read are counted, and then refused', async () => {
-    const server = await ownServer();
-    const path = '/tiles/12/1660/1980@2x.png';
+  test('small cached answers that are never read are counted, and then refused to that reader alone', async () => {
+    const server = await ownServer({ workers: 1, trustProxy: 'loopback' });
+    const path = '/image.ppm?width=800&height=600';
     for (const _time of [1, 2]) await server.bytes(path);
-    const socket = connect(new URL(server.url).port, '127.0.0.1').on('error', () => {});
-    socket.write(`GET ${path} HTTP/1.1\r\nHost: a\r\n\r\n`.repeat(400));
+    const sockets = Array.from({ length: 30 }, () =>
+      connect(new URL(server.url).port, '127.0.0.1').on('error', () => {}),
+    );
+    // Several each, to fill the system's own buffers.
+    for (const socket of sockets)
+      socket.write(`GET ${path} HTTP/1.1\r\nHost: a\r\nX-Forwarded-For: 192.0.2.1\r\n\r\n`.repeat(12));
     await expect.poll(() => server.metric('refusals_total')).toBeGreaterThan(0);
     expect(await server.metric('answer_bytes')).toBeLessThanOrEqual(
       server.renderer.scheduler.budget.memory.light.total,
     );
     await server.get('/tiles/0/0/0.png').expect(200);
-    socket.destroy();
+    for (const socket of sockets) socket.destroy();
     await expect.poll(() => server.metric('answer_bytes')).toBe(0);
   });
 

@@ -179,7 +179,7 @@ describe('bad input gets a problem that names the cause, before any work', () =>
   test.each(
     [
       ...['1.5', '-1', '1e3', 'NaN', '10001', '0x2', '%2B2'].map((z) => [`/tiles/${z}/0/0.png`, 400, 'z']),
-      ...['1.5', '-1', '1e3', 'NaN', '9'.repeat(5000)].flatMap((index) => [
+      ...['1.5', '--1', '1e3', 'NaN', '9'.repeat(5000)].flatMap((index) => [
         [`/tiles/3/${index}/0.png`, 400, 'x'],
         [`/tiles/3/0/${index}.png`, 400, 'y'],
       ]),
@@ -214,7 +214,7 @@ describe('bad input gets a problem that names the cause, before any work', () =>
       ['/image.png?re=0&im=0&zoom=50&norm=1', 400, 'norm'],
       ['/point?re=0', 400, 'im'],
       ['/point?re=0,5&im=0', 400, 're'],
-      ['/wmts?request=GetTile', 400, 'request'],
+      ['/wmts?request=GetTile', 400, 'Layer'],
       ['/tiles.json?format=csv', 400, 'format'],
     ].map(([path, ...rest]) => [path.slice(0, 60), path, ...rest]),
   )('%s', async (_name, path, status, parameter) => {

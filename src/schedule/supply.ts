@@ -69,6 +69,13 @@ export class Supply {
     });
   }
 
+  /** Whether somebody waits who holds none of it, and has used far less than this client. */
+  isOwedBy(client: string): boolean {
+    const isOwed = ([other, line]: [string, Line]) =>
+      !this.held.has(other) && !headOf(line).caller.isSpare && 2 * this.usage.of(other) < this.usage.of(client);
+    return [...this.lines].some(isOwed);
+  }
+
   /** Refuses the claims that their line, at the pace that it has had, would not reach before their deadline. */
   refuseHopeless(now = performance.now()): void {
     for (const { claims, since, served } of this.lines.values()) {

@@ -1,7 +1,7 @@
 // How one piece of work gets at the workers: a slice at a time, and the later the more it has had.
 //
 // New work gets a short trial. Work that outlasts it needs a light seat, and after a second a heavy one. Where it
-// finds none, it leaves its progress on the shelf, and starts again when it has a seat.
+// finds none, or owes a light one to a newcomer, it leaves its progress on the shelf, and starts again when it has a seat.
 import type { Budget, Lane } from './budget.js';
 import type { Caller } from './caller.js';
 import { type OrderOf, type ResultOf, type SliceEnd, sharedBytesIn, type TaskTable, type Workers } from './slice.js';
@@ -96,6 +96,8 @@ export class Turn<Tasks extends TaskTable> {
 
   private takeSeat(lane: Lane): void {
     const { seats } = this.budget;
+    // Only a light seat is given up, since the shelf may lose what is put on it.
+    if (lane === 'light' && seats.light.isOwedBy(this.caller.client)) throw new Unseated(seats.light);
     this.hold(seats[lane]);
     if (lane === 'heavy') this.held.get(seats.light)?.();
   }
