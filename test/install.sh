@@ -13,7 +13,8 @@ git clone --quiet "$root" "$work/clone"
 declare -A sources=([git]="git+file://$root")
 failed=0
 for name in {tarball,git}-{local,global}-{scripts,no-scripts}; do
-  [[ $name =~ ${1:-} ]] || continue
+  # Without scripts npm does not build what it has cloned, so there is nothing to start.
+  [[ $name =~ ${1:-} && $name != git*no-scripts ]] || continue
   if [[ $name = tarball* && -z ${sources[tarball]:-} ]]; then
     sources[tarball]=$work/$(cd "$work/clone" && npm pack --silent --pack-destination "$work")
   fi

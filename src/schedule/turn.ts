@@ -10,8 +10,8 @@ import type { Release, Supply } from './supply.js';
 const TRIAL_MS = 25;
 const SLICE_MS = 60;
 const LIGHT_MS = 1000;
-/** A slice lets its client's newer work go first for this share of the time that it has had, up to the second. */
-const DELAY = { share: 1, mostMs: 2000 };
+/** A slice lets newer work go first for as long as its own has had the workers, up to this. */
+const LONGEST_DELAY_MS = 2000;
 /** An orbit of more than this is a long one. */
 const LONG_ORBIT_BYTES = 16 * 2 ** 20;
 
@@ -106,7 +106,7 @@ export class Turn<Tasks extends TaskTable> {
     const { caller, budget } = this;
     const isNew = this.spentMs < TRIAL_MS;
     if (!isNew) this.takeSeat(this.spentMs < LIGHT_MS ? 'light' : 'heavy');
-    const release = await budget.workers.take(caller, 1, Math.min(DELAY.mostMs, DELAY.share * this.spentMs));
+    const release = await budget.workers.take(caller, 1, Math.min(LONGEST_DELAY_MS, this.spentMs));
     const started = performance.now();
     try {
       return await runSlice(isNew || caller.isSpare ? TRIAL_MS : SLICE_MS);
