@@ -109,13 +109,15 @@ async function hogs(): Promise<void> {
     const posters = Array.from({ length: 5 }, (_, at) =>
       keepAsking(server, poster(at), `192.0.2.${100 + at}`, leaving.signal),
     );
+    // At first all these clients are as new as the one that is timed, and nothing tells their work from its.
+    const [[atOnset]] = await Promise.all([timeBoth(0), sleep(3000)]);
     const loaded = await repeat(40, timeBoth);
     leaving.abort();
     await Promise.all(endless);
     const encoded = (await Promise.all(posters)).reduce((sum, count) => sum + count);
     const [deep, deepIdle, trivial] = [loaded.map(([ms]) => ms), idle.map(([ms]) => ms), loaded.map(([, ms]) => ms)];
     console.log(
-      `A deep tile: ${figure(median(deepIdle))} ms when idle, and ${figure(median(deep))} ms now. ${encoded} images were encoded meanwhile.\n`,
+      `A deep tile: ${figure(median(deepIdle))} ms when idle, ${figure(atOnset)} ms as the load sets in, and ${figure(median(deep))} ms from 3 s on. ${encoded} images were encoded meanwhile.\n`,
     );
     verdict('the slowest of 40 deep tiles, over the idle time', Math.max(...deep) / median(deepIdle), 'at most', 8);
     verdict('the slowest of 40 trivial tiles, ms', Math.max(...trivial), 'at most', 500);

@@ -26,8 +26,8 @@ async function orderOf(claims, usage = new Usage()) {
 describe('a supply', () => {
   test('serves the client who has used least, and spare work last', async () => {
     const usage = new Usage();
-    usage.charge('heavy', 900);
-    usage.charge('light', 100);
+    usage.charge(callerOf('heavy'), 900);
+    usage.charge(callerOf('light'), 100);
     const claims = ['heavy', 'light', 'new'].map((client) => [client, callerOf(client)]);
     expect(await orderOf([['spare', callerOf('new', { isSpare: true })], ...claims], usage)).toEqual([
       'new',
@@ -68,10 +68,11 @@ describe('a supply', () => {
   });
 });
 
-test('usage is half forgotten after a second', () => {
+test('usage is half forgotten after a second, and counts eightfold in a slow render', () => {
   const usage = new Usage();
-  usage.charge('a', 800, 5000);
-  expect(usage.of('a', 7000)).toBe(200);
+  usage.charge(callerOf('a'), 800, 5000);
+  usage.charge(callerOf('b', { spentMs: 30_000 }), 800, 5000);
+  expect([usage.of('a', 7000), usage.of('b', 7000)]).toEqual([200, 1600]);
 });
 
 test('the shelf makes room at the cost of whoever has most on it, and keeps what took longest', () => {

@@ -6,8 +6,8 @@ export interface Caller {
   readonly isSpare?: boolean;
   /** When its result is of no more use, by `performance.now()`. */
   readonly deadlineAt?: number;
-  /** Hears of the worker time that is spent for it. */
-  onSpent?(milliseconds: number): void;
+  /** The time of workers and encoders that has gone into its render, where that is counted. */
+  spentMs?: number;
 }
 
 /** There is no room for more work just now. */

@@ -77,7 +77,7 @@ export class Scheduler<Tasks extends TaskTable> {
     const release = await this.budget.encoders[lane].take(caller);
     const started = performance.now();
     return encode().finally(() => {
-      if (!caller.isSpare) this.budget.usage.charge(caller.client, performance.now() - started);
+      this.budget.usage.charge(caller, performance.now() - started);
       release();
     });
   }
@@ -106,10 +106,7 @@ export class Scheduler<Tasks extends TaskTable> {
     setMaxListeners(0, signal);
     const milliseconds = 1000 * this.bounds.deadline;
     const deadlineAt = milliseconds > 0 ? performance.now() + milliseconds : undefined;
-    const onSpent = (spent: number) => {
-      flight.spentMs += spent;
-    };
-    const flight: Flight = { client, signal, isSpare, deadlineAt, onSpent, controller, waiters: 0, spentMs: 0 };
+    const flight: Flight = { client, signal, isSpare, deadlineAt, controller, waiters: 0, spentMs: 0 };
     const timer = deadlineAt && setTimeout(() => controller.abort(this.lateness(flight, render)), milliseconds);
     const land = () => {
       clearTimeout(timer);

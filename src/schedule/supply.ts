@@ -56,7 +56,7 @@ export class Supply {
     };
   }
 
-  /** Waits for an amount. For `delay` milliseconds, newer claims may go before this one. */
+  /** Waits for an amount. For `delay` milliseconds, the client's newer claims may go before this one. */
   take(caller: Caller, amount = 1, delay = 0): Promise<Release> {
     return abortable(caller.signal, (grant, refuse) => {
       const claim = { caller, amount, since: performance.now(), delay, grant, refuse };
@@ -107,15 +107,13 @@ export class Supply {
     }
   }
 
-  /** The least of recent use and remaining delay together. Spare work comes after all other, and leaves room for a newcomer. */
+  /** That of the client who has used least. Spare work comes after all other, and leaves room for a newcomer. */
   private next(): Claim | undefined {
     let [best, least]: [Claim | undefined, number] = [undefined, Number.POSITIVE_INFINITY];
     const now = performance.now();
     for (const [client, line] of this.used < this.total ? this.lines : []) {
       const claim = headOf(line);
-      const used = claim.caller.isSpare
-        ? Number.MAX_VALUE
-        : this.usage.of(client, now) + Math.max(0, claim.since + claim.delay - now);
+      const used = claim.caller.isSpare ? Number.MAX_VALUE : this.usage.of(client, now);
       if (used < least && this.fits(client, claim.amount + (claim.caller.isSpare ? 1 : 0)))
         [best, least] = [claim, used];
     }

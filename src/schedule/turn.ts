@@ -10,7 +10,7 @@ import type { Release, Supply } from './supply.js';
 const TRIAL_MS = 25;
 const SLICE_MS = 60;
 const LIGHT_MS = 1000;
-/** A slice lets newer work go first for as long as its own has had the workers, up to this. */
+/** A slice lets its client's newer work go first for as long as its own has had the workers, up to this. */
 const LONGEST_DELAY_MS = 2000;
 /** An orbit of more than this is a long one. */
 const LONG_ORBIT_BYTES = 16 * 2 ** 20;
@@ -113,8 +113,7 @@ export class Turn<Tasks extends TaskTable> {
     } finally {
       const milliseconds = performance.now() - started;
       this.spentMs += milliseconds;
-      caller.onSpent?.(milliseconds);
-      if (!caller.isSpare) budget.usage.charge(caller.client, milliseconds);
+      budget.usage.charge(caller, milliseconds);
       release();
     }
   }

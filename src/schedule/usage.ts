@@ -1,7 +1,10 @@
 import { LRUCache } from 'lru-cache';
+import type { Caller } from './caller.js';
 
-/** Short, so that a heavy user is held up by a newcomer for a second at most. */
+/** Short, so that a newcomer does not hold up a heavy user for long. */
 const HALF_LIFE_MS = 1000;
+/** Time counts for more in a render that has had much: once more for each `stepMs`, up to `most` times. */
+const WEIGHT = { stepMs: 200, most: 8 };
 const MOST_CLIENTS = 10_000;
 
 /** The time of workers and encoders that each client has had lately. */
@@ -13,7 +16,11 @@ export class Usage {
     return account ? account.milliseconds * 2 ** ((account.at - now) / HALF_LIFE_MS) : 0;
   }
 
-  charge(client: string, milliseconds: number, at = performance.now()): void {
-    this.accounts.set(client, { milliseconds: this.of(client, at) + milliseconds, at });
+  charge(caller: Caller, milliseconds: number, at = performance.now()): void {
+    const { client, spentMs } = caller;
+    if (spentMs !== undefined) caller.spentMs = spentMs + milliseconds;
+    if (caller.isSpare) return;
+    const weight = Math.min(WEIGHT.most, 1 + Math.floor((caller.spentMs ?? 0) / WEIGHT.stepMs));
+    this.accounts.set(client, { milliseconds: this.of(client, at) + weight * milliseconds, at });
   }
 }
