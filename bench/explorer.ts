@@ -1,4 +1,5 @@
 // The explorer in Chromium, which shares the cores with the server.
+import { existsSync } from 'node:fs';
 import { type Browser, chromium, type Page } from 'playwright-core';
 import { formatPosition } from '../src/input/link.js';
 import { centreOf } from '../src/plane/grid.js';
@@ -51,7 +52,9 @@ async function bytesOf(page: Page, url: string): Promise<number> {
 
 export async function explorer(): Promise<void> {
   heading('The explorer at 1440 x 900, on a server with empty caches');
-  const executablePath = process.env.MANDELTILE_CHROMIUM ?? '/usr/bin/chromium';
+  const executablePath =
+    process.env.MANDELTILE_CHROMIUM ??
+    ['-headless-shell', ''].map((kind) => `/usr/bin/chromium${kind}`).find(existsSync);
   const browser = await chromium.launch({ executablePath, args: ['--disable-gpu'] });
   const morph = placeNamed('morph-180');
   const places = {

@@ -13,7 +13,9 @@ const LEAST_DENSITY = 1 / 2;
 /** While there are only sketches the canvas has fewer pixels, which leaves the processor to what will replace them. */
 function frameOf(view: State): [View, Layer[]] {
   const layers = view.course?.isLeaping ? [] : layersOf(store, view);
-  const isCoarse = layers.every(({ zoom }) => 2 ** (zoom - view.camera.zoom) <= LEAST_DENSITY);
+  const isCoarse = layers.every(
+    ({ zoom, parts }) => parts[0].picture.isSketch && 2 ** (zoom - view.camera.zoom) <= LEAST_DENSITY,
+  );
   if (!isCoarse) return [view, layers];
   const coarse = { ...view, screen: { ...view.screen, density: LEAST_DENSITY } };
   return [coarse, layers.length === 0 ? layers : layersOf(store, coarse)];

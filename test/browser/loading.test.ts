@@ -110,7 +110,7 @@ describe.skipIf(!chromiumPath)('while pictures are on their way', () => {
           ahead.push(route.request().url());
           return route.fulfill({ status: 503 });
         });
-      const { page, drawn, requests, tiles } = await open('re=0.4&im=0.4&zoom=5', { before });
+      const { page, drawn, requests, tiles } = await open('re=0.4&im=0.4&zoom=5', { before, fetchesAhead: true });
       await drawn();
       await expect.poll(() => ahead.filter((url) => url.includes('/tiles/6/')).length).toBeGreaterThan(3);
       expect(ahead.filter((url) => url.includes('/tiles/5/'))).toEqual([]);

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { placeNamed } from '../../bench/places.js';
+import { median } from '../../bench/report.js';
 import { chromiumPath, DESKTOP, PHONE, useBrowser } from '../support/browser.js';
 import { pixelsIn, useServer } from '../support/server.js';
 
@@ -10,17 +11,17 @@ describe.skipIf(!chromiumPath)('the explorer', () => {
   const start = '#re=-0.75&im=0.125&zoom=6';
   const linkTo = (name) => (({ re, im, zoom }) => `#re=${re}&im=${im}&zoom=${zoom}`)(placeNamed(name));
 
-  /** The strongest harmonic of the smooth counts on a circle of a radius in pixels. */
-  async function foldsAt({ re, im, zoom: own }, radius) {
-    const zoom = Number(own) + Math.log2(200 / radius);
-    const rows = await server.rows(`/image.csv?re=${re}&im=${im}&zoom=${zoom}&width=402&height=402&value=smooth`);
-    const angles = Array.from({ length: 1024 }, (_, step) => (2 * Math.PI * step) / 1024);
-    const at = (angle) => rows[Math.floor(201 + 200 * Math.sin(angle))][Math.floor(201 + 200 * Math.cos(angle))];
-    const strength = (folds) =>
-      Math.hypot(
-        ...[Math.cos, Math.sin].map((wave) => angles.reduce((sum, angle) => sum + at(angle) * wave(folds * angle), 0)),
-      );
-    return [1, 2, 4, 8, 16, 32, 64, 128].reduce((a, b) => (strength(a) >= strength(b) ? a : b));
+  /** The median count on a circle of a radius in pixels. */
+  async function countAround({ re, im, zoom }, radius) {
+    const rows = await server.rows(
+      `/image.csv?re=${re}&im=${im}&zoom=${Number(zoom) + Math.log2(30 / radius)}&width=62&height=62`,
+    );
+    return median(
+      Array.from(
+        { length: 128 },
+        (_, at) => rows[Math.floor(31 + 30 * Math.sin(at))][Math.floor(31 + 30 * Math.cos(at))],
+      ),
+    );
   }
 
   describe.each([DESKTOP, PHONE])('on a $name', (device) => {
@@ -255,13 +256,12 @@ describe.skipIf(!chromiumPath)('the explorer', () => {
       expect((await server.get(`/point?re=${re}&im=${im}`)).body.period).toBe(5241);
       await page.getByRole('button', { name: /^2-fold/ }).click();
       await zoom().toBeCloseTo((181 + Number(reached) + 1.5) / 2, 1);
-      // Around a circle, the counts of morph-180 repeat some number of times. Here they do so twice as often.
+      // One period takes a circle of this view twice around the same circle of the first.
+      const radius = 2 * Math.min(device.viewport.width / 3.2, device.viewport.height / 2.6);
       const [there, here] = await Promise.all(
-        [placeNamed('morph-180'), await hash()].map((view) =>
-          foldsAt({ ...view, re, im }, 0.6 * Math.min(middleX, middleY)),
-        ),
+        [{ re, im, zoom: 181 }, await hash()].map((view) => countAround(view, radius)),
       );
-      expect(here).toBe(2 * there);
+      expect((here - there) / 5241).toBeCloseTo(1, 1);
     });
 
     test.each([

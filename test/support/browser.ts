@@ -4,7 +4,13 @@ import sharp from 'sharp';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { findTool } from './tools.js';
 
-export const chromiumPath = findTool(process.env.MANDELTILE_CHROMIUM, 'chromium', 'chromium-browser', 'google-chrome');
+export const chromiumPath = findTool(
+  process.env.MANDELTILE_CHROMIUM,
+  'chromium-headless-shell',
+  'chromium',
+  'chromium-browser',
+  'google-chrome',
+);
 
 export const DESKTOP = { name: 'desktop', viewport: { width: 1024, height: 700 } };
 export const PHONE = {
@@ -26,7 +32,11 @@ export function useBrowser() {
 }
 
 /** Fails its test on a console error that was not expected, or on a request to another host. */
-async function openPage(browser, url, { name: _name, expectedErrors = /^$/, before, ...options } = DESKTOP) {
+async function openPage(
+  browser,
+  url,
+  { name: _name, expectedErrors = /^$/, before, fetchesAhead, ...options } = DESKTOP,
+) {
   const context = await browser.newContext({ permissions: ['clipboard-read', 'clipboard-write'], ...options });
   const page = await context.newPage();
   const [errors, requests] = [[], []];
@@ -42,6 +52,9 @@ async function openPage(browser, url, { name: _name, expectedErrors = /^$/, befo
     expect(errors).toEqual([]);
     expect(requests.filter((each) => new URL(each).origin !== new URL(url).origin)).toEqual([]);
   });
+  // That would double the work of most tests.
+  if (!fetchesAhead)
+    await page.addInitScript(() => Object.defineProperty(navigator.connection, 'saveData', { value: true }));
   await before?.(page);
   await page.goto(url);
 
