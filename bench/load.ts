@@ -130,7 +130,7 @@ async function stalled(): Promise<void> {
   await MeasuredServer.with({ settings }, async (server) => {
     const pathOf = (reader: number) =>
       reader % 2
-        ? `/point?re=-0.1${reader}&im=0.651&orbit=100000`
+        ? `/point?re=-0.1${reader}&im=0.3&orbit=100000`
         : `/image.ppm?width=2000&height=${2000 + (reader % 6)}&iterations=9`;
     // Readers that do read show what drawing these and the cache take.
     await repeat(100, (reader) => server.get(pathOf(reader)));

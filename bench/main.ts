@@ -7,6 +7,7 @@ import { kernelRates } from './kernel.js';
 import { cachedTiles, cheapTile, recolouring } from './overhead.js';
 import { runSections } from './report.js';
 import { screens } from './screens.js';
+import { videos } from './video.js';
 import { cliff, wanderer } from './wanderer.js';
 
 await runSections({
@@ -24,4 +25,5 @@ await runSections({
   screens,
   explorer,
   images: largeImages,
+  video: videos,
 });

@@ -9,7 +9,8 @@ const path = (relative) => fileURLToPath(new URL(`../${relative}`, import.meta.u
 
 rmSync(path('dist/client'), { recursive: true, force: true });
 await build({
-  entryPoints: { explorer: path('client/main.ts') },
+  entryPoints: { explorer: path('client/main.ts'), encoder: path('client/video/encoder.ts') },
+  external: ['./encoder.js'],
   outdir: path('dist/client/assets'),
   bundle: true,
   minify: true,

@@ -1,19 +1,23 @@
 // Mandeltile as a library.
 
+import { setMaxListeners } from 'node:events';
 import type { FastifyInstance } from 'fastify';
 import type { Style } from './color/style.js';
 import type { PointReport } from './fractal/analysis/point.js';
 import { buildServer } from './http/server.js';
 import { type ServerSettings, serverSettings } from './http/settings.js';
-import { type Given, readParameter, readParameters, withDefault } from './input/parameter.js';
+import { InputError } from './input/input-error.js';
+import { type Given, optional, readParameter, readParameters, withDefault } from './input/parameter.js';
 import { type Format, imageFormat } from './render/formats.js';
 import { Renderer } from './render/renderer.js';
 import { localSettings } from './render/settings.js';
 import type { Caller } from './schedule/caller.js';
+import { readVideo } from './video/order.js';
+import { saveVideo, type VideoFormat, videoFormat } from './video/save.js';
 
 export { RENDER_VERSION } from './color/style.js';
-export { InputError } from './input/input-error.js';
-export type { Format, PointReport, ServerSettings };
+export type { Format, PointReport, ServerSettings, VideoFormat };
+export { InputError };
 
 /** A string keeps all of its digits. */
 export type Coordinate = string | number;
@@ -42,6 +46,24 @@ export interface RenderOptions extends CommonOptions, Partial<Omit<Style, 'itera
   height?: number;
   value?: 'count' | 'smooth' | 'score' | 'phase';
   delimiter?: 'comma' | 'space' | 'tab';
+}
+
+/** The view and the style are those of the last frame. */
+export interface VideoOptions extends Omit<RenderOptions, 'format' | 'value' | 'delimiter'> {
+  /** The file to write, or numbered frames such as `out/%05d.png`. */
+  output: string;
+  /** Where the extension of the output does not give it. */
+  format?: VideoFormat;
+  force?: boolean;
+  fromZoom?: number;
+  /** Seconds in all. */
+  duration?: number;
+  /** Levels a second, in place of a duration. */
+  speed?: number;
+  fps?: number;
+  ffmpeg?: string;
+  /** Takes the share that is done. */
+  onProgress?(share: number): void;
 }
 
 /** The parameters of `/point`. */
@@ -91,4 +113,20 @@ export async function render(options: RenderOptions = {}): Promise<Buffer> {
 export async function point(options: PointOptions): Promise<PointReport> {
   const renderer = sharedRenderer();
   return renderer.point(renderer.jobs.point(asGiven(options)), callerOf(options));
+}
+
+/** Writes a zoom video. A call that was cut short goes on from where it was when it is made again. */
+export async function video(options: VideoOptions): Promise<{ frames: number; seconds: number }> {
+  const { output, force, onProgress, ffmpeg = process.env.MANDELTILE_FFMPEG || 'ffmpeg' } = options;
+  if (!output) throw new InputError('output', 'output is missing: it names the video, such as zoom.mp4');
+  const renderer = sharedRenderer();
+  const format = readParameter('format', optional(videoFormat, ''), options.format);
+  const film = readVideo(asGiven(options), renderer.jobs);
+  // A failure also stops the keyframes that are being drawn ahead.
+  const over = new AbortController();
+  const signal = AbortSignal.any([over.signal, callerOf(options).signal]);
+  setMaxListeners(0, signal);
+  const filming = { video: film, renderer, caller: { ...callerOf(options), signal }, onProgress };
+  await saveVideo(filming, { output, format, force, ffmpeg }).finally(() => over.abort());
+  return { frames: film.frames, seconds: film.frames / film.fps };
 }

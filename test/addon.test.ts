@@ -97,6 +97,8 @@ describe('the addon checks what it is handed', () => {
   const stretch = { until: 5, nearLog2: -100, driftLog2: 10, segments: 1 };
   const roomy = { ...tail, table: new Float64Array(2 * ROW) };
   const table = new Int32Array(2048);
+  const raster = { pixels: new Uint8Array(12), width: 2, height: 2 };
+  const spread = { firsts: Int32Array.of(0, 1), weights: Float32Array.of(1, 1), taps: 1 };
   const recipe = { table, shadows: table, offset: 0, density: 1, sampleWidth: 1, shaded: true, relief: true };
 
   test.each([
@@ -116,6 +118,16 @@ describe('the addon checks what it is handed', () => {
     ['table', () => fastest.extendOrbit(tail, stretch)],
     ['bits', () => fastest.extendOrbit({ ...roomy, bits: 200 }, stretch)],
     ['re', () => fastest.extendOrbit({ ...roomy, re: 1n << 4000n }, stretch)],
+    ['pixels', () => fastest.resample({ ...raster, width: 3 }, { columns: spread, rows: spread, opacity: 1 }, raster)],
+    [
+      'firsts',
+      () =>
+        fastest.resample(
+          raster,
+          { columns: { ...spread, firsts: Int32Array.of(0, 2) }, rows: spread, opacity: 1 },
+          raster,
+        ),
+    ],
     ['horizon', () => fastest.probeDirect(new Float64Array(4), Number.NaN)],
     ['table', () => fastest.colourSmooth(sheet, { ...recipe, table: new Int32Array(16) }, new Int32Array(64))],
     ['shadows', () => fastest.colourStructure(sheet, { ...recipe, shadows: new Int32Array(16) }, new Int32Array(64))],

@@ -88,7 +88,7 @@ describe('work stops', () => {
 });
 
 describe('a retry goes on from where it was', () => {
-  const dense = tileUrl(tilesOf(placeNamed('spiral-53'))[0], '.csv?iterations=49700');
+  const dense = tileUrl(tilesOf(placeNamed('spiral-53'))[0], '.csv?iterations=55000');
 
   test.each([
     ['a tile', slowTile().replace('10000000', '150000')],
@@ -221,7 +221,7 @@ describe('under load', () => {
 
   test.each([
     ['a cached image', () => '/image.ppm?re=3&im=3&zoom=30&width=2000&height=2000'],
-    ['long orbits', (reader) => `/point?re=-0.1${reader}&im=0.651&orbit=100000`],
+    ['long orbits', (reader) => `/point?re=-0.1${reader}&im=0.3&orbit=100000`],
   ])('readers that stall on %s stay within the memory, shut out no tile, and are cut off', async (_name, pathFor) => {
     const server = await ownServer({ imageMemory: 32, tileCache: 128, trustProxy: 'loopback', clientTimeout: 3 });
     const { heavy } = server.renderer.scheduler.budget.memory;

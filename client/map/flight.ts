@@ -1,5 +1,6 @@
 // A flight rises until both ends are in view, and descends. Where a leg has more levels than can be shown,
 // it leaps over the middle ones.
+import { CENTRING_LEVELS, ease, offCentre } from '../../src/plane/descent.js';
 import { zoomOfPixel } from '../../src/plane/grid.js';
 import { distanceLog2 } from '../../src/plane/position.js';
 import { type Camera, cameraShowing, MIDDLE, offsetOf } from '../camera.js';
@@ -22,13 +23,6 @@ const LEAP_MS = 700;
 /** The levels that are shown before a leap and after it. */
 const BEFORE_LEAP = 3;
 const AFTER_LEAP = { rising: 2, descending: 7 };
-/** A descent has brought its target to the middle after this many levels. */
-const CENTRING_LEVELS = 3;
-
-export function ease(share: number): number {
-  return share * share * (3 - 2 * share);
-}
-
 /** `cameraAt` takes the zoom, and the share of the first stage that is over. */
 function leg(from: number, to: number, leastMs: number, cameraAt: (zoom: number, share: number) => Camera): Stage[] {
   const direction = Math.sign(to - from);
@@ -93,7 +87,7 @@ function viewsAlong(stages: readonly Stage[]): { camera: Camera; until: number }
 export function descent(from: Camera, to: Camera): (zoom: number) => Camera {
   const { x, y } = offsetOf(to, from);
   return (zoom) => {
-    const away = 1 - ease(Math.min(1, (zoom - from.zoom) / Math.min(CENTRING_LEVELS, to.zoom - from.zoom)));
+    const away = offCentre(zoom - from.zoom, to.zoom - from.zoom);
     return cameraShowing(to, { x: x * away, y: y * away }, zoom);
   };
 }

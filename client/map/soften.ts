@@ -1,6 +1,7 @@
 // Makes a stand-in presentable: smooth where it is much enlarged, and fading out where it ends in mid-screen.
+
+import { ease } from '../../src/plane/descent.js';
 import { offscreen } from '../dom.js';
-import { ease } from './flight.js';
 import type { Layer, Part } from './layers.js';
 
 /** A picture with fewer pixels than this is enlarged with care before the canvas does it in haste, which shows diamonds. */

@@ -1,4 +1,5 @@
 // Fetches the pictures that are wished for, in order, and keeps those that were used last.
+import { abortable } from '../../src/schedule/abortable.js';
 import { request, ServerError } from '../api.js';
 import { notifyFailure } from '../notice.js';
 import { type State, state, update } from '../state.js';
@@ -39,7 +40,8 @@ const SERVER_BY_STATUS: Readonly<Record<number, State['server']>> = {
 
 export class Store {
   readonly pictures = new Map<string, Picture>();
-  onArrival = (): void => {};
+  onArrival = (): unknown => undefined;
+  private onRefusal = notifyFailure;
   private needed = new Map<string, Wish>();
   private likely = new Map<string, Wish>();
   private first?: Wish;
@@ -60,6 +62,19 @@ export class Store {
         this.failures.delete(key);
     for (const key of this.needed.keys()) this.touch(key);
     this.fetchMore();
+  }
+
+  /** Waits for all of these, which then are the caller's to close. */
+  async gather(wishes: readonly Wish[], signal: AbortSignal): Promise<Picture[]> {
+    await abortable<void>(signal, (resolve, reject) => {
+      [this.onArrival, this.onRefusal] = [() => this.shareOf(wishes) === 1 && resolve(), reject];
+      this.want({ needed: wishes });
+      return () => {};
+    }).finally(() => this.want({ needed: [] }));
+    const pictures = [...new Set(wishes.map(({ key }) => this.pictures.get(key) as Picture))];
+    this.pictures.clear();
+    this.pixels = 0;
+    return pictures;
   }
 
   touch(key: string): void {
@@ -141,7 +156,7 @@ export class Store {
     update({ server });
     // The request itself is at fault, so asking again would not help.
     if (server === 'up') {
-      notifyFailure(error);
+      this.onRefusal(error);
       return;
     }
     const retry = () => {

@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs';
 import { open, rename, rm } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
 import { InputError } from '../input/input-error.js';
-import { causeOf } from './messages.js';
+import { causeOf } from '../render/files.js';
 
 const unfinished = new Set<string>();
 let isWatching = false;

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { InputError } from '../input/input-error.js';
 import { type Given, readParameter, type Table, type Values } from '../input/parameter.js';
 
-function flagOf(name: string): string {
+export function flagOf(name: string): string {
   return `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
 }
 

@@ -19,6 +19,7 @@ const program = new Command('mandeltile')
 const COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
   serve: async () => (await import('./serve.js')).serveCommand,
   render: async () => (await import('./render.js')).renderCommand,
+  video: async () => (await import('./video.js')).videoCommand,
   point: async () => (await import('./point.js')).pointCommand,
   seed: async () => (await import('./seed.js')).seedCommand,
   'build-kernel': async () => (await import('./build-kernel.js')).buildKernelCommand,

@@ -1,14 +1,7 @@
-import { getSystemErrorMap } from 'node:util';
-
+import { causeOf } from '../render/files.js';
 /** One line on standard error. Control characters from a file or a name would act on the terminal. */
 export function say(message: string): void {
   process.stderr.write(`mandeltile: ${message.replace(/\p{Cc}+/gu, ' ')}\n`);
-}
-
-/** What went wrong in plain words, without a system error's code and call. */
-export function causeOf(error: unknown): string {
-  const { errno, message } = error as NodeJS.ErrnoException;
-  return (errno !== undefined && getSystemErrorMap().get(errno)?.[1]) || message;
 }
 
 export function fail(error: unknown): never {

@@ -3,14 +3,34 @@ import { open } from 'node:fs/promises';
 import type { ByteSource } from '../input/formats/png-note.js';
 import { InputError } from '../input/input-error.js';
 import { isLink } from '../input/link.js';
-import type { Location } from '../input/location.js';
+import { fitLocation, type Location } from '../input/location.js';
+import { type Given, readParameters } from '../input/parameter.js';
 import { readLocation, readLocationFile } from '../input/read-location.js';
 import { LARGEST_TEXT_FILE } from '../input/text-file.js';
 import type { Limits } from '../plane/limits.js';
-import { causeOf } from './messages.js';
+import { type Medium, PICTURE } from '../plane/view.js';
+import { causeOf } from '../render/files.js';
+import type { JobReader } from '../render/job.js';
+import { say } from './messages.js';
 
-/** The argument of `render`: a file, or a link. Nothing is fetched; a link holds its view. */
-export async function openLocation(argument: string, limits: Limits): Promise<Location> {
+/** The parameters that draw a command's argument, if it has one, with the flags that were `given` laid over them. */
+export async function parametersOf(
+  argument: string | undefined,
+  given: Given,
+  medium: Medium,
+  jobs: JobReader,
+): Promise<Given> {
+  if (argument === undefined) return given;
+  const location = await openLocation(argument, jobs.limits);
+  for (const note of location.notes) say(note);
+  const { width, height } = readParameters(jobs.tables.view, given);
+  // A picture's own size is no size for a terminal or a video.
+  const size = medium !== PICTURE && !width && !height ? medium : { width, height };
+  return { ...fitLocation(location, size, medium, jobs.limits.maxZoom), ...given };
+}
+
+/** A file, or a link. Nothing is fetched; a link holds its view. */
+async function openLocation(argument: string, limits: Limits): Promise<Location> {
   if (argument.includes('=') || /^https?:/i.test(argument)) {
     if (isLink(argument) && !existsSync(argument)) return readLocation(argument, limits);
   }

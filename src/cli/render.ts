@@ -1,24 +1,22 @@
 import { createWriteStream } from 'node:fs';
-import { realpath, stat } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
 import { InputError, refusal } from '../input/input-error.js';
-import { fitLocation } from '../input/location.js';
-import { type Given, optional, pickGiven, readParameter, readParameters } from '../input/parameter.js';
+import { type Given, optional, pickGiven, readParameter } from '../input/parameter.js';
 import { LOCAL_LIMITS } from '../plane/limits.js';
-import { type Medium, PICTURE } from '../plane/view.js';
+import { PICTURE } from '../plane/view.js';
 import { bandsOf, type Drawing, pixelsOf } from '../render/bands.js';
 import { encode, encodeToFile } from '../render/encode.js';
+import { writableTarget } from '../render/files.js';
 import { type Format, imageFormat, isEncoded } from '../render/formats.js';
 import { type Job, type JobReader, parameterTables } from '../render/job.js';
 import { writeAtomically } from './atomic-file.js';
 import { addFlags } from './flags.js';
 import { withRenderer } from './local-renderer.js';
 import { addRendererSettings } from './local-settings.js';
-import { say } from './messages.js';
-import { openLocation } from './open-location.js';
+import { parametersOf } from './open-location.js';
 import { type ProgressBar, withProgress } from './progress.js';
 import { askForView, colourDepth, inHalfBlocks, terminalMedium } from './terminal.js';
 
@@ -49,7 +47,7 @@ export function renderCommand(program: Command): void {
       const medium = !format || format === 'txt' ? terminalMedium(depth > 1, path === undefined) : PICTURE;
       const job = renderer.jobs.image(
         format ?? (depth > 1 ? 'ppm' : 'txt'),
-        await parametersOf(location, flags, medium, renderer.jobs),
+        await parametersOf(location, await givenIn(flags, renderer.jobs), medium, renderer.jobs),
         medium,
       );
       const drawingWith = (bar: ProgressBar) => {
@@ -83,33 +81,8 @@ function formatOf(flags: Flags, path: string | undefined): Format | undefined {
   return format;
 }
 
-/** Renaming over a link would replace the link, so the file that it points to is written. */
-async function writableTarget(path: string, force = false): Promise<string> {
-  const existing = await stat(path).catch(() => undefined);
-  if (!existing) return path;
-  if (!existing.isFile())
-    throw new InputError('output', `${path} is not a regular file; -o - writes to standard output`);
-  if (!force) throw new InputError('output', `${path} exists; add --force to replace it`);
-  return realpath(path);
-}
-
-async function parametersOf(
-  argument: string | undefined,
-  flags: Flags,
-  medium: Medium,
-  jobs: JobReader,
-): Promise<Given> {
-  const given = {
-    ...pickGiven(jobs.tables.image, flags),
-    ...(flags.interactive && (await askForView(jobs.tables.view.zoom))),
-  };
-  if (argument === undefined) return given;
-  const location = await openLocation(argument, jobs.limits);
-  for (const note of location.notes) say(note);
-  const { width, height } = readParameters(jobs.tables.view, given);
-  // A picture's own size is no size for a terminal.
-  const size = medium !== PICTURE && !width && !height ? medium : { width, height };
-  return { ...fitLocation(location, size, medium, jobs.limits.maxZoom), ...given };
+async function givenIn(flags: Flags, { tables }: JobReader): Promise<Given> {
+  return { ...pickGiven(tables.image, flags), ...(flags.interactive && (await askForView(tables.view.zoom))) };
 }
 
 async function writeFile(job: Job, drawing: Drawing, path: string): Promise<void> {

@@ -3,9 +3,10 @@ import type { Command } from 'commander';
 import { buildServer } from '../http/server.js';
 import { serverSettings } from '../http/settings.js';
 import { InputError, quote } from '../input/input-error.js';
+import { causeOf } from '../render/files.js';
 import { warmUp } from '../render/warm-up.js';
 import { addSettings, readSettings } from './flags.js';
-import { causeOf, fail } from './messages.js';
+import { fail } from './messages.js';
 import { readableLog } from './readable-log.js';
 
 export function serveCommand(program: Command): void {

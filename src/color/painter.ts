@@ -1,4 +1,5 @@
 import type { Field } from '../fractal/field.js';
+import type { Mapping, Raster } from './resample.js';
 /** A style as the colouring loop takes it. */
 export interface Recipe {
   /** The palette, as 0xbbggrr. */
@@ -18,4 +19,5 @@ export interface Recipe {
 export interface Painter {
   colourSmooth(field: Field, recipe: Recipe, out: Int32Array): void;
   colourStructure(field: Field, recipe: Recipe, out: Int32Array): void;
+  resample(source: Raster, mapping: Mapping, out: Raster): void;
 }

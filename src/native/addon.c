@@ -138,6 +138,20 @@ static napi_value callPainter(napi_env env, napi_callback_info info, bool struct
 static napi_value callColourSmooth(napi_env env, napi_callback_info info) { return callPainter(env, info, false); }
 static napi_value callColourStructure(napi_env env, napi_callback_info info) { return callPainter(env, info, true); }
 
+static napi_value callResample(napi_env env, napi_callback_info info) {
+  Call call = readCall(env, info);
+  Reader *r = &call.reader;
+  napi_value object = call.arguments[1];
+  Raster source = readRaster(r, call.arguments[0]), out = readRaster(r, call.arguments[2]);
+  Mapping mapping = {.opacity = readNumber(r, object, "opacity", 0, 1)};
+  mapping.columns = readSpread(r, property(r, object, "columns"), out.width, source.width);
+  mapping.rows = readSpread(r, property(r, object, "rows"), out.height, source.height);
+  float *scratch = calloc(3 * (size_t)(source.width + out.width) + 2, sizeof *scratch);
+  if (require(r, scratch != NULL, "memory")) call.loops->resample(&source, &mapping, &out, scratch);
+  free(scratch);
+  return r->problem ? refuse(r) : NULL;
+}
+
 static void freeWorkspace(napi_env env, void *space, void *hint) { (void)env, (void)hint, free(space); }
 
 static Workspace *workspaceOf(napi_env env) {
@@ -188,6 +202,7 @@ static void addKernel(napi_env env, napi_value kernels, const Loops *loops) {
       {.utf8name = "probeDirect", .method = callProbeDirect, .data = (void *)loops},
       {.utf8name = "colourSmooth", .method = callColourSmooth, .data = (void *)loops},
       {.utf8name = "colourStructure", .method = callColourStructure, .data = (void *)loops},
+      {.utf8name = "resample", .method = callResample, .data = (void *)loops},
       {.utf8name = "extendOrbit", .method = callExtendOrbit, .data = (void *)loops},
   };
   napi_define_properties(env, kernel, sizeof members / sizeof *members, members);

@@ -80,6 +80,23 @@ static Recipe readRecipe(Reader *r, napi_value object, bool shadows) {
   return recipe;
 }
 
+static Raster readRaster(Reader *r, napi_value object) {
+  Raster raster = {.width = (int)readNumber(r, object, "width", 1, LONGEST_RASTER)};
+  raster.height = (int)readNumber(r, object, "height", 1, LONGEST_RASTER);
+  raster.pixels = readArray(r, object, "pixels", napi_uint8_array, 3 * (size_t)raster.width * raster.height);
+  return raster;
+}
+
+/* Its `length` pixels take from rising places within `sourceLength`. */
+static Spread readSpread(Reader *r, napi_value object, int length, int sourceLength) {
+  Spread s = {.taps = (int)readNumber(r, object, "taps", 1, MOST_TAPS)};
+  s.firsts = readArray(r, object, "firsts", napi_int32_array, length);
+  s.weights = readArray(r, object, "weights", napi_float32_array, (size_t)length * s.taps);
+  for (int at = 0; at < length && !r->problem; at++)
+    require(r, s.firsts[at] >= (at ? s.firsts[at - 1] : 0) && s.firsts[at] <= sourceLength - s.taps, "firsts");
+  return s;
+}
+
 static Sheet readSheet(Reader *r, napi_value object) {
   Sheet s = {.slopes = readFlag(r, object, "slopes"), .grain = readNumber(r, object, "grain", 0, 64)};
   require(r, s.slopes || s.grain == 0, "slopes");

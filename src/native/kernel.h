@@ -48,6 +48,24 @@ typedef struct {
   bool shaded, relief;
 } Recipe;
 
+enum { MOST_TAPS = 6, LONGEST_RASTER = 1 << 20 };
+
+typedef struct {
+  uint8_t *pixels;
+  int width, height;
+} Raster;
+
+typedef struct {
+  const int32_t *firsts;
+  const float *weights;
+  int taps;
+} Spread;
+
+typedef struct {
+  Spread columns, rows;
+  double opacity;
+} Mapping;
+
 /* digits.h explains the digits. A transform is the next power of two above six times their number. */
 enum { MOST_BITS = 1 << 19, DIGIT_BITS = 54, MOST_DIGITS = MOST_BITS / DIGIT_BITS + 8, LONGEST_TRANSFORM = 1 << 16 };
 typedef __int128 Column;
@@ -88,5 +106,6 @@ typedef struct {
   double (*probeDirect)(double *probes, int count, double horizon);
   void (*colourSmooth)(const Field *, const Recipe *, int32_t *out);
   void (*colourStructure)(const Field *, const Recipe *, int32_t *out);
+  void (*resample)(const Raster *source, const Mapping *, const Raster *out, float *scratch);
   StretchEnd (*extendOrbit)(Tail *, const Stretch *, Workspace *);
 } Loops;

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import type { Painter } from '../color/painter.js';
+import { resample } from '../color/resample.js';
 import { colourSmooth } from '../color/smooth.js';
 import { colourStructure } from '../color/structure.js';
 import { advanceBlocks } from '../fractal/blocks/advance.js';
@@ -34,6 +35,7 @@ export const portableKernel: Loops = {
   extendOrbit,
   colourSmooth,
   colourStructure,
+  resample,
 };
 
 const HOW_TO_BUILD = 'install a C compiler (gcc or clang) and run `mandeltile build-kernel`';

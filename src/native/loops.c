@@ -5,6 +5,7 @@
 #include "open.h"
 #include "perturbed.h"
 #include "probe.h"
+#include "resample.h"
 #include "segments.h"
 #include "split.h"
 #include "structure.h"
@@ -15,6 +16,6 @@
 #define LOOPS_OF(isa) JOIN(isa)
 
 const Loops LOOPS_OF(ISA) = {
-    NAME_OF(ISA),  markBulbs,  advanceBlocks, splitBlocks,  keepUndecided,   openBlocks,  advancePerturbed,
-    advanceDirect, takeCensus, probeDirect,   colourSmooth, colourStructure, extendOrbit,
+    NAME_OF(ISA),  markBulbs,  advanceBlocks, splitBlocks,  keepUndecided,   openBlocks, advancePerturbed,
+    advanceDirect, takeCensus, probeDirect,   colourSmooth, colourStructure, resample,   extendOrbit,
 };

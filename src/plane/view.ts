@@ -12,6 +12,7 @@ export interface Medium {
 }
 
 export const PICTURE: Medium = { width: 1024, height: 768, cellShape: 1 };
+export const FILM: Medium = { width: 1920, height: 1080, cellShape: 1 };
 export const TEXT: Medium = { width: 80, height: 32, cellShape: 2 };
 
 /** The zoom at which the whole set just fits. */

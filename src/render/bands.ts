@@ -13,9 +13,9 @@ export interface Drawing {
   readonly onProgress?: (share: number) => void;
 }
 
-async function outputOf({ output, grid, rule }: Job, { draw }: Drawing): Promise<Output> {
+async function outputOf({ output, grid, ranked = grid, rule }: Job, { draw }: Drawing): Promise<Output> {
   if (output.kind !== 'paint' || output.style.mapping !== 'histogram') return output;
-  const quantiles = await draw({ grid: coarsen(grid, PIECE_SIDE), rule, output: { kind: 'quantiles' }, keep: false });
+  const quantiles = await draw({ grid: coarsen(ranked, PIECE_SIDE), rule, output: { kind: 'quantiles' }, keep: false });
   return { ...output, quantiles: quantiles as Float64Array };
 }
 
@@ -65,12 +65,12 @@ function copyBlock(pixels: Uint8Array, block: Block, into: Uint8Array, width: nu
   giveBuffer(pixels.buffer);
 }
 
-/** All pixels of a picture, three bytes each. */
-export async function pixelsOf(job: Job, drawing: Drawing): Promise<Uint8Array> {
+/** All pixels of a picture, three bytes each: in `into`, if that is given. */
+export async function pixelsOf(job: Job, drawing: Drawing, into?: Uint8Array): Promise<Uint8Array> {
   const { width, height } = job.grid;
-  let all: Uint8Array | undefined;
+  let all = into;
   for await (const [block, pixels] of piecesOf(job, drawing)) {
-    if (block.width === width && block.height === height) return pixels as Uint8Array;
+    if (!all && block.width === width && block.height === height) return pixels as Uint8Array;
     all ??= Buffer.allocUnsafeSlow(3 * width * height);
     copyBlock(pixels as Uint8Array, block, all, width, block.row);
   }

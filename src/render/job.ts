@@ -48,6 +48,8 @@ export interface Job {
   readonly output: Paint | Text;
   readonly format: Format;
   readonly isTile: boolean;
+  /** The view whose counts a histogram ranks, where that is not the grid. */
+  readonly ranked?: Grid;
   /** What a PNG says about its own view. */
   readonly note?: string;
 }
@@ -121,6 +123,12 @@ export class JobReader {
       v: isRenderVersion(values.v) ? values.v : RENDER_VERSION,
     });
     return { ...job, note, key: `${job.key} ${note}` };
+  }
+
+  /** The style of an image on another grid, which has `density` pixels each way for one of the image's. */
+  magnified(given: Given, grid: Grid, density: number): Job {
+    const values = readParameters(this.tables.image, withVersionDefaults(given));
+    return this.job(grid, 'ppm', { ...values, samples: values.samples / density }, density);
   }
 
   nucleus(given: Given): NucleusOrder {

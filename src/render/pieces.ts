@@ -18,6 +18,8 @@ export interface PieceOrder {
   readonly output: Output;
   /** Whether to keep its field, for when only the colours change. */
   readonly keep: boolean;
+  /** A deeper view within it, whose reference orbit is to serve it too. */
+  readonly anchor?: Grid;
 }
 
 /** Draws pieces: from a kept field where there is one, and otherwise from the start. */
@@ -74,7 +76,9 @@ export class Pieces {
 
   private async compute(key: string, order: PieceOrder, turn: Turn<Tasks>): Promise<Product> {
     const { grid, rule } = order;
-    const reference = needsPerturbation(grid, rule) ? await this.references.obtain(grid, rule, turn) : undefined;
+    const reference = needsPerturbation(grid, rule)
+      ? await this.references.obtain(grid, rule, turn, order.anchor)
+      : undefined;
     turn.holdOrbit(reference?.table.byteLength ?? 0);
     // Progress is of use only with the very reference that it was made with.
     if (reference && !this.serials.has(reference)) this.serials.set(reference, ++this.lastSerial);

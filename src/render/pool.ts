@@ -40,8 +40,7 @@ export function createPool(size: number, kernel: string, worker: URL = WORKER): 
   return {
     size,
     run(slice) {
-      const startsPiece =
-        (slice.task === 'draw' || slice.task === 'redraw') && Object.keys(slice.progress).length === 0;
+      const startsPiece = ['draw', 'redraw', 'frame'].includes(slice.task) && Object.keys(slice.progress).length === 0;
       const spares = startsPiece ? takeOneOfEach() : [];
       // A buffer has one owner: these move to the worker, which moves back those that its result holds.
       return piscina.run(

@@ -46,14 +46,16 @@ export class References {
     this.cache.clear();
   }
 
-  /** A reference that is complete for a grid: the most recently used one that serves it, or a new one at its centre. */
-  async obtain(grid: Grid, rule: Rule, turn: Turn<Tasks>): Promise<ViewReference> {
+  /** A reference that is complete for a grid: the most recently used one that serves its anchor, or a new one at that one's centre. */
+  async obtain(grid: Grid, rule: Rule, turn: Turn<Tasks>, anchor = grid): Promise<ViewReference> {
     const length = lengthFor(grid, rule);
-    let shared = this.near(grid);
+    let shared = this.near(anchor);
     for (;;) {
       const { current } = shared;
       // How an orbit ends can show that it does not serve after all.
-      if (!serves(current, grid)) shared = this.near(grid);
+      if (!serves(current, anchor)) shared = this.near(anchor);
+      // One that is proven inside has stopped, and says nothing of what lies around.
+      else if (current.insideLog2 !== undefined && !serves(current, grid)) return this.obtain(grid, rule, turn);
       else if (current.end === 'full' && current.length <= length) throw this.tooLong(current);
       else if (isComplete(current, length)) return current;
       else await this.extend(shared, length, turn);

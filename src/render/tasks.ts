@@ -1,6 +1,7 @@
 // What a worker can be asked to do. Every task runs for one slice of time and says where it got to, so any
 // worker can go on with it, and a cancelled task is simply not continued.
 
+import { composeFrame, type FrameOrder } from '../color/frame.js';
 import { quantilesOf } from '../color/histogram.js';
 import { type Paint, paint } from '../color/paint.js';
 import { type Text, writeRows } from '../color/text.js';
@@ -58,6 +59,7 @@ export const tasks = {
     return reference;
   },
 
+  frame: (order: FrameOrder, _progress: object, kernel: Loops) => composeFrame(order, kernel),
   point: examinePoint,
   survey: carryOutSurvey,
 };

@@ -1,5 +1,6 @@
 // What every instruction set is held to, here and under emulation.
 import { readFileSync } from 'node:fs';
+import { spreadOf } from '../../dist/color/resample.js';
 import { portableKernel } from '../../dist/native/loader.js';
 import { tileGrid } from '../../dist/plane/tile.js';
 import { compute, miniatureOf, patchOf, ruleOf, shareEqual, stableDifferences } from './compute.js';
@@ -39,6 +40,7 @@ export function disagreements(kernel, grid, rule) {
     'smooth counts': clear.every((at) => Math.abs(actual.fractions[at] - expected.fractions[at]) < 0.02),
     slopes: clear.every((at) => slopeError(at) < 0.05),
     colours: [true, false].every((relief) => colourError(kernel, 'colourSmooth', expected, relief) <= 2),
+    resampling: [0.7, 2, 2.9, 4.4].every((step) => resamplingError(kernel, expected, step) <= 1),
     ...comparePictures(kernel, grid, { ...rule, grain: 2 }),
   };
   return Object.keys(checks).filter((name) => !checks[name]);
@@ -66,6 +68,23 @@ function colourError(kernel, loop, field, relief) {
     const out = new Int32Array(field.counts.length);
     painter[loop](field, recipe, out);
     return new Uint8Array(out.buffer);
+  });
+  return expected.reduce((most, byte, at) => Math.max(most, Math.abs(byte - actual[at])), 0);
+}
+
+/** The bytes of a field's smooth counts serve as a noisy picture. */
+function resamplingError(kernel, { fractions, width, height }, step) {
+  const source = { pixels: new Uint8Array(fractions.buffer, fractions.byteOffset, 3 * width * height), width, height };
+  const [across, down] = [width, height].map((side) => Math.floor((side - 0.6) / step));
+  const mapping = {
+    columns: spreadOf(0.6, step, across, width),
+    rows: spreadOf(0.2, step, down, height),
+    opacity: 0.7,
+  };
+  const [expected, actual] = [portableKernel, kernel].map((painter) => {
+    const pixels = new Uint8Array(3 * across * down).fill(99);
+    painter.resample(source, mapping, { pixels, width: across, height: down });
+    return pixels;
   });
   return expected.reduce((most, byte, at) => Math.max(most, Math.abs(byte - actual[at])), 0);
 }

@@ -1,0 +1,55 @@
+// A frame of a video, from the pictures that were drawn at the zooms around it.
+import { giveBuffer, takeBuffer } from '../fractal/spare-buffers.js';
+import type { Painter } from './painter.js';
+import { type Raster, spreadOf } from './resample.js';
+
+/** Where a frame lies in a picture, in that picture's pixels. */
+export interface Cut {
+  readonly left: number;
+  readonly top: number;
+  readonly step: number;
+  /** Over the layers before it. */
+  readonly opacity: number;
+}
+
+export interface FrameOrder {
+  readonly layers: readonly (Cut & { readonly source: Raster })[];
+  readonly width: number;
+  readonly height: number;
+  /** Three bytes a pixel, or planes of Y, Cb and Cr. */
+  readonly isPlanar: boolean;
+}
+
+export function composeFrame({ layers, width, height, isPlanar }: FrameOrder, painter: Painter): Uint8Array {
+  const out = { pixels: new Uint8Array(takeBuffer(3 * width * height)), width, height };
+  for (const { source, left, top, step, opacity } of layers) {
+    const [columns, rows] = [spreadOf(left, step, width, source.width), spreadOf(top, step, height, source.height)];
+    painter.resample(source, { columns, rows, opacity }, out);
+  }
+  return isPlanar ? planesOf(out) : out.pixels;
+}
+
+/** BT.601 in the limited range, as Y4M defines it, with one Cb and Cr in the middle of each four pixels. */
+function planesOf({ pixels, width, height }: Raster): Uint8Array {
+  const [across, down] = [Math.ceil(width / 2), Math.ceil(height / 2)];
+  const planes = new Uint8Array(takeBuffer(width * height + 2 * across * down));
+  for (let at = 0; at < width * height; at++)
+    planes[at] =
+      (16_829 * pixels[3 * at] + 33_039 * pixels[3 * at + 1] + 6416 * pixels[3 * at + 2] + 33 * 2 ** 15) >> 16;
+  for (let row = 0, to = width * height; row < height; row += 2) {
+    const below = row + 1 < height ? 3 * width : 0;
+    for (let column = 0; column < width; column += 2, to++) {
+      const at = 3 * (row * width + column);
+      const right = column + 1 < width ? 3 : 0;
+      const sum = (from: number) =>
+        pixels[from] + pixels[from + right] + pixels[from + below] + pixels[from + below + right];
+      const red = sum(at);
+      const green = sum(at + 1);
+      const blue = sum(at + 2);
+      planes[to] = (-9714 * red - 19_070 * green + 28_784 * blue + 257 * 2 ** 17) >> 18;
+      planes[to + across * down] = (28_784 * red - 24_103 * green - 4681 * blue + 257 * 2 ** 17) >> 18;
+    }
+  }
+  giveBuffer(pixels.buffer);
+  return planes;
+}

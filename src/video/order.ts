@@ -1,0 +1,87 @@
+// From the parameters that a user gave to a video that can be made. Everything is checked here, before any work.
+import { InputError } from '../input/input-error.js';
+import { type Given, optional, readParameters, realNumber, withDefault } from '../input/parameter.js';
+import { sizeOf } from '../input/view.js';
+import { usualSeconds } from '../plane/descent.js';
+import { fixedToNumber } from '../plane/fixed.js';
+import { centreOf, type Grid, zoomOf } from '../plane/grid.js';
+import { FILM, WHOLE_SET, wholeSetZoom } from '../plane/view.js';
+import type { Job, JobReader } from '../render/job.js';
+import { type Keyframe, Storyboard } from './storyboard.js';
+
+export function videoParameters(maxZoom: number) {
+  return {
+    fromZoom: optional(
+      realNumber(-16, maxZoom),
+      'The zoom of the first frame, around the target. Without it, the whole set.',
+    ),
+    duration: optional(realNumber(0.001, 1e6), 'Seconds in all.'),
+    speed: optional(realNumber(0.001, 1e6), 'Levels a second, on average, in place of a duration.'),
+    fps: withDefault(realNumber(1, 240), '30', 'Frames a second.'),
+  };
+}
+
+export interface Video {
+  /** Equal for equal videos. */
+  readonly key: string;
+  readonly storyboard: Storyboard;
+  readonly width: number;
+  readonly height: number;
+  readonly frames: number;
+  readonly fps: number;
+  jobFor(keyframe: Keyframe): Job;
+}
+
+/** Three keyframes are in memory at a time, each with twice the samples of a frame. This is 8K at `samples=2`. */
+const MOST_SAMPLES = 2 ** 27;
+const LEAST_LEVELS = 0.001;
+
+/** Where the centre of a view lies in the view of the whole set at the same size. */
+function offsetInWholeSet(view: Grid, levels: number, isJulia: boolean): [number, number] {
+  const { re, im, bits } = centreOf(view);
+  const pixel = (step: bigint) => fixedToNumber(step, bits - Math.floor(levels)) * 2 ** (levels % 1);
+  const middle = isJulia ? 0 : Number(WHOLE_SET.re);
+  return [(fixedToNumber(re, bits) - middle) / pixel(view.stepRe), -fixedToNumber(im, bits) / pixel(view.stepIm)];
+}
+
+export function readVideo(parameters: Given, jobs: JobReader): Video {
+  const { fromZoom, duration, speed, fps } = readParameters(videoParameters(jobs.limits.maxZoom), parameters);
+  const given: Given = { ...parameters, ...evenSize(parameters, jobs), samples: parameters.samples ?? '2' };
+  const { key, grid: view, samples, rule } = jobs.image('ppm', given, FILM);
+  const { width, height } = view;
+  if (width * height * samples ** 2 > MOST_SAMPLES * (samples === 4 ? 4 : 1))
+    throw new InputError(
+      'width',
+      `${width} x ${height} at samples=${samples} is too large for a video; 7680 x 4320 fits at samples=2`,
+    );
+  const [last, first] = [zoomOf(view), fromZoom ?? wholeSetZoom(width, height)];
+  const levels = last - first;
+  if (levels < LEAST_LEVELS) {
+    const start = fromZoom === undefined ? 'the whole set' : '--from-zoom';
+    throw new InputError(
+      'zoom',
+      `the video has to end deeper than it starts, and ${start} is at zoom ${first.toFixed(2)}: give a location, or --re, --im and a --zoom above that`,
+    );
+  }
+  if (duration && speed) throw new InputError('speed', 'speed cannot go with duration: give one of them');
+  const frames = Math.max(2, Math.round(fps * (duration ?? (speed ? levels / speed : usualSeconds(levels)))));
+  const offset = fromZoom === undefined ? offsetInWholeSet(view, levels, rule.julia !== undefined) : ([0, 0] as const);
+  const density = samples === 4 ? 2 : samples;
+  return {
+    key: `${key} ${levels} ${offset} ${frames} ${fps}`,
+    storyboard: new Storyboard({ view, levels, offset, frames, seconds: frames / fps, density }),
+    width,
+    height,
+    frames,
+    fps,
+    jobFor: ({ grid, still }) => ({ ...jobs.magnified(given, grid, density), ranked: still }),
+  };
+}
+
+/** A side that is left out follows from the other, and is made even for the encoders. A box has a shape of its own. */
+function evenSize(parameters: Given, jobs: JobReader): Given {
+  const view = readParameters(jobs.tables.view, parameters);
+  const size = view.bbox ? jobs.image('ppm', parameters, FILM).grid : sizeOf(view, FILM);
+  const even = (side: number) => side + (side % 2);
+  return { width: view.width ?? even(size.width), height: view.height ?? even(size.height) };
+}
