@@ -84,7 +84,6 @@ async function hogs(): Promise<void> {
   heading('While six addresses each hold six tiles that never finish, and five others ask for large WebP images');
   // Enough for all five images at once, so that none is refused.
   await MeasuredServer.with({ settings: { ...BEHIND_PROXY, imageMemory: 2048 } }, async (server) => {
-    const [{ z, x, y }] = tilesOf(placeNamed('spiral-53'));
     const [near] = tilesOf(placeNamed('period-176447'));
     // Each limit is a tile of its own, with an orbit that is there already.
     let limit = placeNamed('period-176447').iterations;
@@ -95,15 +94,9 @@ async function hogs(): Promise<void> {
     };
     const idle = (await repeat(8, timeBoth)).slice(3);
     const leaving = new AbortController();
-    const endless = Array.from({ length: 36 }, (_, at) => {
-      const deep = tileUrl({ z, x: x + BigInt(at), y }, '.csv?iterations=2000000000');
-      return keepAsking(
-        server,
-        (time) => (at % 2 && time === 0 ? deep : slowTile(1e9 + at)),
-        `192.0.2.${at % 6}`,
-        leaving.signal,
-      );
-    });
+    const endless = Array.from({ length: 36 }, (_, at) =>
+      keepAsking(server, () => slowTile(1e9 + at), `192.0.2.${at % 6}`, leaving.signal),
+    );
     const poster = (at: number) => (time: number) =>
       `/image.webp?width=${3000 + time}&height=${3000 + at}&iterations=30`;
     const posters = Array.from({ length: 5 }, (_, at) =>

@@ -88,7 +88,7 @@ describe('work stops', () => {
 });
 
 describe('a retry goes on from where it was', () => {
-  const dense = tileUrl(tilesOf(placeNamed('spiral-53'))[0], '.csv?iterations=55000');
+  const dense = tileUrl(tilesOf(placeNamed('spiral-53'))[0], '@2x.csv?iterations=2000000');
 
   test.each([
     ['a tile', slowTile().replace('10000000', '150000')],
