@@ -1,5 +1,5 @@
 import { findPeer, type Peer } from './peer.js';
-import { DEEP_PLACES, HARD_PLACES, PLACES, type Place, SHALLOW_PLACES, urlsOf } from './places.js';
+import { DEEP_PLACES, FORMULA_PLACES, HARD_PLACES, PLACES, type Place, SHALLOW_PLACES, urlsOf } from './places.js';
 import { geometricMean, header, heading, median, repeat, row, verdict } from './report.js';
 import { AVX2, MeasuredServer, withBaseline } from './server.js';
 import { timeTextbook } from './textbook.js';
@@ -73,23 +73,25 @@ export async function coldTiles(): Promise<void> {
   });
 }
 
-export async function hardTiles(): Promise<void> {
-  heading('The same for the hard places');
+async function besidePeer(title: string, places: readonly Place[]): Promise<void> {
+  heading(title);
   const peer = findPeer();
   await MeasuredServer.with({}, async (server) => {
-    await warmUp(server, DEEP_PLACES, 1);
-    const timings = await timePlaces(server, HARD_PLACES, 3, peer);
+    await warmUp(server, [...DEEP_PLACES, ...FORMULA_PLACES], 1);
+    const timings = await timePlaces(server, places, 3, peer);
     if (peer) verdict("the least of them, times the peer's speed", Math.min(...speedUps(timings)), 'at least', 3);
   });
 }
 
-export async function shallowTiles(): Promise<void> {
-  heading('CPU time for the four cold PNG tiles of each shallow place, on AVX2');
+export const hardTiles = (): Promise<void> => besidePeer('The same for the hard places', HARD_PLACES);
+export const formulaTiles = (): Promise<void> => besidePeer('The same for other formulas', FORMULA_PLACES);
+
+async function besideBaseline(places: readonly Place[], target: number): Promise<void> {
   await withBaseline(AVX2, async (servers) => {
-    for (const server of servers) await warmUp(server, SHALLOW_PLACES, 20);
+    for (const server of servers) await warmUp(server, places, 20);
     header('place', 'ms', 'baseline, ms');
     const ratios: number[] = [];
-    for (const place of SHALLOW_PLACES) {
+    for (const place of places) {
       const runs = await repeat(15, () =>
         repeat(servers.length, (at) => servers[at].time(urlsOf(place, place.iterations))),
       );
@@ -98,6 +100,17 @@ export async function shallowTiles(): Promise<void> {
       ratios.push(times[1] / times[0]);
     }
     console.log();
-    if (servers.length > 1) verdict("times the baseline's speed", geometricMean(ratios), 'at least', 1.5);
+    if (servers.length > 1) verdict("times the baseline's speed", geometricMean(ratios), 'at least', target);
   });
+}
+
+export async function shallowTiles(): Promise<void> {
+  heading('CPU time for the four cold PNG tiles of each shallow place, on AVX2');
+  await besideBaseline(SHALLOW_PLACES, 1.5);
+}
+
+/** For a change that should cost z² + c nothing, with the commit before it as the baseline. */
+export async function unchangedTiles(): Promise<void> {
+  heading('The same for all places');
+  await besideBaseline(PLACES, 0.97);
 }

@@ -1,5 +1,5 @@
 // usage: npm run bench [-- SECTION...]
-import { coldTiles, hardTiles, shallowTiles } from './cold-tiles.js';
+import { coldTiles, formulaTiles, hardTiles, shallowTiles, unchangedTiles } from './cold-tiles.js';
 import { explorer } from './explorer.js';
 import { largeImages } from './images.js';
 import { besideImagina, longestOrbits } from './imagina.js';
@@ -14,9 +14,11 @@ await runSections({
   kernel: kernelRates,
   places: coldTiles,
   hard: hardTiles,
+  formulas: formulaTiles,
   imagina: besideImagina,
   orbits: longestOrbits,
   shallow: shallowTiles,
+  unchanged: unchangedTiles,
   wanderer,
   cliff,
   cheap: cheapTile,

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { stringify } from 'smol-toml';
 import { BITS_PER_DIGIT } from '../src/plane/decimal.js';
+import { formulaOf } from '../src/plane/formula.js';
 import { centreOfPlace, type Place, placeNamed } from './places.js';
 import { childCpuMs } from './report.js';
 
@@ -24,6 +25,7 @@ function parametersOf(place: Place, side: number): string {
   const { re, im } = centreOfPlace(place);
   const digits = (place.zoom - 2) / BITS_PER_DIGIT;
   const { iterations } = place;
+  const { power, foldsInput } = formulaOf(place);
   return `${stringify({
     location: { real: re, imag: im, zoom: `${10 ** (digits % 1)}e${Math.floor(digits)}` },
     bailout: {
@@ -34,6 +36,7 @@ function parametersOf(place: Place, side: number): string {
     },
     image: { width: side, height: side, subframes: 1 },
     render: { filename: 'out' },
+    formula: [{ power, abs_x: foldsInput, abs_y: foldsInput }],
   })}\n`;
 }
 
@@ -55,13 +58,13 @@ export type Peer = (place: Place) => { cpuMs: number; backEnd: string };
 export function findPeer(): Peer | undefined {
   if (!process.env.FRAKTALER_3) return undefined;
   const binary = resolve(process.env.FRAKTALER_3);
-  const idle = { ...placeNamed('whole-set'), iterations: 2 };
-  // The first runs also fill OpenCL's cache of compiled kernels.
-  const startUps = BACK_ENDS.map((backEnd) =>
-    Math.min(...[1, 2, 3].map(() => run(binary, backEnd, idle, 16) ?? Number.NaN)),
-  );
-  if (startUps.every(Number.isNaN)) throw new Error(`FRAKTALER_3 is ${binary}, which did not run`);
   return (place) => {
+    const idle = { ...placeNamed('whole-set'), iterations: 2, formula: place.formula, power: place.power };
+    // The first run also fills OpenCL's cache with the formula's compiled kernel.
+    const startUps = BACK_ENDS.map((backEnd) =>
+      Math.min(...[1, 2, 3].map(() => run(binary, backEnd, idle, 16) ?? Number.NaN)),
+    );
+    if (startUps.every(Number.isNaN)) throw new Error(`FRAKTALER_3 is ${binary}, which did not run`);
     const timeOf = (at: number, side: number) =>
       (run(binary, BACK_ENDS[at], place, side) ?? Number.POSITIVE_INFINITY) - startUps[at];
     const able = [...BACK_ENDS.keys()].filter(

@@ -1,12 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { formatPosition } from '../src/input/link.js';
 import { type Decimal, decimalToFixed, parseDecimal } from '../src/plane/decimal.js';
+import { type Choice, isQuadratic } from '../src/plane/formula.js';
 import { bitsAt } from '../src/plane/grid.js';
 import { LAST_DIRECT_ZOOM } from '../src/plane/limits.js';
 import { type TileAddress, tileAt, tileGrid, tilePath } from '../src/plane/tile.js';
 
 /** A block of 2 x 2 tiles; test/data/README.md describes the files. */
-export interface Place {
+export interface Place extends Choice {
   readonly name: string;
   readonly zoom: number;
   readonly iterations: number;
@@ -22,6 +23,7 @@ const read = (name: string): Place[] =>
 
 export const PLACES = read('places.json');
 export const HARD_PLACES = read('hard-places.json');
+export const FORMULA_PLACES = read('formula-places.json');
 export const SHALLOW_PLACES = PLACES.filter(({ zoom }) => zoom <= LAST_DIRECT_ZOOM);
 export const DEEP_PLACES = PLACES.filter(({ zoom }) => zoom > LAST_DIRECT_ZOOM);
 
@@ -45,7 +47,7 @@ export function centreOfPlace(place: Place): { re: string; im: string } {
 }
 
 export function placeNamed(name: string): Place {
-  const place = [...PLACES, ...HARD_PLACES].find((candidate) => candidate.name === name);
+  const place = [...PLACES, ...HARD_PLACES, ...FORMULA_PLACES].find((candidate) => candidate.name === name);
   if (!place) throw new Error(`there is no place named ${name}`);
   return place;
 }
@@ -60,5 +62,6 @@ export function tileUrl(address: TileAddress, rest = '.png'): string {
 }
 
 export function urlsOf(place: Place, iterations: number | 'auto', format = 'png'): string[] {
-  return tilesOf(place).map((address) => tileUrl(address, `.${format}?iterations=${iterations}`));
+  const formula = isQuadratic(place) ? '' : `&formula=${place.formula}&power=${place.power}`;
+  return tilesOf(place).map((address) => tileUrl(address, `.${format}?iterations=${iterations}${formula}`));
 }

@@ -1,8 +1,10 @@
 // The server's routes, by relative addresses so that the explorer works below any path.
+
 import { RENDER_VERSION } from '../src/color/style.js';
 import { writeQuery } from '../src/input/link.js';
 import { type Camera, cameraParameters } from './camera.js';
-import { deepestZoom, type StyleText } from './state.js';
+import { LIMITS } from './limits.js';
+import type { StyleText } from './set.js';
 
 /** A status of 0 means that no answer came. */
 export class ServerError extends Error {
@@ -25,7 +27,7 @@ export function viewOf(
   width: number,
   style: StyleText = {},
 ): Record<string, string> {
-  const zoom = Math.min(deepestZoom(style), camera.zoom + Math.log2(width / from.width));
+  const zoom = Math.min(LIMITS.maxZoom, camera.zoom + Math.log2(width / from.width));
   const height = Math.max(1, Math.round((width * from.height) / from.width));
   return { ...cameraParameters({ ...camera, zoom }), width: `${width}`, height: `${height}`, ...style };
 }

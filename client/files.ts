@@ -3,7 +3,7 @@ import { onFileChosen } from './dom.js';
 import { LIMITS } from './limits.js';
 import { notify } from './notice.js';
 import { importBookmarks } from './panels/bookmarks.js';
-import { openLocation } from './panels/go-to.js';
+import { openEntries } from './panels/go-to.js';
 
 /** Files are read here in the browser; none is sent anywhere. */
 async function openFile(file: File): Promise<void> {
@@ -11,7 +11,7 @@ async function openFile(file: File): Promise<void> {
     new Uint8Array(await file.slice(start, start + length).arrayBuffer());
   try {
     if (/\.json$/i.test(file.name)) await importBookmarks(file);
-    else openLocation(await readLocationFile({ size: file.size, read }, LIMITS));
+    else openEntries(await readLocationFile({ size: file.size, read }, LIMITS));
   } catch (error) {
     notify(`${file.name} was not opened: ${(error as Error).message}.`);
   }

@@ -6,6 +6,7 @@ import { flyTo } from './map/journey.js';
 import { dismiss, notify, notifyFailure } from './notice.js';
 import { withCommas } from './numbers.js';
 import { placeCard } from './panels/gallery.js';
+import { formulaNameOf, setOf } from './set.js';
 import { state, update, watch } from './state.js';
 
 interface Nucleus {
@@ -70,6 +71,10 @@ export function offerMinibrots(): void {
   }
 
   button.addEventListener('click', async () => {
+    if (Object.keys(setOf(state.style)).length > 0) {
+      const shown = state.style.julia ? 'a Julia set' : `the ${formulaNameOf(state.style)}`;
+      return notify(`Minibrot searches the Mandelbrot set of z² + c only, and this is ${shown}.`);
+    }
     search?.abort();
     const own = new AbortController();
     search = own;
@@ -90,8 +95,5 @@ export function offerMinibrots(): void {
     if (state.journeys === ownJourney || !(search || stops?.isConnected)) return;
     search?.abort();
     dismiss();
-  });
-  watch(['style'], () => {
-    button.disabled = state.style.julia !== undefined;
   });
 }

@@ -3,6 +3,7 @@ import { cameraParameters } from './camera.js';
 import { compare } from './comparison.js';
 import { byId, element } from './dom.js';
 import { complexText, powerOfTen, withCommas } from './numbers.js';
+import { formulaNameOf } from './set.js';
 import { state, watch, wholeSet } from './state.js';
 
 const SERVER_WORDS = {
@@ -21,6 +22,7 @@ export function showReadout(): void {
     // A power of ten has its sign already.
     if (times.length === 1) times.push('×');
     byId('magnification').replaceChildren(...times, element('small', {}, ' magnification'));
+    byId('formula-name').textContent = formulaNameOf(style);
     byId('zoom').textContent = `zoom ${withCommas(camera.zoom, 1)}`;
     byId('position').textContent = complexText(cameraParameters(camera));
     byId('comparison').textContent = compare(magnificationLog10);

@@ -1,11 +1,10 @@
 // The explorer's one source of state. Every module changes it with `update` and follows it with `watch`.
-import { LAST_DIRECT_ZOOM } from '../src/plane/limits.js';
-import { WHOLE_SET, wholeSetZoom } from '../src/plane/view.js';
+import { outlineOf } from '../src/plane/formula.js';
+import { wholeSetZoom } from '../src/plane/view.js';
 import { type Camera, cameraAt, MIDDLE, type Offset, type Position } from './camera.js';
 import { LIMITS } from './limits.js';
+import type { StyleText } from './set.js';
 
-/** The style parameters that differ from their defaults. */
-export type StyleText = Readonly<Record<string, string>>;
 export type PanelName = 'places' | 'style' | 'go-to' | 'julia' | 'share' | 'inspect' | 'help' | 'dive';
 
 /** What a link holds. */
@@ -55,20 +54,18 @@ export function measureScreen(): State['screen'] {
   };
 }
 
-export function deepestZoom(style: StyleText): number {
-  return style.julia ? Math.min(LAST_DIRECT_ZOOM, LIMITS.maxZoom) : LIMITS.maxZoom;
-}
-
-export function clampZoom(zoom: number, style: StyleText): number {
-  return Math.max(0, Math.min(deepestZoom(style), zoom));
+export function clampZoom(zoom: number): number {
+  return Math.max(0, Math.min(LIMITS.maxZoom, zoom));
 }
 
 export function wholeSet(
   style: StyleText,
   { width, height }: { width: number; height: number } = state.screen,
 ): Camera {
-  const zoom = Math.floor(100 * (wholeSetZoom(width, height) - (width > height || style.julia ? 0.22 : 0.05))) / 100;
-  return cameraAt(style.julia ? { re: '0', im: '0' } : WHOLE_SET, clampZoom(zoom, style));
+  const outline = outlineOf(style.julia ? {} : style);
+  const margin = width > height || style.julia ? 0.22 : 0.05;
+  const zoom = Math.floor(100 * (wholeSetZoom(width, height, outline) - margin)) / 100;
+  return cameraAt(style.julia ? { re: '0', im: '0' } : outline, clampZoom(zoom));
 }
 
 export let state: State = {

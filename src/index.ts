@@ -3,11 +3,13 @@
 import { setMaxListeners } from 'node:events';
 import type { FastifyInstance } from 'fastify';
 import type { Style } from './color/style.js';
-import type { PointReport } from './fractal/analysis/point.js';
+import type { PointReport } from './fractal/analysis/report.js';
 import { buildServer } from './http/server.js';
 import { type ServerSettings, serverSettings } from './http/settings.js';
 import { InputError } from './input/input-error.js';
-import { type Given, optional, readParameter, readParameters, withDefault } from './input/parameter.js';
+import { type Given, optional, readParameter, readParameters, withDefault, withHyphens } from './input/parameter.js';
+import { transformParameters } from './input/view.js';
+import type { FormulaName } from './plane/formula.js';
 import { type Format, imageFormat } from './render/formats.js';
 import { Renderer } from './render/renderer.js';
 import { localSettings } from './render/settings.js';
@@ -24,14 +26,18 @@ export type Coordinate = string | number;
 
 interface CommonOptions {
   iterations?: number | 'auto';
-  julia?: string | readonly [re: number, im: number];
+  formula?: FormulaName;
+  power?: number;
+  julia?: string | readonly [re: Coordinate, im: Coordinate];
   norm?: 1 | 2 | 'inf';
   radius?: number;
   signal?: AbortSignal;
 }
 
 /** The parameters of `/image`. */
-export interface RenderOptions extends CommonOptions, Partial<Omit<Style, 'iterations' | 'julia' | 'v'>> {
+export interface RenderOptions
+  extends CommonOptions,
+    Partial<Omit<Style, 'iterations' | 'formula' | 'power' | 'julia' | 'v'>> {
   /** The render version whose defaults apply. */
   v?: string | number;
   /** `png` by default. */
@@ -42,6 +48,10 @@ export interface RenderOptions extends CommonOptions, Partial<Omit<Style, 'itera
   bbox?: string | readonly [left: Coordinate, bottom: Coordinate, right: Coordinate, top: Coordinate];
   corner?: string | readonly [re: Coordinate, im: Coordinate];
   step?: Coordinate;
+  rotate?: number;
+  stretch?: number;
+  stretchAngle?: number;
+  reflect?: boolean;
   width?: number;
   height?: number;
   value?: 'count' | 'smooth' | 'score' | 'phase';
@@ -74,9 +84,8 @@ export interface PointOptions extends CommonOptions {
 }
 
 function asGiven(options: object): Given {
-  return Object.fromEntries(
-    Object.entries(options).map(([name, value]) => [name, Array.isArray(value) ? value.join() : value]),
-  );
+  const entries = Object.entries(options).map(([name, value]) => [name, Array.isArray(value) ? value.join() : value]);
+  return withHyphens(transformParameters, Object.fromEntries(entries));
 }
 
 /** A Fastify instance with all routes, not yet listening. Closing it stops its workers. */

@@ -93,6 +93,9 @@ describe('the addon checks what it is handed', () => {
   const recordOf = (size, ...fields) => Float64Array.from({ length: size }, (_, at) => fields[at] ?? 0);
   const chunk = { records: recordOf(SAMPLE, 63, 0, DIRECT), until: 100, fuel: 1e6 };
   const block = recordOf(BLOCK);
+  const ship = placeNamed('ship-morph-361');
+  const general = compute(fastest, miniatureOf(ship, 8), ruleOf({ formula: ship.formula, iterations: 5000 }));
+  const [generalSheet, track] = [general.progress.levels[0].sheet, general.reference];
   const tail = startReference({ re: 1n, im: 1n, bits: 128 });
   const stretch = { until: 5, nearLog2: -100, driftLog2: 10, segments: 1 };
   const roomy = { ...tail, table: new Float64Array(2 * ROW) };
@@ -115,6 +118,10 @@ describe('the addon checks what it is handed', () => {
     ['listed', () => fastest.takeCensus(sheet, 100, new Int32Array(64))],
     ['table', () => fastest.advancePerturbed(sheet, chunk, { ...orbit, rows: 1e6 })],
     ['last', () => fastest.advancePerturbed(sheet, chunk, { ...orbit, last: orbit.rows })],
+    ['moves', () => fastest.advancePlain({ ...generalSheet, moves: new Float64Array(3) }, chunk)],
+    ['power', () => fastest.advancePlain({ ...generalSheet, power: 1e9 }, chunk)],
+    ['table', () => fastest.advanceTracked(generalSheet, chunk, { ...track, last: 1e7 })],
+    ['zero', () => fastest.advanceTracked(generalSheet, chunk, { ...track, zero: track.last + 1 })],
     ['table', () => fastest.extendOrbit(tail, stretch)],
     ['bits', () => fastest.extendOrbit({ ...roomy, bits: 200 }, stretch)],
     ['re', () => fastest.extendOrbit({ ...roomy, re: 1n << 4000n }, stretch)],
@@ -154,6 +161,9 @@ describe('the addon checks what it is handed', () => {
         expect(
           fastest.advancePerturbed(blank, samples, orbit) + fastest.advanceBlocks(blank, blocks, orbit),
         ).toBeLessThan(2100);
+        expect(fastest.advanceTracked({ ...generalSheet, counts: new Uint32Array(64) }, samples, track)).toBeLessThan(
+          1100,
+        );
       }),
     );
   });

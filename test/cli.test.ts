@@ -390,3 +390,34 @@ test('the library renders, examines and serves, and lets its program end', () =>
     }),
   ).toBe('200 12,5 30 palette\n');
 });
+
+describe("other programs' locations", () => {
+  const count = ['--width', '1', '--height', '1', '--format', 'csv'];
+
+  test('from DeepDrill and Mandelbrot.site are drawn at their own limit, and black suggests auto', async () => {
+    const cwd = scratch();
+    const ini = '[location]\nreal = -0.75\nimag = 0.001\nzoom = 1e12\ndepth = 5000\n';
+    writeFileSync(join(cwd, 'deep.ini'), ini);
+    const [deep, link] = await Promise.all(
+      ['deep.ini', 'https://mandelbrot.site/?re=-0.75&im=0.1&z=30&i=20'].map((location) =>
+        run(['render', location, ...count], { cwd }),
+      ),
+    );
+    expect(deep).toMatchObject({ code: 0, stdout: '3143\n', stderr: '' });
+    expect(link).toMatchObject({
+      code: 0,
+      stdout: '0\n',
+      stderr: expect.stringMatching(/own 20 iterations: try --iterations auto/),
+    });
+  });
+
+  test('with several entries list them, and let one be chosen', async () => {
+    const draw = (...flags) => run(['render', 'test/data/locations/seahorse.par', ...count, ...flags]);
+    const [listed, chosen] = await Promise.all([draw(), draw('--entry', 'SEAHORSE')]);
+    expect(listed).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/1. Seahorse\n.*2. Rabbit\n.*3. Roots: .*newton.*\n.*--entry/),
+    });
+    expect(chosen.code).toBe(0);
+  });
+});

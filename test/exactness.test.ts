@@ -5,7 +5,7 @@ import { chooseKernel, portableKernel } from '../dist/native/loader.js';
 import { tileGrid } from '../dist/plane/tile.js';
 import { blockOf, compute, patchOf, ruleOf, stableDifferences } from './support/compute.js';
 import { descend } from './support/descend.js';
-import { isStable, pixelCount } from './support/exact.js';
+import { expectExact } from './support/expect-exact.js';
 import { somePixels } from './support/random.js';
 import { ownServer, useServer } from './support/server.js';
 
@@ -45,22 +45,6 @@ describe.each(KERNELS)('the $name kernel has the exact counts', (own) => {
   });
 });
 
-/** Holds some pixels of a tile against plain BigInt iteration. Returns their counts. */
-function expectExact(tile, limit, pixels) {
-  const grid = tileGrid(tile);
-  const { counts } = compute(kernel, grid, ruleOf({ iterations: limit }));
-  const reference = startViewReference(grid);
-  return pixels.map(([column, row]) => {
-    const exact = pixelCount(tile, column, row, limit);
-    const portable = compute(portableKernel, patchOf(grid, column, row), ruleOf({ iterations: limit }), { reference })
-      .counts[0];
-    const found = [counts[256 * row + column], portable];
-    if (found.some((count) => count !== exact) && isStable(tile, column, row, limit, exact))
-      expect(found, `pixel ${column}, ${row}`).toEqual([exact, exact]);
-    return exact;
-  });
-}
-
 describe('counts are those of plain BigInt iteration', () => {
   // Doubles give way at zoom 40, squares of δ underflow near zoom 500, and δ itself near zoom 1,000.
   const ZOOMS = [38, 40, 41, 44, 95, 490, 510, 540, 1000, 1020, 1075];
@@ -72,7 +56,7 @@ describe('counts are those of plain BigInt iteration', () => {
       { z: 5, x: 17n, y: 13n },
     ][seed - 1];
     for (const tile of descend(kernel, start, ZOOMS, seed)) {
-      const counts = expectExact(tile, 100_000, somePixels(10, seed + tile.z));
+      const counts = expectExact(tile, { iterations: 100_000 }, somePixels(10, seed + tile.z));
       expect(new Set(counts).size, `the tile at zoom ${tile.z} is on the boundary`).toBeGreaterThan(1);
     }
   });
@@ -80,15 +64,17 @@ describe('counts are those of plain BigInt iteration', () => {
   test.each([900, 60])('on all sides of the tip at -2, at zoom %i', (z) => {
     const [x, y] = [2n ** BigInt(z - 2), 2n ** BigInt(z - 1)];
     // Left of the tip |c| > 2, by less than any double can show.
-    expect(expectExact({ z, x: x - 1n, y }, 5000, somePixels(10, z))).toEqual(new Array(10).fill(1));
-    expect(Math.min(...expectExact({ z, x, y: y - 1n }, 5000, somePixels(30, z)))).toBeGreaterThan(z / 2 - 5);
+    expect(expectExact({ z, x: x - 1n, y }, { iterations: 5000 }, somePixels(10, z))).toEqual(new Array(10).fill(1));
+    expect(Math.min(...expectExact({ z, x, y: y - 1n }, { iterations: 5000 }, somePixels(30, z)))).toBeGreaterThan(
+      z / 2 - 5,
+    );
   });
 
   test('where the circle |c| = 2 crosses a deep tile', () => {
     const z = 200;
     // At 1.2 + 1.6i.
     const [x, y] = [(13n << BigInt(z)) / 20n, (3n << BigInt(z)) / 10n];
-    expect(new Set(expectExact({ z, x, y }, 100, somePixels(40, 1)))).toEqual(new Set([1, 2]));
+    expect(new Set(expectExact({ z, x, y }, { iterations: 100 }, somePixels(40, 1)))).toEqual(new Set([1, 2]));
   });
 });
 

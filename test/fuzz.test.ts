@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { readBookmarks } from '../client/panels/bookmark-format.js';
@@ -51,6 +51,12 @@ const STYLE = {
   shade: fc.constantFrom('relief', 'none'),
   samples: whole(1, 2),
   julia: list(2),
+  formula: fc.constantFrom('tricorn', 'burning-ship', 'celtic'),
+  power: whole(2, 8),
+  rotate: number,
+  stretch: fc.constantFrom('1e-6', '2', '1e6'),
+  'stretch-angle': number,
+  reflect: fc.constant('true'),
   norm: fc.constantFrom('1', 'inf'),
   radius: fc.constantFrom('0.001', '1', '1e6'),
   value: fc.constantFrom('smooth', 'score'),
@@ -155,19 +161,17 @@ describe('no text breaks a parser', () => {
 
   test('of locations', async () => {
     const samples = [
-      ...['locations/seahorse.kfr', 'locations/seahorse.f3.toml', 'locations/seahorse.toml', 'stored/view-1.png'].map(
-        sample,
-      ),
+      ...[...readdirSync('test/data/locations').map((name) => `locations/${name}`), 'stored/view-1.png'].map(sample),
       Buffer.from('http://a/tiles/3/2/1.png?bbox=0,0,1,1#re=1&im=2&zoom=3'),
     ];
     await fc.assert(
       fc.asyncProperty(fc.oneof(fc.uint8Array(), ...samples.map(mutated)), (bytes) =>
         expectTakenOrRefused(async () => {
-          const location = await readLocationFile(
+          const [entry] = await readLocationFile(
             { size: bytes.length, read: async (start, length) => bytes.subarray(start, start + length) },
             DEFAULT_LIMITS,
           );
-          jobs.image('png', fitLocation(location, { width: 64 }, PICTURE, 10_000));
+          jobs.image('png', fitLocation(entry.open(), { width: 64 }, PICTURE, 10_000));
         }),
       ),
       { numRuns: 2000 },
@@ -203,6 +207,14 @@ describe('no text breaks a parser', () => {
       '\r'.repeat(1e6),
       `real=${'['.repeat(9e5)}`,
       `${'a.'.repeat(4e5)}a=1`,
+      `a { reset ${'{'.repeat(9e5)}`,
+      `a { reset ${' '.repeat(9e5)}b }`,
+      'a { reset }'.repeat(8e4),
+      `(view ${'("'.repeat(4e5)}`,
+      `(view ${'a'.repeat(9e5)}`,
+      `[location]\nreal=1${'\n1'.repeat(4e5)}`,
+      '['.repeat(1e6),
+      `[a]${'\n'.repeat(9e5)}[`,
     ]) {
       const bytes = Buffer.from(text);
       await expectTakenOrRefused(() => parseCoordinates(text));

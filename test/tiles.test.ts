@@ -30,7 +30,7 @@ describe('a tile', () => {
     expect(text).toBe(along.map((down) => `${along.map((re) => textbookCount(re, -down, 40))}\n`).join(''));
   });
 
-  test('with julia is that Julia set, down to zoom 40', async () => {
+  test('with julia is that Julia set', async () => {
     const julia = [-0.8, 0.156];
     for (const [z, x, y] of [
       [2, 1, 1],
@@ -197,7 +197,6 @@ describe('bad input gets a problem that names the cause, before any work', () =>
       [`${tile}density=Infinity`, 400, 'density'],
       [`${tile}samples=5`, 400, 'samples'],
       [`${tile}julia=1`, 400, 'julia'],
-      ['/tiles/41/0/0.png?julia=0,1', 400, 'julia'],
       ['/image.png?width=4097&height=4097', 400, 'width'],
       ['/image.png?width=2100&height=2100&samples=2', 400, 'width'],
       ['/image.webp?width=16384&height=2', 400, 'width'],

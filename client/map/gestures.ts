@@ -1,7 +1,9 @@
 // Leaflet reads the gestures: drag with inertia, pinch, double click and shift-drag. Its own positions are
 // doubles, so it lives at zoom 0 around an origin that is the exact camera. What it moves by is added to the
 // camera, and when it comes to rest it is put back on its origin, which changes nothing on the screen.
+
 import * as L from 'leaflet';
+import { isMirrored } from '../set.js';
 import 'leaflet/dist/leaflet.css';
 import { MIDDLE, type Offset } from '../camera.js';
 import { prefersStillness } from '../dom.js';
@@ -27,7 +29,7 @@ class GestureMap extends L.Map {
     const levels = zoom - this.getZoom();
     const moved = this.project(L.latLng(centre)).subtract(this.project(this.getCenter()));
     if (levels === 0) return this.panBy(moved);
-    zoomBy(levels, moved.divideBy(1 - 2 ** -levels));
+    zoomBy(levels, acrossMirror(moved.divideBy(1 - 2 ** -levels)));
     return this;
   }
 
@@ -50,13 +52,18 @@ class GestureMap extends L.Map {
     const moved = this.project(now.centre, before.zoom).subtract(this.project(before.centre, before.zoom));
     const levels = now.zoom - before.zoom;
     // Told by what happens at the pivot, a pinch leaves the map in place where it can zoom no further.
-    const origin = moved.add(L.point(this.pivot).multiplyBy(2 ** -levels));
+    const origin = L.point(acrossMirror(moved)).add(L.point(this.pivot).multiplyBy(2 ** -levels));
     if (moved.x !== 0 || moved.y !== 0 || levels !== 0) moveByHand(origin, this.pivot, levels);
   }
 }
 
+/** From an offset on the screen to the map's own, and back. */
+export function acrossMirror({ x, y }: Offset): Offset {
+  return { x, y: isMirrored(state.style) ? -y : y };
+}
+
 export function offsetOfEvent({ clientX, clientY }: { clientX: number; clientY: number }): Offset {
-  return { x: clientX - state.screen.width / 2, y: clientY - state.screen.height / 2 };
+  return acrossMirror({ x: clientX - state.screen.width / 2, y: clientY - state.screen.height / 2 });
 }
 
 function readWheel(container: HTMLElement): void {

@@ -1,6 +1,8 @@
 // Goes to another place: at once, or on a flight that suits its pace to the pictures.
+
 import type { Camera } from '../camera.js';
 import { prefersStillness } from '../dom.js';
+import { isSameSet } from '../set.js';
 import { clampZoom, type Scene, state, update } from '../state.js';
 import { animate, cancelAnimation, decay } from './animation.js';
 import { type Flight, planFlight } from './flight.js';
@@ -31,8 +33,8 @@ function paceFor(flight: Flight, elapsed: number, isPatient: boolean): number {
 
 /** Flies there, unless it lies in another set or the user prefers no motion. Any gesture ends the flight. */
 export function flyTo(destination: Camera, style = state.style): void {
-  const end = { ...destination, zoom: clampZoom(destination.zoom, style) };
-  if (prefersStillness() || style.julia !== state.style.julia) {
+  const end = { ...destination, zoom: clampZoom(destination.zoom) };
+  if (prefersStillness() || !isSameSet(style, state.style)) {
     jumpTo({ camera: end, style });
     return;
   }

@@ -1,9 +1,11 @@
 // Moves the camera by hand: at once, or in a glide that keeps a point under the cursor.
+
 import { type Camera, cameraShowing, MIDDLE, type Offset, offsetOf, positionAt, withinWorld } from '../camera.js';
 import { prefersStillness } from '../dom.js';
+import { LIMITS } from '../limits.js';
 import { notify } from '../notice.js';
 import { withCommas } from '../numbers.js';
-import { type Course, clampZoom, deepestZoom, state, update, wholeSet } from '../state.js';
+import { type Course, clampZoom, state, update, wholeSet } from '../state.js';
 import { animate, cancelAnimation, decay, isAnimating } from './animation.js';
 import { flyTo } from './journey.js';
 
@@ -26,12 +28,9 @@ function farthest(): Camera {
 
 /** The zoom that a gesture reaches. It says so if that is not as deep as was asked. */
 function reach(from: number, levels: number): number {
-  const deepest = deepestZoom(state.style);
-  if (levels > 0 && from >= deepest)
-    notify(
-      `This is as deep as ${deepest < deepestZoom({}) ? 'Julia sets go' : 'this server goes'}: zoom ${withCommas(deepest)}.`,
-    );
-  return Math.max(Math.min(state.camera.zoom, farthest().zoom), clampZoom(from + levels, state.style));
+  if (levels > 0 && from >= LIMITS.maxZoom)
+    notify(`This is as deep as this server goes: zoom ${withCommas(LIMITS.maxZoom)}.`);
+  return Math.max(Math.min(state.camera.zoom, farthest().zoom), clampZoom(from + levels));
 }
 
 /** Takes what `from` shows at one offset to another, at a zoom. */
@@ -56,12 +55,10 @@ export function moveByHand(before: Offset, after: Offset, levels: number): void 
 
 /** A view at each whole level that the glide is expected to pass. */
 function courseOf(around: Offset): Course {
-  const { camera, style } = state;
+  const { camera } = state;
   const { target, momentum } = glide;
   const at = (zoom: number) => moved(camera, around, around, zoom);
-  const [first, last] = [camera.zoom, clampZoom(target + (Math.abs(momentum) > 1 ? momentum : 0), style)].map(
-    Math.floor,
-  );
+  const [first, last] = [camera.zoom, clampZoom(target + (Math.abs(momentum) > 1 ? momentum : 0))].map(Math.floor);
   const count = Math.min(MOST_LEVELS_AHEAD, Math.abs(last - first));
   const via = Array.from({ length: count }, (_, step) => at(last - Math.sign(last - first) * (count - 1 - step)));
   return { via, end: at(target), isFast: Math.abs(momentum) > FAST_LEVELS };

@@ -1,3 +1,5 @@
+import { stepPlain } from '../../src/fractal/general/step.js';
+import { formulaOf } from '../../src/plane/formula.js';
 import { pixelLog2 } from '../../src/plane/grid.js';
 import { asNumbers, type Offset, offsetOf } from '../camera.js';
 import { byId } from '../dom.js';
@@ -13,11 +15,15 @@ function orbitOffsets({ position, orbit }: NonNullable<State['inspected']>): Off
     const [re, im] = asNumbers(position);
     return orbit.map(([x, y]) => ({ x: (x - re) * 2 ** scaleLog2, y: (im - y) * 2 ** scaleLog2 }));
   }
-  // z_(n+1) - c is z_n², which keeps its digits at any depth where the difference would lose them all.
-  const root = 2 ** (scaleLog2 / 2);
-  return orbit
-    .slice(0, -1)
-    .map(([x, y]) => ({ x: (x * root) ** 2 - (y * root) ** 2, y: -2 * (x * root) * (y * root) }));
+  // z_(n+1) - c is a power of z_n, which keeps its digits at any depth where the difference would lose them all.
+  const formula = formulaOf(state.style);
+  const root = 2 ** (scaleLog2 / formula.power);
+  const [z, nothing] = [new Float64Array(6), new Float64Array(6)];
+  return orbit.slice(0, -1).map(([x, y]) => {
+    z.set([x * root, y * root]);
+    stepPlain(formula, z, nothing);
+    return { x: z[0], y: -z[1] };
+  });
 }
 
 export function showOrbit(): void {

@@ -1,5 +1,7 @@
 // Keeps the canvas, and what is fetched for it, in step with the state.
+
 import { MIDDLE, offsetOf } from '../camera.js';
+import { isMirrored, isSameSet } from '../set.js';
 import { type State, state, update, type View, watch } from '../state.js';
 import { detailAt, type Layer, layersOf } from './layers.js';
 import { Painter } from './painter.js';
@@ -48,7 +50,7 @@ export function showTiles(canvas: HTMLCanvasElement): void {
     const old = { ...state, style: shownStyle };
     const isKept =
       shownStyle !== state.style &&
-      shownStyle.julia === state.style.julia &&
+      isSameSet(shownStyle, state.style) &&
       detailAt(store, state) < Math.min(DETAIL.quick - 1, detailAt(store, old));
     if (!isKept) shownStyle = state.style;
     return isKept ? old : state;
@@ -58,6 +60,7 @@ export function showTiles(canvas: HTMLCanvasElement): void {
     isScheduled = false;
     const share = fetchWishes();
     const [view, layers] = frameOf(viewToShow());
+    document.body.classList.toggle('mirrored', isMirrored(view.style));
     for (const { parts } of layers) for (const { picture } of parts) store.touch(picture.key);
     const isFilling = !state.course || state.motion === 'dive';
     const frame = { view, layers, sharpZoom: zoomOfLevel(levelFor(state)), isFilling };

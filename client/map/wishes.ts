@@ -1,6 +1,8 @@
 // What to fetch, and in which order: coarse before sharp, and the place that the map is going to before the way there.
+
 import { type Camera, cameraShowing, MIDDLE, type Offset, positionAt } from '../camera.js';
-import { deepestZoom, type State, type View } from '../state.js';
+import { LIMITS } from '../limits.js';
+import type { State, View } from '../state.js';
 import { detailAt } from './layers.js';
 import { DETAIL, detailOf, type Level, sketchOf, tilesOf, type Wish } from './pictures.js';
 import { store, type Wishes } from './store.js';
@@ -18,7 +20,7 @@ export function slackOf({ screen, motion }: Pick<State, 'screen' | 'motion'>): n
 }
 
 export function levelFor(view: View & Pick<State, 'motion'>): Level {
-  const z = Math.max(0, Math.min(deepestZoom(view.style), Math.ceil(view.camera.zoom - slackOf(view))));
+  const z = Math.max(0, Math.min(LIMITS.maxZoom, Math.ceil(view.camera.zoom - slackOf(view))));
   return { z, scale: view.screen.density > 1.2 ? 2 : 1 };
 }
 

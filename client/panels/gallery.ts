@@ -1,21 +1,28 @@
+import { FORMULA_NAMES, FORMULAS, POWERS } from '../../src/plane/formula.js';
 import { urlOf, viewOf } from '../api.js';
 import { type Camera, cameraAt } from '../camera.js';
 import { byId, element } from '../dom.js';
 import { LIMITS } from '../limits.js';
-import { flyTo } from '../map/journey.js';
+import { flyTo, jumpTo } from '../map/journey.js';
 import { withCommas } from '../numbers.js';
-import { type StyleText, state, watch, wholeSet } from '../state.js';
+import { tidyStyle } from '../scene.js';
+import { asShown, coloursOf, isSameSet, type StyleText, setOf } from '../set.js';
+import { state, watch, wholeSet } from '../state.js';
 import { makeWay } from './dock.js';
 import places from './gallery.json';
+
+interface Place {
+  readonly name: string;
+  readonly formula?: string;
+  readonly power?: string;
+  readonly re: string;
+  readonly im: string;
+  readonly zoom: number;
+}
 
 /** A thumbnail shows what a screen of this size would. */
 const MODEL = { width: 720, height: 540 };
 const THUMBNAIL_WIDTH = 232;
-
-/** A place is shown in the user's colours, but without what was chosen for another place. */
-function portable({ julia: _julia, iterations: _limit, ...style }: StyleText): StyleText {
-  return style;
-}
 
 /** A list item with a small picture of a view, to press. */
 export function placeCard(name: string, view: Record<string, string>, zoom: number, onclick: () => void): HTMLElement {
@@ -24,27 +31,57 @@ export function placeCard(name: string, view: Record<string, string>, zoom: numb
   return element('li', {}, element('button', { type: 'button', onclick }, picture, ...caption));
 }
 
-function card(name: string, pictured: Camera, destination: () => Camera): HTMLElement {
-  return placeCard(name, viewOf(pictured, MODEL, THUMBNAIL_WIDTH), pictured.zoom, () => {
-    flyTo(destination(), portable(state.style));
+function card(name: string, set: StyleText, pictured: Camera, destination = () => pictured): HTMLElement {
+  return placeCard(name, viewOf(pictured, MODEL, THUMBNAIL_WIDTH, asShown(set)), pictured.zoom, () => {
+    flyTo(destination(), tidyStyle({ ...coloursOf(state.style), ...set }));
     makeWay();
+  });
+}
+
+/** Where a formula has no places at a power, those of its other powers are offered. */
+function cardsOf(set: StyleText): HTMLElement[] {
+  const ofFormula = (places as readonly Place[]).filter(
+    ({ formula, zoom }) => formula === set.formula && zoom <= LIMITS.maxZoom,
+  );
+  const ofPower = ofFormula.filter(({ power }) => power === set.power);
+  return [
+    card('The whole set', set, wholeSet(set, MODEL), () => wholeSet(set)),
+    ...(ofPower.length > 0 ? ofPower : ofFormula).map(({ name, formula, power, ...place }) =>
+      card(
+        power === set.power ? name : `${name}, power ${power ?? 2}`,
+        tidyStyle({ formula, power }),
+        cameraAt(place, place.zoom),
+      ),
+    ),
+  ];
+}
+
+function runPicker(): void {
+  const [formula, power] = ['formula', 'power'].map((id) => byId<HTMLSelectElement>(id));
+  formula.append(...FORMULA_NAMES.map((value) => element('option', { value }, FORMULAS[value].title)));
+  for (let value = POWERS.least; value <= POWERS.most; value++)
+    power.append(element('option', { value: `${value}` }, `${value}`));
+  byId('formula-picker').addEventListener('change', () => {
+    const style = tidyStyle({ ...coloursOf(state.style), formula: formula.value, power: power.value });
+    jumpTo({ camera: wholeSet(style), style });
+  });
+  watch(['style'], () => {
+    [formula.value, power.value] = [state.style.formula ?? 'mandelbrot', state.style.power ?? '2'];
   });
 }
 
 export function showGallery(): void {
   const list = byId('gallery');
+  let shown: StyleText | undefined;
+  runPicker();
   // The thumbnails are drawn only for those who look at them.
-  watch(['panel'], () => {
-    const isWhole =
-      list.children.length > 0 &&
-      [...list.querySelectorAll('img')].every(({ complete, naturalWidth }) => !complete || naturalWidth > 0);
-    if (state.panel !== 'places' || isWhole) return;
-    const cameras = places
-      .filter(({ zoom }) => zoom <= LIMITS.maxZoom)
-      .map((place) => [place.name, cameraAt(place, place.zoom)] as const);
-    list.replaceChildren(
-      card('The whole set', wholeSet({}, MODEL), () => wholeSet({})),
-      ...cameras.map(([name, camera]) => card(name, camera, () => camera)),
+  watch(['panel', 'style'], () => {
+    const { julia: _julia, ...set } = setOf(state.style);
+    const isWhole = [...list.querySelectorAll('img')].every(
+      ({ complete, naturalWidth }) => !complete || naturalWidth > 0,
     );
+    if (state.panel !== 'places' || (shown && isSameSet(shown, set) && isWhole)) return;
+    shown = set;
+    list.replaceChildren(...cardsOf(set));
   });
 }

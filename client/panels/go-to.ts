@@ -1,24 +1,58 @@
+import { tableParameters } from '../../src/color/table-parameters.js';
 import { parseCoordinates } from '../../src/input/coordinates.js';
 import { isLink } from '../../src/input/link.js';
-import type { Location } from '../../src/input/location.js';
-import { readLocation } from '../../src/input/read-location.js';
-import { decodeText } from '../../src/input/text-file.js';
+import { type Entry, type Location, notesOnUnknown, problemOf } from '../../src/input/location.js';
+import { isLocation, readLocation } from '../../src/input/read-location.js';
+import { tidyText } from '../../src/input/text-file.js';
+import { transformParameters, viewParameters } from '../../src/input/view.js';
 import { BITS_PER_DIGIT, parseDecimal } from '../../src/plane/decimal.js';
-import { byId } from '../dom.js';
-import { LIMITS } from '../limits.js';
+import { byId, element } from '../dom.js';
+import { LIMITS, STYLE_PARAMETERS } from '../limits.js';
 import { flyTo } from '../map/journey.js';
-import { asSentence, notify } from '../notice.js';
-import { sceneOf } from '../scene.js';
-import { state } from '../state.js';
+import { asSentence, notify, notifyFailure } from '../notice.js';
+import { sceneOf, tidyStyle } from '../scene.js';
+import { coloursOf } from '../set.js';
+import { state, update } from '../state.js';
 import { makeWay } from './dock.js';
 
-export function openLocation(location: Location): void {
+const KNOWN = Object.keys({
+  ...viewParameters(0),
+  ...transformParameters,
+  ...STYLE_PARAMETERS,
+  ...tableParameters,
+  norm: 0,
+  radius: 0,
+});
+
+function openLocation(location: Location): void {
   const { camera, style, notes } = sceneOf(location);
+  notes.push(...notesOnUnknown(location, KNOWN));
   // Another program's file says nothing about colours, so ours stay.
-  const { julia: _julia, iterations: _limit, ...colours } = state.style;
-  flyTo(camera, location.heightLog2 === undefined ? style : { ...style, ...colours });
+  flyTo(camera, location.heightLog2 === undefined ? style : tidyStyle({ ...style, ...coloursOf(state.style) }));
   if (notes.length > 0) notify(notes.map(asSentence).join(' '));
   makeWay();
+}
+
+function entryItem(entry: Entry): HTMLElement {
+  const problem = problemOf(entry);
+  const onclick = () => {
+    try {
+      openLocation(entry.open());
+    } catch (error) {
+      notifyFailure(error);
+    }
+  };
+  const button = element('button', { type: 'button', onclick, disabled: problem !== undefined }, entry.name);
+  return element('li', {}, button, ...(problem ? [element('small', {}, asSentence(problem))] : []));
+}
+
+/** Opens the only one, or else lists them, with those that can be drawn first. */
+export function openEntries(entries: readonly Entry[]): void {
+  const items = entries.length > 1 ? entries.map(entryItem) : [];
+  byId('entries').replaceChildren(...items.sort((a, b) => a.children.length - b.children.length));
+  byId('entries-title').hidden = items.length === 0;
+  if (items.length === 0) openLocation(entries[0].open());
+  else update({ panel: 'go-to' });
 }
 
 /** A point comes without a zoom. Its digits say how closely it was meant. */
@@ -29,8 +63,10 @@ function zoomForDigits({ re, im }: { re: string; im: string }): number {
 
 /** Opens a link, the text of a location file, or a point. */
 export function openText(text: string, zoom = ''): void {
-  if (isLink(text) || /^\s*(zoom\s*:|(location\.)?(real|zoom)\s*=\s*")/im.test(text)) {
-    openLocation(readLocation(decodeText(new TextEncoder().encode(text)), LIMITS));
+  const tidy = tidyText(text);
+  // "Re: 1, Im: 2" alone is a point.
+  if (isLocation(tidy) && (isLink(tidy) || /zoom|view|[{[]/i.test(tidy))) {
+    openEntries(readLocation(tidy, LIMITS));
     return;
   }
   const point = parseCoordinates(text);

@@ -4,6 +4,7 @@ import { type Offset, positionAt } from '../camera.js';
 import { byId, element } from '../dom.js';
 import { asSentence } from '../notice.js';
 import { complexText, powerOfTen, withCommas } from '../numbers.js';
+import { setOf } from '../set.js';
 import { state, update, watch } from '../state.js';
 import { exploreJulia } from './julia.js';
 
@@ -52,10 +53,7 @@ export async function inspect(offset: Offset): Promise<void> {
   byId('inspect-julia').hidden = style.julia !== undefined;
   const orbit = `${camera.zoom > LAST_SHALLOW_ZOOM ? ORBIT_POINTS.deep : ORBIT_POINTS.shallow}`;
   try {
-    const report = await requestJson<Report>(
-      urlOf('point', { ...point, orbit, ...(style.julia && { julia: style.julia }) }),
-      signal,
-    );
+    const report = await requestJson<Report>(urlOf('point', { ...point, orbit, ...setOf(style) }), signal);
     byId('inspect-verdict').textContent = verdictOn(report);
     byId('inspect-facts').replaceChildren(...factsOf(report));
     update({ inspected: { position, orbit: report.orbit } });

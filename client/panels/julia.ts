@@ -1,10 +1,13 @@
+import { formatPosition } from '../../src/input/link.js';
+import { formulaOf } from '../../src/plane/formula.js';
 import { request, urlOf } from '../api.js';
 import { asNumbers, type Camera, cameraAt, MIDDLE, offsetOf, type Position, positionAt } from '../camera.js';
 import { byId } from '../dom.js';
-import { offsetOfEvent } from '../map/gestures.js';
+import { acrossMirror, offsetOfEvent } from '../map/gestures.js';
 import { jumpTo } from '../map/journey.js';
 import { complexText } from '../numbers.js';
 import { tidyStyle } from '../scene.js';
+import { asShown } from '../set.js';
 import { state, update, watch, wholeSet } from '../state.js';
 
 const PREVIEW = { bbox: '-1.8,-1.35,1.8,1.35', width: '480', iterations: '400' };
@@ -23,7 +26,12 @@ async function previewJulia(position: Position): Promise<void> {
   if (isDrawing) return;
   isDrawing = true;
   try {
-    const url = urlOf('image.jpg', { ...state.style, ...PREVIEW, samples: '1', julia: asNumbers(position).join() });
+    const url = urlOf('image.jpg', {
+      ...asShown(state.style),
+      ...PREVIEW,
+      samples: '1',
+      julia: asNumbers(position).join(),
+    });
     const bitmap = await createImageBitmap(await request(url));
     byId<HTMLCanvasElement>('julia-preview').getContext('2d')?.drawImage(bitmap, 0, 0);
     bitmap.close();
@@ -44,13 +52,14 @@ export function pinJulia(position: Position | undefined): void {
 
 function showPin(): void {
   const pin = byId('julia-pin');
-  const { x, y } = pinned ? offsetOf(pinned, state.camera) : { x: Number.NaN, y: Number.NaN };
+  const { x, y } = pinned ? acrossMirror(offsetOf(pinned, state.camera)) : { x: Number.NaN, y: Number.NaN };
   pin.hidden = !(Math.hypot(x, y) < state.screen.width + state.screen.height);
   pin.style.translate = `${x}px ${y}px`;
 }
 
 export function exploreJulia(position: Position): void {
-  const style = tidyStyle({ ...state.style, julia: asNumbers(position).join() });
+  const { re, im } = formatPosition(position, state.camera.zoom);
+  const style = tidyStyle({ ...state.style, julia: `${re},${im}` });
   entrance = state.camera;
   update({ panel: undefined });
   jumpTo({ camera: wholeSet(style), style });
@@ -94,6 +103,7 @@ export function runJuliaPanel(): void {
     byId<HTMLButtonElement>('julia').disabled = re !== undefined;
     if (re === undefined) return;
     byId('julia-name').textContent = `The Julia set of ${complexText({ re, im })}`;
+    byId('leave-julia').textContent = `Back to the ${formulaOf(state.style).title} set`;
     if (state.panel === 'julia') update({ panel: undefined });
   });
 }

@@ -1,9 +1,11 @@
 import { MOST_HTTP_SAMPLES } from '../../src/plane/limits.js';
 import { request, urlOf, viewOf } from '../api.js';
 import { byId, download, element } from '../dom.js';
+import { LIMITS } from '../limits.js';
 import { notify, notifyFailure } from '../notice.js';
 import { hashOf } from '../scene.js';
-import { deepestZoom, state, watch } from '../state.js';
+import { asShown } from '../set.js';
+import { state, watch } from '../state.js';
 
 /** The longer side of the pictures on offer, besides the size of the window in device pixels. */
 const LONG_SIDES = [1920, 2560, 3840, 5120];
@@ -20,14 +22,14 @@ async function copy(field: HTMLInputElement, what: string): Promise<void> {
 }
 
 function sizeOptions(): HTMLOptionElement[] {
-  const { camera, screen, style } = state;
+  const { camera, screen } = state;
   const widths = [
     Math.round(screen.width * screen.density),
     ...LONG_SIDES.map((side) => Math.round((side * screen.width) / Math.max(screen.width, screen.height))),
   ];
   const heightAt = (width: number) => Number(viewOf(camera, screen, width).height);
   const fits = (width: number) =>
-    width * heightAt(width) <= MOST_HTTP_SAMPLES && camera.zoom + Math.log2(width / screen.width) <= deepestZoom(style);
+    width * heightAt(width) <= MOST_HTTP_SAMPLES && camera.zoom + Math.log2(width / screen.width) <= LIMITS.maxZoom;
   // At the deepest zoom there is no more detail to be had than a pixel for each CSS pixel.
   const offered = [...new Set(fits(widths[0]) ? widths : [screen.width, ...widths])].filter(fits);
   return offered.map((width) => element('option', { value: `${width}` }, `${width} × ${heightAt(width)}`));
@@ -35,7 +37,7 @@ function sizeOptions(): HTMLOptionElement[] {
 
 async function saveImage(width: number, format: string): Promise<void> {
   const { camera, screen, style } = state;
-  const view = viewOf(camera, screen, width, style);
+  const view = viewOf(camera, screen, width, asShown(style));
   const most = Math.floor(Math.sqrt(MOST_HTTP_SAMPLES / (width * Number(view.height))));
   const samples = Math.min(most, Number(style.samples ?? 1));
   const drawing = new AbortController();

@@ -5,6 +5,7 @@ import { byId, element } from '../dom.js';
 import { STYLE_PARAMETERS } from '../limits.js';
 import { asSentence, notify, notifyFailure } from '../notice.js';
 import { tidyStyle } from '../scene.js';
+import { setOf } from '../set.js';
 import { state, update, watch } from '../state.js';
 
 /** A slider is moved faster than tiles can follow. */
@@ -77,7 +78,7 @@ export function runStylePanel(): void {
   });
   form.addEventListener('submit', (event) => event.preventDefault());
   byId('fit').addEventListener('click', () => fitColours().catch(notifyFailure));
-  byId('reset-style').addEventListener('click', () => update({ style: tidyStyle({ julia: state.style.julia }) }));
+  byId('reset-style').addEventListener('click', () => update({ style: setOf(state.style) }));
 
   watch(['style'], () => {
     const style = readParameters(STYLE_PARAMETERS, state.style);

@@ -13,7 +13,7 @@ function viewFor(lines: number): View {
   const { camera, screen, style } = state;
   const sides = [(16 * lines) / 9, lines];
   const [width, height] = screen.width >= screen.height ? sides : sides.reverse();
-  const zoom = clampZoom(camera.zoom + Math.log2(height / screen.height), style);
+  const zoom = clampZoom(camera.zoom + Math.log2(height / screen.height));
   return { camera: { ...camera, zoom }, style, screen: { width, height, density: 1 } };
 }
 

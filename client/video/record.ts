@@ -1,12 +1,15 @@
 // Records the dive to a view from ordinary tiles. Each level is stitched into one picture, so that a frame can be
 // cut from it between pixels, and dissolves into the next.
+
 import { ease, shareAt } from '../../src/plane/descent.js';
 import { type Camera, offsetOf, positionAt } from '../camera.js';
 import { offscreen } from '../dom.js';
+import { LIMITS } from '../limits.js';
 import { descent } from '../map/flight.js';
 import { DETAIL, type Picture, sketchOf, tilesOf } from '../map/pictures.js';
 import { Store } from '../map/store.js';
-import { deepestZoom, type View, wholeSet } from '../state.js';
+import { isMirrored } from '../set.js';
+import { type View, wholeSet } from '../state.js';
 
 export const FPS = 30;
 /** The next level has taken over after this share of a level, so none is enlarged by more. */
@@ -68,9 +71,10 @@ export async function recordDive({ view, seconds, signal, onProgress }: Recordin
       : 'a browser encodes video only on a page that comes over https';
     throw new Error(`${cause}. The command mandeltile video makes one from this view's link`);
   }
+  if (isMirrored(style)) context.setTransform(1, 0, 0, -1, 0, screen.height);
   const top = wholeSet(style, screen);
   const cameraAt = descent(top, target);
-  const lastLevel = Math.min(deepestZoom(style), Math.ceil(target.zoom));
+  const lastLevel = Math.min(LIMITS.maxZoom, Math.ceil(target.zoom));
   const store = new Store();
   const mosaics = new Map<number, Promise<Mosaic>>();
   let fetched: Promise<unknown> = Promise.resolve();

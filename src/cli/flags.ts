@@ -14,7 +14,7 @@ function variableOf(name: string): string {
 function optionOf(name: string, { description, schema }: Table[string]): Option {
   const choices = Array.isArray(schema.enum) ? ` One of ${schema.enum.join(', ')}.` : '';
   return new Option(
-    `${flagOf(name)} <value>`,
+    `${flagOf(name)} ${schema.type === 'boolean' ? '[true or false]' : '<value>'}`,
     `${description}${choices}${schema.default === undefined ? '' : ` Default: ${schema.default}.`}`,
   );
 }

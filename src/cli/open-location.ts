@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
 import { open } from 'node:fs/promises';
+import type { Command } from 'commander';
 import type { ByteSource } from '../input/formats/png-note.js';
-import { InputError } from '../input/input-error.js';
+import { InputError, quote } from '../input/input-error.js';
 import { isLink } from '../input/link.js';
-import { fitLocation, type Location } from '../input/location.js';
+import { type Entry, fitLocation, type Location, notesOnUnknown, problemOf } from '../input/location.js';
 import { type Given, readParameters } from '../input/parameter.js';
 import { readLocation, readLocationFile } from '../input/read-location.js';
 import { LARGEST_TEXT_FILE } from '../input/text-file.js';
@@ -13,16 +14,23 @@ import { causeOf } from '../render/files.js';
 import type { JobReader } from '../render/job.js';
 import { say } from './messages.js';
 
+export function addLocation(command: Command, description: string): void {
+  command
+    .argument('[location]', `a location file, a saved PNG or a link, ${description}; flags override it`)
+    .option('--entry <name or number>', 'Which of the entries in a file that has several.');
+}
+
 /** The parameters that draw a command's argument, if it has one, with the flags that were `given` laid over them. */
 export async function parametersOf(
   argument: string | undefined,
+  { entry }: Given,
   given: Given,
   medium: Medium,
   jobs: JobReader,
 ): Promise<Given> {
   if (argument === undefined) return given;
-  const location = await openLocation(argument, jobs.limits);
-  for (const note of location.notes) say(note);
+  const location = await openLocation(argument, entry?.toString(), jobs.limits);
+  for (const note of [...location.notes, ...notesOnUnknown(location, Object.keys(jobs.tables.image))]) say(note);
   const { width, height } = readParameters(jobs.tables.view, given);
   // A picture's own size is no size for a terminal or a video.
   const size = medium !== PICTURE && !width && !height ? medium : { width, height };
@@ -30,9 +38,9 @@ export async function parametersOf(
 }
 
 /** A file, or a link. Nothing is fetched; a link holds its view. */
-async function openLocation(argument: string, limits: Limits): Promise<Location> {
+async function openLocation(argument: string, entry: string | undefined, limits: Limits): Promise<Location> {
   if (argument.includes('=') || /^https?:/i.test(argument)) {
-    if (isLink(argument) && !existsSync(argument)) return readLocation(argument, limits);
+    if (isLink(argument) && !existsSync(argument)) return choose(readLocation(argument, limits), entry);
   }
   try {
     const file = await open(argument);
@@ -50,11 +58,27 @@ async function openLocation(argument: string, limits: Limits): Promise<Location>
           return buffer.subarray(0, bytesRead);
         },
       };
-      return await readLocationFile(source, limits);
+      return choose(await readLocationFile(source, limits), entry);
     } finally {
       await file.close();
     }
   } catch (error) {
     throw new InputError(undefined, `${argument}: ${causeOf(error)}`);
   }
+}
+
+function choose(entries: readonly Entry[], wanted: string | undefined): Location {
+  if (wanted === undefined && entries.length === 1) return entries[0].open();
+  const chosen =
+    entries.find(({ name }) => name.toLowerCase() === wanted?.toLowerCase()) ?? entries[Number(wanted) - 1];
+  if (chosen) return chosen.open();
+  if (entries.length > 1)
+    for (const [at, each] of entries.entries())
+      say([`${at + 1}. ${each.name}`, problemOf(each)].filter(Boolean).join(': '));
+  const cause =
+    wanted === undefined ? `this file holds ${entries.length} entries` : `there is no entry ${quote(wanted)}`;
+  throw new InputError(
+    'entry',
+    entries.length > 1 ? `${cause}: choose one of the above with --entry` : `${cause}: leave out --entry`,
+  );
 }

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Command } from 'commander';
-import { examinePoint, type PointOrder, type PointProgress, type PointReport } from '../fractal/analysis/point.js';
+import { examinePoint, type PointProgress } from '../fractal/analysis/point.js';
+import type { PointOrder, PointReport } from '../fractal/analysis/report.js';
 import type { OrbitKernel } from '../fractal/deep/segments.js';
 import { parseCoordinates } from '../input/coordinates.js';
 import { InputError } from '../input/input-error.js';

@@ -1,4 +1,5 @@
 import { SingleBar } from 'cli-progress';
+import { type AnyReference, shareOfBits } from '../fractal/any-reference.js';
 import type { Reference } from '../fractal/deep/reference.js';
 
 /** Work that is over sooner than this shows no bar. */
@@ -10,7 +11,7 @@ export interface ProgressBar {
   /** Takes the share of the work that is done. */
   work(share: number): void;
   /** Takes an orbit that is being computed, and the length at which it ends at the latest. */
-  orbit(reference: Reference, longest: number): void;
+  orbit(reference: Reference | AnyReference, longest: number): void;
 }
 
 /** Runs work with a bar on standard error, if that is a terminal. */
@@ -27,13 +28,13 @@ export async function withProgress<Result>(work: (bar: ProgressBar) => Promise<R
     }
     shown.bar.update(...values);
   }
-  // Nobody knows where an orbit will end, but it does once its derivative has used up its bits.
   let orbitShare = 0;
   try {
     return await work({
       work: (share) => show('{bar} {percentage}%, {eta_formatted} left', share),
-      orbit({ length, slopeExponent, bits }, longest) {
-        orbitShare = Math.min(1, Math.max(orbitShare, length / longest, slopeExponent / bits));
+      orbit(reference, longest) {
+        const { length } = reference;
+        orbitShare = Math.min(1, Math.max(orbitShare, length / longest, shareOfBits(reference)));
         show('{bar} orbit, {steps} steps', orbitShare, length);
       },
     });

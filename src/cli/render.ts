@@ -4,7 +4,7 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
 import { InputError, refusal } from '../input/input-error.js';
-import { type Given, optional, pickGiven, readParameter } from '../input/parameter.js';
+import { type Given, optional, pickGiven, readParameter, withHyphens } from '../input/parameter.js';
 import { LOCAL_LIMITS } from '../plane/limits.js';
 import { PICTURE } from '../plane/view.js';
 import { bandsOf, type Drawing, pixelsOf } from '../render/bands.js';
@@ -16,7 +16,8 @@ import { writeAtomically } from './atomic-file.js';
 import { addFlags } from './flags.js';
 import { withRenderer } from './local-renderer.js';
 import { addRendererSettings } from './local-settings.js';
-import { parametersOf } from './open-location.js';
+import { say } from './messages.js';
+import { addLocation, parametersOf } from './open-location.js';
 import { type ProgressBar, withProgress } from './progress.js';
 import { askForView, colourDepth, inHalfBlocks, terminalMedium } from './terminal.js';
 
@@ -28,13 +29,13 @@ export function renderCommand(program: Command): void {
   const command = program
     .command('render')
     .description('draw a view to a file, or in the terminal')
-    .argument('[location]', 'a .kfr or .toml file, a PNG that Mandeltile saved, or a link; flags override it')
     .option(
       '-o, --output <file>',
       `The file to write, as ${imageFormat.names.join(', ')} by its extension; - for standard output.`,
     )
     .option('-f, --force', 'Replace the file if it exists.')
     .option('-i, --interactive', 'Ask for the centre and the zoom.');
+  addLocation(command, 'from this or another program');
   addFlags(command, 'Options:', { format: formatFlag });
   addFlags(command, 'View and style:', parameterTables(LOCAL_LIMITS).image);
   addRendererSettings(command);
@@ -47,7 +48,7 @@ export function renderCommand(program: Command): void {
       const medium = !format || format === 'txt' ? terminalMedium(depth > 1, path === undefined) : PICTURE;
       const job = renderer.jobs.image(
         format ?? (depth > 1 ? 'ppm' : 'txt'),
-        await parametersOf(location, await givenIn(flags, renderer.jobs), medium, renderer.jobs),
+        await parametersOf(location, flags, await givenIn(flags, renderer.jobs), medium, renderer.jobs),
         medium,
       );
       const drawingWith = (bar: ProgressBar) => {
@@ -65,6 +66,9 @@ export function renderCommand(program: Command): void {
       else if (process.stdout.isTTY)
         await print(await withProgress((bar) => Readable.from(bandsOf(job, drawingWith(bar))).toArray()));
       else await withProgress((bar) => print(bandsOf(job, drawingWith(bar))));
+      const { misses, blank } = renderer.pieces.counts;
+      if (location && !flags.iterations && !job.rule.auto && blank === misses)
+        say(`nothing escapes within the location's own ${job.rule.iterations} iterations: try --iterations auto`);
     }),
   );
 }
@@ -82,7 +86,10 @@ function formatOf(flags: Flags, path: string | undefined): Format | undefined {
 }
 
 async function givenIn(flags: Flags, { tables }: JobReader): Promise<Given> {
-  return { ...pickGiven(tables.image, flags), ...(flags.interactive && (await askForView(tables.view.zoom))) };
+  return {
+    ...pickGiven(tables.image, withHyphens(tables.image, flags)),
+    ...(flags.interactive && (await askForView(tables.view.zoom))),
+  };
 }
 
 async function writeFile(job: Job, drawing: Drawing, path: string): Promise<void> {

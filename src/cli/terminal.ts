@@ -2,7 +2,8 @@ import { createInterface } from 'node:readline/promises';
 import { parseCoordinates } from '../input/coordinates.js';
 import { InputError } from '../input/input-error.js';
 import { type Parameter, readParameter } from '../input/parameter.js';
-import { type Medium, TEXT, WHOLE_SET } from '../plane/view.js';
+import { FORMULAS } from '../plane/formula.js';
+import { type Medium, TEXT } from '../plane/view.js';
 import { say } from './messages.js';
 
 /** Bits a colour, or 1 where standard output has no colours worth using. */
@@ -52,9 +53,8 @@ export async function askForView(zoom: Parameter<number | undefined>): Promise<R
       }
     }
   }
-  const centre = await ask(`Centre, such as -0.75+0.1i [${WHOLE_SET.re}]: `, (answer) =>
-    parseCoordinates(answer || WHOLE_SET.re),
-  );
+  const { re } = FORMULAS.mandelbrot.outline;
+  const centre = await ask(`Centre, such as -0.75+0.1i [${re}]: `, (answer) => parseCoordinates(answer || re));
   const level = await ask('Zoom, each step halving the view [fit the whole set]: ', (answer) =>
     readParameter('zoom', zoom, answer || undefined),
   );

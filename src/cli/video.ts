@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { tableParameters } from '../color/table-parameters.js';
 import { InputError } from '../input/input-error.js';
-import { type Given, optional, pickGiven, readParameter, withDefault } from '../input/parameter.js';
+import { type Given, optional, pickGiven, readParameter, withDefault, withHyphens } from '../input/parameter.js';
 import { LOCAL_LIMITS } from '../plane/limits.js';
 import { FILM } from '../plane/view.js';
 import { parameterTables } from '../render/job.js';
@@ -12,7 +12,7 @@ import { addFlags, addSettings, flagOf, readSettings, requireFlag } from './flag
 import { withRenderer } from './local-renderer.js';
 import { addRendererSettings } from './local-settings.js';
 import { say } from './messages.js';
-import { parametersOf } from './open-location.js';
+import { addLocation, parametersOf } from './open-location.js';
 import { withProgress } from './progress.js';
 
 type Flags = Given & { output?: string; force?: boolean };
@@ -36,12 +36,12 @@ export function videoCommand(parent: Command): void {
   const command = parent
     .command('video')
     .description('zoom from the whole set to a view; run it again to resume')
-    .argument('[location]', 'a location file, a saved PNG or a link, for the last frame; flags override it')
     .option(
       '-o, --output <file>',
       'The .mp4, .webm or .y4m to write, or frames such as out/%05d.png; - for Y4M on standard output.',
     )
     .option('-f, --force', 'Replace the file if it exists.');
+  addLocation(command, 'for the last frame');
   const [picture, timing] = [pictureParameters(), videoParameters(LOCAL_LIMITS.maxZoom)];
   addFlags(command, 'Options:', { format: formatFlag, ...timing });
   addFlags(command, 'The last frame (1920 x 1080 by default):', picture);
@@ -54,7 +54,13 @@ export function videoCommand(parent: Command): void {
       if (output === '-' && (process.stdout.isTTY || (format ?? 'y4m') !== 'y4m'))
         throw new InputError('output', '-o - writes Y4M, into a pipe; give any other video a file');
       for (const [name, parameter] of Object.entries(timing)) readParameter(flagOf(name), parameter, flags[name]);
-      const view = await parametersOf(location, pickGiven(picture, flags), FILM, renderer.jobs);
+      const view = await parametersOf(
+        location,
+        flags,
+        pickGiven(picture, withHyphens(picture, flags)),
+        FILM,
+        renderer.jobs,
+      );
       const video = readVideo({ ...view, ...pickGiven(timing, flags) }, renderer.jobs);
       const onStart = (frame: number) => frame > 0 && say(`going on from frame ${frame + 1} of ${video.frames}`);
       await withProgress((bar) => {

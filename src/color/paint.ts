@@ -9,7 +9,7 @@ import { isFlat, type Style } from './style.js';
 
 export interface Paint {
   readonly kind: 'paint';
-  readonly style: Omit<Style, 'v'>;
+  readonly style: Omit<Style, 'v' | 'formula' | 'power' | 'julia'>;
   readonly limit: number;
   /** 2 for a tile at `@2x`, whose filaments are as wide in the plane as those of the plain tile. */
   readonly scale: number;

@@ -1,4 +1,5 @@
 import {
+  exactNumber,
   type Given,
   type Kind,
   listOf,
@@ -9,6 +10,7 @@ import {
   wholeNumber,
   withDefault,
 } from '../input/parameter.js';
+import { FORMULA_NAMES, POWERS } from '../plane/formula.js';
 import { isClassic, palette } from './palettes.js';
 
 /** Raise this whenever the same URL would look different: CDNs and browsers keep `?v=` responses for good. */
@@ -68,7 +70,13 @@ export function styleParameters(maxIterations: number) {
       'Ink on the filaments, lighting from the side, or neither.',
     ),
     samples: withDefault(wholeNumber(1, 4), '1', 'Anti-aliasing: samples along each side of a pixel.'),
-    julia: optional(listOf(realNumber(-1000, 1000), ['re', 'im']), 'Draw the Julia set of this point instead.'),
+    formula: withDefault(
+      oneOf(FORMULA_NAMES),
+      'mandelbrot',
+      'What is iterated: z^p + c, or that with z conjugated, folded, or its real part folded.',
+    ),
+    power: withDefault(wholeNumber(POWERS.least, POWERS.most), '2', 'The p of the formula.'),
+    julia: optional(listOf(exactNumber, ['re', 'im']), 'Draw the Julia set of this point instead.'),
     ...versionParameter,
   };
 }

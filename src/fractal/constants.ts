@@ -122,3 +122,26 @@ export const PROBE_RADIUS = 3;
 export const NEWTON_STEPS = 12;
 /** A near pass by 0 may be the period if the product of all |2z| up to it is under this. */
 export const MOST_PRODUCT = 3;
+
+/** In the general kernel a sample's terms are δ or z, and its derivative for a move to the right. That for a move up is here. */
+export const SAMPLE_UPWARD = 3;
+/** The size of a point in a general orbit's table, and its fields; general/table.ts explains them. */
+export const POINT = 9;
+export const POINT_X = 0;
+export const POINT_EXPONENT = 2;
+export const POINT_FOLDS = 3;
+export const POINT_MARGIN = 7;
+/** The same for a jump, and the steps of the shortest. */
+export const LEAP = 12;
+export const LEAP_A = 0;
+export const LEAP_B = 5;
+export const LEAP_REACH = 10;
+export const LEAP_DRIVE_REACH = 11;
+export const LEAST_LEAP = 4;
+/** A jump's reach allows for samples up to 2 to this power of samples from the orbit. Those further off need more room. */
+export const LEAP_DISTANCE_LOG2 = 8;
+/** A sample finishes in doubles once the p-th power of its derivative has passed 2 to this power, so that no dip can hurt. */
+export const PLAIN_POWER_LOG2 = -36;
+/** A perturbed sample that comes back to within 2 to these powers of its derivative, or of its δ, has found a cycle. */
+export const CYCLE_LOG2 = -36;
+export const ROUNDING_LOG2 = -48;

@@ -32,3 +32,12 @@ export function createField(width: number, height: number, { slopes, grain }: Ru
   );
   return { width, height, counts: new Uint32Array(buffer, 0, samples).fill(0), fractions, slopesX, slopesY, paces };
 }
+
+/** Turns it upside down, in place. */
+export function mirrorField({ width, height, counts, fractions, slopesX, slopesY, paces }: Field): void {
+  for (const plane of [counts, fractions, slopesX, slopesY, paces]) {
+    plane.reverse();
+    for (let row = 0; row < height; row++) plane.subarray(row * width, (row + 1) * width).reverse();
+  }
+  for (let sample = 0; sample < slopesY.length; sample++) slopesY[sample] *= -1;
+}

@@ -1,6 +1,7 @@
 // From a grid and a rule to a field. The computation can stop, and go on, at any stage.
 
 import type { Grid } from '../plane/grid.js';
+import { type AnyReference, isProvenInside, limitWith } from './any-reference.js';
 import { budgetOf } from './auto-limit.js';
 import { fillFromCoarse, halveGrid, skipDecided } from './coarser.js';
 import { ORBIT_OF_ZERO } from './deep/orbit.js';
@@ -10,7 +11,6 @@ import { endRounds, type Rounds, runRounds, startRounds } from './rounds.js';
 import { isStandard, type Rule } from './rule.js';
 import { createSheet } from './sheet.js';
 import { giveBuffer } from './spare-buffers.js';
-import { limitWith, type ViewReference } from './view-reference.js';
 
 /** The longest side of a piece, in samples. It bounds the memory of one computation. */
 export const PIECE_SIDE = 256;
@@ -19,7 +19,7 @@ export interface Piece {
   readonly grid: Grid;
   readonly rule: Rule;
   /** Present exactly when the grid needs perturbation, and then complete for it. */
-  readonly reference?: ViewReference;
+  readonly reference?: AnyReference;
 }
 
 /** How far a piece has come. It starts as `{}`. */
@@ -39,7 +39,7 @@ export function computePiece(
   shouldPause: () => boolean,
 ): Field | 'paused' {
   const { grid, rule, reference } = piece;
-  if (reference?.insideLog2 !== undefined) return createField(grid.width, grid.height, rule);
+  if (reference && isProvenInside(reference)) return createField(grid.width, grid.height, rule);
   progress.levels ??= [startLevel(piece, [], kernel)];
   const { levels } = progress;
   for (;;) {
@@ -67,7 +67,7 @@ function startLevel({ grid, rule, reference }: Piece, finer: readonly Rounds[], 
   const own = finer.reduce(halveGrid, grid);
   const field = createField(own.width, own.height, rule);
   const sheet = createSheet(own, { ...rule, grain: rule.grain && rule.grain / 2 ** finer.length }, field, reference);
-  if (rule.shortcuts && isStandard(rule) && !reference) kernel.markBulbs(sheet);
+  if (rule.shortcuts && isStandard(rule) && !reference && !sheet.general) kernel.markBulbs(sheet);
   if (finer.length > 0) skipDecided(sheet, finer[finer.length - 1].sheet);
   const limit = reference ? limitWith(reference, grid, rule) : rule.iterations;
   const budget = LEVEL_SHARES[finer.length] * budgetOf(rule, grid.width * grid.height);

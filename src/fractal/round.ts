@@ -1,5 +1,5 @@
 // One round takes all that is undecided in a sheet to the same iteration: first the samples that earlier rounds left,
-// and then the blocks, which split and at last open into more samples.
+// and then the blocks, which split and at last open into more samples. The general kernel has no blocks.
 
 import { addWholeBlock, mostBlocks } from './blocks/split.js';
 import {
@@ -17,9 +17,11 @@ import {
   SAMPLE,
 } from './constants.js';
 import type { Orbit } from './deep/orbit.js';
+import { openSamples } from './general/open.js';
+import type { Track } from './general/table.js';
 import type { Kernel } from './kernel.js';
 import { freeOf, popRecords, pushRecords, type RecordList, takeList } from './records.js';
-import type { Sheet } from './sheet.js';
+import type { Chunk, Sheet } from './sheet.js';
 
 /** Plain data, so that a paused round can move to another thread. */
 export interface Round {
@@ -45,14 +47,15 @@ const BLOCKS_AT_ONCE = 256;
 
 export function firstRound(sheet: Sheet, until: number): Round {
   const [waiting, due, spentBlocks] = [0, 1, 2].map(() => takeList(mostBlocks(sheet), BLOCK));
-  addWholeBlock(sheet, due);
+  const samples = takeList(mostBlocks(sheet) * LEAST_SIDE ** 2, SAMPLE);
+  if (!sheet.general) addWholeBlock(sheet, due);
   return {
     until,
     spent: 0,
-    samples: takeList(mostBlocks(sheet) * LEAST_SIDE ** 2, SAMPLE),
+    samples,
     cursor: 0,
-    end: 0,
-    hasOpened: false,
+    end: sheet.general ? openSamples(sheet, samples) : 0,
+    hasOpened: sheet.general,
     waiting,
     due,
     spentBlocks,
@@ -71,13 +74,14 @@ export function nextRound(round: Round, sheet: Sheet, until: number, kernel: Ker
 export function runRound(
   round: Round,
   sheet: Sheet,
-  orbit: Orbit,
+  reference: Orbit | Track,
   kernel: Kernel,
   shouldPause: () => boolean,
 ): boolean {
   const fuel = FUEL[kernel.name === 'portable' ? 'portable' : 'native'];
+  const orbit = reference as Orbit;
   for (;;) {
-    if (round.cursor < round.end) advanceSamples(round, sheet, orbit, kernel, fuel);
+    if (round.cursor < round.end) advanceSamples(round, sheet, reference, kernel, fuel);
     else if (round.due.length > 0) advanceSomeBlocks(round, sheet, orbit, kernel, fuel);
     else if (round.spentBlocks.length > 0) {
       const blocks = popRecords(round.spentBlocks, (BLOCK * CHUNK) / LEAST_SIDE ** 2);
@@ -99,12 +103,23 @@ function cheapStretchOf({ columns, rows, unit, shortcuts }: Sheet, { table, last
   return shortcuts && isValid ? Math.min(HIGHEST_COUNT, CHEAP_PERIODS * table[ROW_STEPS]) : 0;
 }
 
-function advanceSamples(round: Round, sheet: Sheet, orbit: Orbit, kernel: Kernel, fuel: number): void {
+function advanceChunk(sheet: Sheet, chunk: Chunk, reference: Orbit | Track, kernel: Kernel): number {
+  if (sheet.general)
+    return (
+      (sheet.perturbed ? kernel.advanceTracked(sheet, chunk, reference as Track) : 0) +
+      kernel.advancePlain(sheet, chunk)
+    );
+  return (
+    (sheet.perturbed ? kernel.advancePerturbed(sheet, chunk, reference as Orbit) : 0) +
+    kernel.advanceDirect(sheet, chunk)
+  );
+}
+
+function advanceSamples(round: Round, sheet: Sheet, reference: Orbit | Track, kernel: Kernel, fuel: number): void {
   const end = Math.min(round.end, round.cursor + CHUNK * SAMPLE);
-  const until = Math.max(round.until, cheapStretchOf(sheet, orbit));
+  const until = Math.max(round.until, sheet.general ? 0 : cheapStretchOf(sheet, reference as Orbit));
   const chunk = { records: round.samples.records.subarray(round.cursor, end), until, fuel };
-  const spent =
-    (sheet.perturbed ? kernel.advancePerturbed(sheet, chunk, orbit) : 0) + kernel.advanceDirect(sheet, chunk);
+  const spent = advanceChunk(sheet, chunk, reference, kernel);
   round.spent += spent;
   if (spent >= fuel) return;
   round.samples.length += kernel.keepUndecided(sheet, chunk.records, SAMPLE, freeOf(round.samples));

@@ -4,6 +4,7 @@ import { areSpecks, isQuiet } from './auto-limit.js';
 import type { Census } from './census.js';
 import { INSIDE } from './constants.js';
 import type { Orbit } from './deep/orbit.js';
+import type { Track } from './general/table.js';
 import { type Prober, renewSearch, type Search, searchDiscs, startSearch } from './interior/discs.js';
 import { InteriorProbe } from './interior/probe.js';
 import type { Kernel } from './kernel.js';
@@ -64,7 +65,7 @@ export function startRounds(
 export function runRounds(
   rounds: Rounds,
   rule: Rule,
-  orbit: Orbit,
+  orbit: Orbit | Track,
   kernel: Kernel,
   shouldPause: () => boolean,
 ): boolean {
@@ -77,7 +78,8 @@ export function runRounds(
       rounds.stage = hasEnded ? plan(rounds, rule, kernel) : abandon(rounds);
       continue;
     }
-    if (!searchDiscs(search, sheet, proberOf(sheet, orbit, kernel), shouldPause)) return false;
+    if (!sheet.general && !searchDiscs(search, sheet, proberOf(sheet, orbit as Orbit, kernel), shouldPause))
+      return false;
     const isDone =
       rounds.stage === 'quiet probes' &&
       areSpecks(rule, sheet.counts.length, kernel.takeCensus(sheet, round.until, search.patches));

@@ -1,10 +1,12 @@
+import { type Choice, isQuadratic } from '../plane/formula.js';
+
 /** Everything besides its position that decides what is computed for a sample. */
-export interface Rule {
+export interface Rule extends Choice {
   /** The limit. Under `auto` it is the most that the samples can talk the computation into. */
   readonly iterations: number;
   readonly auto: boolean;
-  /** The c of a Julia set as `[re, im]`; the sample is then z_0. */
-  readonly julia?: readonly number[];
+  /** The c of a Julia set as `[re, im]`, where text keeps all digits; the sample is then z_0. */
+  readonly julia?: readonly (number | string)[];
   /** A sample escapes when this norm of z is above `radius`. */
   readonly norm: number;
   readonly radius: number;
@@ -23,9 +25,9 @@ export function hasStandardTest({ norm, radius }: Pick<Rule, 'norm' | 'radius'>)
   return norm === 2 && radius === 2;
 }
 
-/** Perturbation and the proofs of the interior are for the Mandelbrot set under the standard test. */
+/** The proofs of the interior, and the kernel's own perturbation, are for the Mandelbrot set under the standard test. */
 export function isStandard(rule: Rule): boolean {
-  return hasStandardTest(rule) && !rule.julia;
+  return hasStandardTest(rule) && !rule.julia && isQuadratic(rule);
 }
 
 export function isWithin({ norm, radius }: Pick<Rule, 'norm' | 'radius'>, x: number, y: number): boolean {

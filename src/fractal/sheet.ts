@@ -1,13 +1,20 @@
 import { fixedLog2, fixedToNumber, rescale } from '../plane/fixed.js';
-import { finerStep, type Grid, zoomOf } from '../plane/grid.js';
+import { type Folds, formulaOf, isQuadratic } from '../plane/formula.js';
+import { centreOf, finerStep, type Grid, pixelLog2, warped, zoomOf } from '../plane/grid.js';
 import { LAST_DIRECT_ZOOM } from '../plane/limits.js';
 import type { Position } from '../plane/position.js';
+import { IDENTITY, reachOf } from '../plane/warp.js';
 import type { Field } from './field.js';
-import { hasStandardTest, isStandard, type Rule } from './rule.js';
+import { hasStandardTest, type Rule } from './rule.js';
 
 /** A grid and a rule as the kernels take them, with the field that they fill. */
-export interface Sheet extends Field {
-  /** Each sample's c, rounded to doubles. */
+export interface Sheet extends Field, Folds {
+  /** Whether it is for the general kernel, which alone knows the formula and `moves`. */
+  readonly general: boolean;
+  readonly power: number;
+  /** The move of c for one sample to the right, and for one up, in units. In a turned view each has two parts. */
+  readonly moves: Float64Array;
+  /** Each sample's c, rounded to doubles: along the first row, and down the first column. */
   readonly res: Float64Array;
   readonly ims: Float64Array;
   /** Its δc, in units of 2^unit. Without a reference the unit is 0, and these are `res` and `ims`. */
@@ -42,8 +49,25 @@ export interface Chunk {
   readonly fuel: number;
 }
 
+/** A Julia set has no δc to keep its samples apart, and doubles can lose a difference of 2 to this power. */
+const LEAST_DIRECT_GAP_LOG2 = -50;
+
 export function needsPerturbation(grid: Grid, rule: Rule): boolean {
-  return isStandard(rule) && zoomOf(grid) > LAST_DIRECT_ZOOM + 1e-9;
+  if (!hasStandardTest(rule)) return false;
+  const zoom = zoomOf(grid) + Math.log2(reachOf(grid.warp?.matrix ?? IDENTITY));
+  if (zoom > LAST_DIRECT_ZOOM + 1e-9) return true;
+  if (!rule.julia) return false;
+  // Near 0, a step raises the distance between samples to its power. For z² + c only a view of 0 itself gets so near.
+  const { re, im, bits } = warped(grid, centreOf(grid));
+  const away =
+    Math.hypot(fixedToNumber(re, bits), fixedToNumber(im, bits)) - 2 ** pixelLog2(zoom) * (grid.width + grid.height);
+  const nearestLog2 = Math.max(pixelLog2(zoom), isQuadratic(rule) ? Math.log2(Math.max(0, away)) : pixelLog2(zoom));
+  return pixelLog2(zoom) + (formulaOf(rule).power - 1) * nearestLog2 < LEAST_DIRECT_GAP_LOG2;
+}
+
+/** z² + c has a kernel of its own, for upright grids of the Mandelbrot set, and of Julia sets in doubles. */
+export function isGeneral(grid: Grid, rule: Rule): boolean {
+  return !isQuadratic(rule) || grid.warp !== undefined || (rule.julia !== undefined && needsPerturbation(grid, rule));
 }
 
 /** A share of the pitch that is too small to matter, and too large to be rounding. */
@@ -67,14 +91,17 @@ function spaced(first: number, step: number, length: number): Float64Array {
   return positions;
 }
 
-/** The samples' offsets from a point, and the pitch, in units of 2^unit. */
-export function offsetsOf(grid: Grid, re = 0n, im = 0n, unit = 0): [Float64Array, Float64Array, number] {
+/** The samples' offsets from a point, the pitch and the moves, in units of 2^unit. */
+export function offsetsOf(grid: Grid, re = 0n, im = 0n, unit = 0): [Float64Array, Float64Array, number, Float64Array] {
   const inUnits = (value: bigint) => fixedToNumber(value, grid.bits + unit);
   const [stepRe, stepIm] = [inUnits(grid.stepRe), inUnits(grid.stepIm)];
+  const [a, b, c, d] = grid.warp?.matrix ?? IDENTITY;
+  const first = warped(grid, { re: grid.left + grid.stepRe / 2n, im: grid.top - grid.stepIm / 2n, bits: grid.bits });
   return [
-    spaced(inUnits(grid.left + grid.stepRe / 2n - re), stepRe, grid.width),
-    spaced(inUnits(grid.top - grid.stepIm / 2n - im), -stepIm, grid.height),
+    spaced(inUnits(first.re - re), a * stepRe, grid.width),
+    spaced(inUnits(first.im - im), -d * stepIm, grid.height),
     Math.min(stepRe, stepIm),
+    Float64Array.of(a * stepRe, c * stepRe, b * stepIm, d * stepIm),
   ];
 }
 
@@ -82,12 +109,16 @@ export function offsetsOf(grid: Grid, re = 0n, im = 0n, unit = 0): [Float64Array
 export function createSheet(grid: Grid, rule: Rule, field: Field, origin?: Position): Sheet {
   const plain = offsetsOf(grid);
   const unit = origin ? Math.floor(fixedLog2(finerStep(grid), grid.bits)) : 0;
-  const [columns, rows, pitch] = origin
+  const [columns, rows, pitch, moves] = origin
     ? offsetsOf(grid, rescale(origin.re, origin.bits, grid.bits), rescale(origin.im, origin.bits, grid.bits), unit)
     : plain;
-  const [juliaRe, juliaIm] = rule.julia ?? [0, 0];
+  const [juliaRe, juliaIm] = rule.julia?.map(Number) ?? [0, 0];
+  const { power, foldsInput, conjugates, foldsReal } = formulaOf(rule);
   // Near a Julia set's critical point distances are squared, so the pitch says nothing about what is near.
-  const cycleTolerance = Math.max(Number.EPSILON, isStandard(rule) ? plain[2] * 2 ** -20 : 0);
+  const cycleTolerance = Math.max(
+    Number.EPSILON,
+    hasStandardTest(rule) && !rule.julia && !grid.warp ? plain[2] * 2 ** -20 : 0,
+  );
   const { width, height, counts, fractions, slopesX, slopesY, paces } = field;
   // Spreading the field would give every sheet a hidden class of its own, and slow down all code that reads one.
   return {
@@ -98,6 +129,12 @@ export function createSheet(grid: Grid, rule: Rule, field: Field, origin?: Posit
     slopesX,
     slopesY,
     paces,
+    general: isGeneral(grid, rule),
+    power,
+    foldsInput,
+    conjugates,
+    foldsReal,
+    moves,
     res: plain[0],
     ims: plain[1],
     columns,

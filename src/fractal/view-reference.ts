@@ -1,21 +1,13 @@
-// The reference of a view: how far its orbit has to go, and which other views it then serves.
+// The reference of a view of z² + c: how far its orbit has to go, and which other views it then serves.
 
 import { fixedLog2, magnitude, rescale } from '../plane/fixed.js';
 import { centreOf, finerStep, type Grid } from '../plane/grid.js';
 import type { Position } from '../plane/position.js';
 import { ROW, ROW_FINE } from './constants.js';
 import { closeJumps } from './deep/jumps.js';
-import {
-  growReference,
-  longestAutoOrbit,
-  newtonStepLog2,
-  type Reference,
-  startReference,
-  stepsPerStretch,
-} from './deep/reference.js';
+import { growReference, newtonStepLog2, type Reference, startReference, stepsPerStretch } from './deep/reference.js';
 import type { OrbitKernel } from './deep/segments.js';
 import { probeOwnPoint } from './interior/probe.js';
-import type { Rule } from './rule.js';
 
 export interface ViewReference extends Reference {
   /** It ends at the first nucleus that Newton's step puts within 2 to this power of its point. */
@@ -46,12 +38,7 @@ function pitchLog2Of(grid: Grid): number {
 
 export function startViewReference(grid: Grid, mostBytes?: number): ViewReference {
   const nearLog2 = Math.max(pitchLog2Of(grid) + NEAR_BITS, farthestLog2(grid, centreOf(grid)));
-  return restartViewReference({ ...centreOf(grid), nearLog2, mostBytes });
-}
-
-export function restartViewReference(from: Position & { nearLog2: number; mostBytes?: number }): ViewReference {
-  const { nearLog2, mostBytes } = from;
-  return Object.assign(startReference(from, mostBytes), { nearLog2, nextProbe: 1024, insideLog2: undefined });
+  return Object.assign(startReference(centreOf(grid), mostBytes), { nearLog2, nextProbe: 1024, insideLog2: undefined });
 }
 
 /** log2 of a bound on the distance from a point to any sample of a grid. */
@@ -62,7 +49,7 @@ function farthestLog2(grid: Grid, point: Position): number {
   return fixedLog2(away('re') + away('im') + halves, grid.bits);
 }
 
-export function serves(reference: ViewReference, grid: Grid): boolean {
+export function servesView(reference: ViewReference, grid: Grid): boolean {
   if (reference.bits < grid.bits - HEADROOM_BITS || reference.bits > 2 * grid.bits) return false;
   const distanceLog2 = farthestLog2(grid, reference);
   if (reference.insideLog2 !== undefined) return distanceLog2 <= reference.insideLog2;
@@ -75,28 +62,17 @@ export function serves(reference: ViewReference, grid: Grid): boolean {
   return Math.max(distanceLog2, nucleusLog2) <= reachLog2;
 }
 
-/** The length that an orbit which does not end needs for a grid. */
-export function lengthFor(grid: Grid, rule: Rule): number {
-  return rule.auto ? Math.min(rule.iterations, longestAutoOrbit(grid.bits)) : rule.iterations;
-}
-
-/** How far the samples go. On an orbit that has ended, they can go on for ever. */
-export function limitWith(reference: Reference, grid: Grid, rule: Rule): number {
-  const length = lengthFor(grid, rule);
-  return reference.end !== 'open' && reference.length <= length ? rule.iterations : length;
-}
-
 function isLongEnough({ end, insideLog2, length, table, last }: ViewReference, needed: number): boolean {
   // On the brink, samples that have escaped within the limit still need the orbit for their smooth count.
   return end !== 'open' || insideLog2 !== undefined || (length >= needed && table[last * ROW + ROW_FINE] <= 0);
 }
 
-export function isComplete(reference: ViewReference, length: number): boolean {
+export function isViewComplete(reference: ViewReference, length: number): boolean {
   return reference.open.length === 0 && isLongEnough(reference, length);
 }
 
-/** Works towards `isComplete`, until it is asked to pause. */
-export function completeReference(
+/** Works towards `isViewComplete`, until it is asked to pause. */
+export function completeViewReference(
   reference: ViewReference,
   length: number,
   kernel: OrbitKernel,

@@ -1,7 +1,7 @@
 import { fixedLog2 } from '../plane/fixed.js';
 import { centreOf, zoomOfPixel } from '../plane/grid.js';
 import type { Medium } from '../plane/view.js';
-import { InputError } from './input-error.js';
+import { InputError, quote } from './input-error.js';
 import { formatPosition } from './link.js';
 import { readParameters } from './parameter.js';
 import { sizeOf, type View, viewGrid, viewParameters } from './view.js';
@@ -14,6 +14,30 @@ export interface Location {
   readonly heightLog2?: number;
   /** What the user should know about how it was read. */
   readonly notes: readonly string[];
+}
+
+/** One of the locations in a file. Most files hold one, without a name. */
+export interface Entry {
+  readonly name: string;
+  /** Throws if it cannot be drawn. */
+  open(): Location;
+}
+
+/** Why an entry cannot be drawn, if so. */
+export function problemOf(entry: Entry): string | undefined {
+  try {
+    entry.open();
+    return undefined;
+  } catch (error) {
+    if (error instanceof InputError) return error.message;
+    throw error;
+  }
+}
+
+/** A link from elsewhere may say things that mean nothing here. */
+export function notesOnUnknown({ parameters }: Location, known: readonly string[]): string[] {
+  const unknown = Object.keys(parameters).filter((name) => !known.includes(name));
+  return unknown.length > 0 ? [`ignored, as no parameter of Mandeltile: ${quote(unknown.join(', '))}`] : [];
 }
 
 /**

@@ -1,4 +1,4 @@
-import { type Decimal, decimalLog2, LONGEST_DECIMAL, parseDecimal } from '../plane/decimal.js';
+import { type Decimal, decimalLog2, formatDecimal, LONGEST_DECIMAL, parseDecimal } from '../plane/decimal.js';
 import { InputError, refusal } from './input-error.js';
 
 /** One parameter, declared once for query strings, links, flags and the API description. */
@@ -50,6 +50,15 @@ export function readParameter<Value>(name: string, parameter: Parameter<Value>, 
   return value;
 }
 
+/** Flags and options spell `stretch-angle` as `stretchAngle`. */
+export function withHyphens(table: Table, given: Given): Given {
+  const inCamelCase = (name: string) => name.replace(/-(.)/g, (_all, letter) => letter.toUpperCase());
+  return {
+    ...given,
+    ...Object.fromEntries(Object.keys(table).map((name) => [name, given[name] ?? given[inCamelCase(name)]])),
+  };
+}
+
 /** The text of those of a table's parameters that were given, in the table's order. */
 export function pickGiven(table: Table, given: Given): Record<string, string> {
   const names = Object.keys(table).filter((name) => given[name] !== undefined);
@@ -84,6 +93,12 @@ export function oneOf<const Name extends string>(names: readonly Name[]): Kind<N
   };
 }
 
+export const yesOrNo: Kind<boolean> = {
+  accepts: 'true or false',
+  schema: { type: 'boolean' },
+  parse: (text) => (/^(true|yes|1|)$/i.test(text) ? true : /^(false|no|0)$/i.test(text) ? false : undefined),
+};
+
 /** Positions are bounded so that their squares fit the integer part of a reference orbit. */
 const FARTHEST = 1000;
 
@@ -93,6 +108,15 @@ export const coordinate: Kind<Decimal> = {
   parse(text) {
     const decimal = parseDecimal(text);
     return decimal && decimalLog2(decimal) <= Math.log2(FARTHEST) + 1e-12 ? decimal : undefined;
+  },
+};
+
+/** A coordinate with all its digits, in the one spelling that equal ones share. */
+export const exactNumber: Kind<string> = {
+  ...coordinate,
+  parse(text) {
+    const decimal = coordinate.parse(text);
+    return decimal && decimal.exponent >= -LONGEST_DECIMAL ? formatDecimal(decimal) : undefined;
   },
 };
 

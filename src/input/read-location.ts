@@ -1,27 +1,76 @@
+// The kind of a file follows from its content, whatever its name.
 import type { Limits } from '../plane/limits.js';
+import { isDeepDrill, readDeepDrill } from './formats/deep-drill.js';
+import { noPlace } from './formats/foreign.js';
+import { isFractint, readFractint } from './formats/fractint.js';
 import { isFraktaler, readFraktaler } from './formats/fraktaler.js';
 import { isKallesFraktaler, readKallesFraktaler } from './formats/kalles-fraktaler.js';
-import { type ByteSource, isPng, readViewNote } from './formats/png-note.js';
+import { isMandelbrotSite, readMandelbrotSite } from './formats/mandelbrot-site.js';
+import { type ByteSource, isPng, NOTE_KEYWORD, readPngText, readViewNote } from './formats/png-note.js';
 import { isRustFractal, readRustFractal } from './formats/rust-fractal.js';
-import { parseToml } from './formats/toml.js';
+import { isToml, parseToml } from './formats/toml.js';
+import { isXaos, readXaos } from './formats/xaos.js';
 import { InputError } from './input-error.js';
 import { isLink, readLink } from './link.js';
-import type { Location } from './location.js';
-import { decodeText, LARGEST_TEXT_FILE } from './text-file.js';
-/** A file's kind follows from its content, whatever its name. */
-export async function readLocationFile(file: ByteSource, limits: Limits): Promise<Location> {
-  if (isPng(await file.read(0, 8))) return { parameters: await readViewNote(file), notes: [] };
+import type { Entry, Location } from './location.js';
+import { decodeText, LARGEST_TEXT_FILE, tidyText } from './text-file.js';
+
+type Reader = (text: string, limits: Limits) => Entry[];
+
+const alone = (location: Location): Entry[] => [{ name: '', open: () => location }];
+
+/** In the order in which they are tried. */
+const FORMATS: readonly (readonly [recognises: (text: string) => boolean, read: Reader])[] = [
+  [isLink, (text, limits) => alone(readAnyLink(text, limits))],
+  [isKallesFraktaler, (text, { maxIterations }) => alone(readKallesFraktaler(text, maxIterations))],
+  [isXaos, (text, { maxIterations }) => alone(readXaos(text, maxIterations))],
+  [isFractint, (text, { maxIterations }) => readFractint(text, maxIterations)],
+  [isDeepDrill, (text, { maxIterations }) => alone(readDeepDrill(text, maxIterations))],
+  [isToml, (text, { maxIterations }) => alone(readToml(text, maxIterations))],
+];
+
+export function isLocation(text: string): boolean {
+  return FORMATS.some(([recognises]) => recognises(text));
+}
+
+export async function readLocationFile(file: ByteSource, limits: Limits): Promise<Entry[]> {
+  if (isPng(await file.read(0, 8))) return readPng(file, limits);
   if (file.size > LARGEST_TEXT_FILE)
     throw new InputError(undefined, 'this file is over 1 MB, too large for a location');
   return readLocation(decodeText(await file.read(0, file.size)), limits);
 }
 
-export function readLocation(text: string, { maxZoom, maxIterations }: Limits): Location {
+export function readLocation(text: string, limits: Limits): Entry[] {
   if (text === '') throw new InputError(undefined, 'this file is empty');
-  if (isLink(text)) return { parameters: readLink(text, maxZoom), notes: [] };
-  if (isKallesFraktaler(text)) return readKallesFraktaler(text, maxIterations);
-  const entries = parseToml(text);
-  if (isRustFractal(entries)) return readRustFractal(entries, maxIterations);
-  if (isFraktaler(entries)) return readFraktaler(entries, maxIterations);
-  throw new InputError(undefined, 'this file holds no location: expected Re and Im, location.real, or real and imag');
+  const [, read] = FORMATS.find(([recognises]) => recognises(text)) ?? [];
+  if (read) return read(text, limits);
+  if (/^\[\w+\]\n+[\w.]+ ?=/m.test(text)) throw noPlace('settings');
+  throw new InputError(
+    undefined,
+    'this file is of an unknown format: Mandeltile reads its own PNGs and links, and the locations of Kalles Fraktaler, Fraktaler 3, rust-fractal, DeepDrill, Fractint, XaoS and Mandelbrot.site',
+  );
+}
+
+/** Fraktaler 3 and Kalles Fraktaler put their location file into a picture's comment. */
+async function readPng(file: ByteSource, limits: Limits): Promise<Entry[]> {
+  const note = await readPngText(file, NOTE_KEYWORD);
+  if (note !== undefined) return alone({ parameters: readViewNote(note), notes: [] });
+  const comment = tidyText((await readPngText(file, 'Comment')) ?? '');
+  if (isLocation(comment) && !isLink(comment)) return readLocation(comment, limits);
+  throw new InputError(
+    undefined,
+    'this PNG carries no view: those from Mandeltile, Fraktaler 3 and Kalles Fraktaler do',
+  );
+}
+
+function readAnyLink(text: string, { maxZoom, maxIterations }: Limits): Location {
+  const parameters = readLink(text, maxZoom);
+  return isMandelbrotSite(parameters) ? readMandelbrotSite(parameters, maxIterations) : { parameters, notes: [] };
+}
+
+function readToml(text: string, maxIterations: number): Location {
+  const settings = parseToml(text);
+  if (isRustFractal(settings)) return readRustFractal(settings, maxIterations);
+  if (isFraktaler(settings)) return readFraktaler(settings, maxIterations);
+  throw noPlace('settings');
 }

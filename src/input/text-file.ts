@@ -22,12 +22,19 @@ export function plainCharacters(text: string): string {
     .replace(/[\u00ad\u200b-\u200f\u2060\ufeff]/g, '');
 }
 
-/** A text file however it was saved, with plain line ends and no spaces around its lines. */
+/** A text file however it was saved. */
 export function decodeText(bytes: Uint8Array): string {
-  const text = plainCharacters(decodeUnicode(bytes));
+  const text = decodeUnicode(bytes);
   if (text.includes('\0')) throw new InputError(undefined, 'this file is neither a PNG nor text in UTF-8 or UTF-16');
+  return tidyText(text);
+}
+
+/** With plain characters and line ends, and no spaces around its lines. */
+export function tidyText(text: string): string {
   // MS-DOS ended a file with Ctrl-Z.
-  const lines = text.replaceAll('\x1a', '').split(/\r{0,2}\n|\r/);
+  const lines = plainCharacters(text)
+    .replaceAll('\x1a', '')
+    .split(/\r{0,2}\n|\r/);
   return lines
     .map((line) => line.trim())
     .join('\n')

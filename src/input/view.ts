@@ -1,14 +1,27 @@
 import { type Decimal, decimalLog2, decimalToFixed } from '../plane/decimal.js';
 import { fixedLog2, scaledToFixed } from '../plane/fixed.js';
-import { bitsAt, type Grid, pixelLog2, zoomOf, zoomOfPixel } from '../plane/grid.js';
-import { type Box, type Medium, PICTURE, WHOLE_SET, wholeSetZoom } from '../plane/view.js';
+import { type Choice, outlineOf } from '../plane/formula.js';
+import { bitsAt, centreOf, type Grid, pixelLog2, zoomOf, zoomOfPixel } from '../plane/grid.js';
+import { type Box, type Medium, PICTURE, wholeSetZoom } from '../plane/view.js';
+import { IDENTITY, isSameMatrix, matrixOf, type Transform } from '../plane/warp.js';
 import { InputError } from './input-error.js';
-import { coordinate, listOf, optional, realNumber, type Values, wholeNumber } from './parameter.js';
+import {
+  coordinate,
+  listOf,
+  optional,
+  realNumber,
+  type Values,
+  wholeNumber,
+  withDefault,
+  yesOrNo,
+} from './parameter.js';
 
 export const LONGEST_SIDE = 65_535;
 const LEAST_ZOOM = -16;
 /** The kernels measure a view in its finer step, and the other has to fit a double beside it. */
 const MOST_STRETCH = 1_000_000n;
+/** A stretch acts twice, along and across, and an offset in doubles has to keep both. */
+export const MOST_WARP = 1e6;
 
 export function viewParameters(maxZoom: number) {
   return {
@@ -28,7 +41,26 @@ export function viewParameters(maxZoom: number) {
 
 export type View = Values<ReturnType<typeof viewParameters>>;
 
-export function viewGrid(view: View, maxZoom: number, medium: Medium = PICTURE): Grid {
+const degrees = realNumber(-36_000, 36_000);
+
+/** For images and videos; plane/warp.ts has their meaning. */
+export const transformParameters = {
+  rotate: withDefault(degrees, '0', 'Degrees by which the view turns anticlockwise, and so the picture clockwise.'),
+  stretch: withDefault(
+    realNumber(1 / MOST_WARP, MOST_WARP),
+    '1',
+    'The view takes in this many times more of the plane along stretch-angle, and as many times less across.',
+  ),
+  'stretch-angle': withDefault(degrees, '0', 'The direction of the stretch, in degrees from the horizontal.'),
+  reflect: withDefault(yesOrNo, 'false', 'Mirror the picture top to bottom, so that the imaginary axis points down.'),
+};
+
+export function transformed(grid: Grid, transform: Transform): Grid {
+  const matrix = matrixOf(transform);
+  return isSameMatrix(matrix, IDENTITY) ? grid : { ...grid, warp: { matrix, pivot: centreOf(grid) } };
+}
+
+export function viewGrid(view: View & Choice, maxZoom: number, medium: Medium = PICTURE): Grid {
   const ways = [
     (['re', 'im', 'zoom'] as const).find((name) => view[name] !== undefined),
     view.bbox && 'bbox',
@@ -55,17 +87,18 @@ export function sizeOf(view: Pick<View, 'width' | 'height'>, medium: Medium, sha
   throw new InputError(name, `${name} would be over ${LONGEST_SIDE} pixels at this shape: give both width and height`);
 }
 
-function centredGrid(view: View, medium: Medium): Grid {
+function centredGrid(view: View & Choice, medium: Medium): Grid {
   if ((view.re === undefined) !== (view.im === undefined)) {
     const missing = view.re ? 'im' : 're';
     throw new InputError(missing, `${missing} is missing: a centre needs both re and im`);
   }
   const { width, height } = sizeOf(view, medium);
-  const zoom = view.zoom ?? wholeSetZoom(width, height * medium.cellShape);
+  const outline = outlineOf(view);
+  const zoom = view.zoom ?? wholeSetZoom(width, height * medium.cellShape, outline);
   const bits = bitsAt(zoom);
   const stepRe = scaledToFixed(1, pixelLog2(zoom), bits);
   const stepIm = stepRe * BigInt(medium.cellShape);
-  const [re, im] = [view.re ?? coordinate.parse(WHOLE_SET.re), view.im].map((part) =>
+  const [re, im] = [view.re ?? coordinate.parse(outline.re), view.im ?? coordinate.parse(outline.im)].map((part) =>
     part ? decimalToFixed(part, bits) : 0n,
   );
   const [left, top] = [re - (stepRe * BigInt(width)) / 2n, im + (stepIm * BigInt(height)) / 2n];

@@ -114,6 +114,28 @@ static Sheet readSheet(Reader *r, napi_value object) {
   return s;
 }
 
+static Sheet readGeneralSheet(Reader *r, napi_value object) {
+  Sheet s = readSheet(r, object);
+  s.moves = readArray(r, object, "moves", napi_float64_array, 4), s.power = (int)readNumber(r, object, "power", 2, 8);
+  s.foldsInput = readFlag(r, object, "foldsInput"), s.conjugates = readFlag(r, object, "conjugates");
+  s.foldsReal = readFlag(r, object, "foldsReal");
+  return s;
+}
+
+static Cycle readCycle(Reader *r, napi_value track, const char *name, int end) {
+  napi_value object = property(r, track, name);
+  return (Cycle){(int)readNumber(r, object, "start", -1, end > 0 ? end - 1 : -1), readReal(r, object, "trapLog2")};
+}
+
+static Track readTrack(Reader *r, napi_value object) {
+  Track t = {.last = (int)readNumber(r, object, "last", 1, MOST_ROWS)};
+  t.firstLast = (int)readNumber(r, object, "firstLast", -1, t.last),
+  t.zero = (int)readNumber(r, object, "zero", 0, t.last - 1);
+  t.firstCycle = readCycle(r, object, "firstCycle", t.firstLast), t.cycle = readCycle(r, object, "cycle", t.last);
+  t.table = readArray(r, object, "table", napi_float64_array, (size_t)(t.last / 2 + 1) * PAIR);
+  return t;
+}
+
 /* Up to CHUNK records of `size` numbers. */
 static double *recordsIn(Reader *r, napi_value value, int size, int *count) {
   size_t length = 0;

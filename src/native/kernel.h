@@ -18,6 +18,10 @@ typedef struct {
   double unit, pitch, grain, blockTolerance, cycleTolerance;
   bool perturbed, slopes, shortcuts, julia, careful;
   double juliaRe, juliaIm, norm, radius;
+  /* For the general kernel alone. */
+  const double *moves;
+  int power;
+  bool foldsInput, conjugates, foldsReal;
 } Sheet;
 
 /* The sample that a record names, whatever it holds. */
@@ -31,6 +35,19 @@ typedef struct {
   int rows, last, crossing;
   double cx, cy;
 } Orbit;
+
+typedef struct {
+  int start;
+  double trapLog2;
+} Cycle;
+
+typedef struct {
+  const double *table;
+  int last, firstLast, zero;
+  Cycle firstCycle, cycle;
+} Track;
+
+enum { PAIR = 2 * POINT + LEAP };
 
 typedef struct {
   double *records;
@@ -102,6 +119,8 @@ typedef struct {
   int (*openBlocks)(const Sheet *, const double *blocks, int count, const Orbit *, double *out);
   double (*advancePerturbed)(const Sheet *, const Chunk *, const Orbit *);
   double (*advanceDirect)(const Sheet *, const Chunk *);
+  double (*advanceTracked)(const Sheet *, const Chunk *, const Track *);
+  double (*advancePlain)(const Sheet *, const Chunk *);
   Census (*takeCensus)(const Sheet *, double until, int32_t *listed);
   double (*probeDirect)(double *probes, int count, double horizon);
   void (*colourSmooth)(const Field *, const Recipe *, int32_t *out);

@@ -10,6 +10,8 @@ import { takeCensus } from '../fractal/census.js';
 import { advancePerturbed } from '../fractal/deep/perturbed.js';
 import { extendOrbit } from '../fractal/deep/segments.js';
 import { advanceDirect, markBulbs } from '../fractal/direct/direct.js';
+import { advancePlain } from '../fractal/general/plain.js';
+import { advanceTracked } from '../fractal/general/tracked.js';
 import { probeDirect } from '../fractal/interior/probe.js';
 import type { Kernel } from '../fractal/kernel.js';
 import { InputError } from '../input/input-error.js';
@@ -30,6 +32,8 @@ export const portableKernel: Loops = {
   openBlocks,
   advancePerturbed,
   advanceDirect,
+  advanceTracked,
+  advancePlain,
   takeCensus,
   probeDirect,
   extendOrbit,

@@ -9,6 +9,7 @@
 #include "segments.h"
 #include "split.h"
 #include "structure.h"
+#include "tracked.h"
 
 #define QUOTE(name) #name
 #define NAME_OF(isa) QUOTE(isa)
@@ -16,6 +17,7 @@
 #define LOOPS_OF(isa) JOIN(isa)
 
 const Loops LOOPS_OF(ISA) = {
-    NAME_OF(ISA),  markBulbs,  advanceBlocks, splitBlocks,  keepUndecided,   openBlocks, advancePerturbed,
-    advanceDirect, takeCensus, probeDirect,   colourSmooth, colourStructure, resample,   extendOrbit,
+    NAME_OF(ISA),     markBulbs,       advanceBlocks,  splitBlocks,  keepUndecided, openBlocks,
+    advancePerturbed, advanceDirect,   advanceTracked, advancePlain, takeCensus,    probeDirect,
+    colourSmooth,     colourStructure, resample,       extendOrbit,
 };

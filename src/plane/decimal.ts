@@ -44,3 +44,14 @@ export function formatFixed(value: bigint, bits: number, places: number): string
   const sign = value < 0n && rounded > 0n ? '-' : '';
   return `${sign}${digits.slice(0, point)}${end > point ? '.' : ''}${digits.slice(point, end)}`;
 }
+
+/** As JavaScript writes a number, but with any count of digits. */
+export function formatDecimal({ digits, exponent }: Decimal): string {
+  const all = `${magnitude(digits)}`;
+  let end = all.length;
+  while (end > 1 && all[end - 1] === '0') end--;
+  const [sign, figures, point] = [digits < 0n ? '-' : '', all.slice(0, end), all.length + exponent];
+  if (point < -5) return `${sign}${figures[0]}${end > 1 ? '.' : ''}${figures.slice(1)}e${point - 1}`;
+  if (point <= 0) return `${sign}0.${'0'.repeat(-point)}${figures}`;
+  return `${sign}${figures.slice(0, point).padEnd(point, '0')}${end > point ? '.' : ''}${figures.slice(point)}`;
+}

@@ -1,5 +1,6 @@
-import { fixedLog2 } from './fixed.js';
+import { fixedLog2, numberToFixed, rescale } from './fixed.js';
 import type { Position } from './position.js';
+import { isSameMatrix, MIRROR, type Warp } from './warp.js';
 
 /** A rectangle of the plane cut into cells, each sampled at its centre. Positions are fixed point. */
 export interface Grid {
@@ -11,6 +12,8 @@ export interface Grid {
   readonly bits: number;
   readonly width: number;
   readonly height: number;
+  /** Moves all of the above to where it really lies. */
+  readonly warp?: Warp;
 }
 
 /** A rectangle of a grid's cells. */
@@ -54,6 +57,23 @@ export function centreOf(grid: Grid): Position {
   };
 }
 
+/** Where a point of a grid really lies. */
+export function warped({ warp }: Grid, point: Position): Position {
+  if (!warp) return point;
+  const { bits } = point;
+  const [re, im] = [warp.pivot.re, warp.pivot.im].map((part) => rescale(part, warp.pivot.bits, bits));
+  const [a, b, c, d] = warp.matrix.map((entry) => numberToFixed(entry, 128));
+  const [x, y] = [point.re - re, point.im - im];
+  return { re: re + ((a * x + b * y) >> 128n), im: im + ((c * x + d * y) >> 128n), bits };
+}
+
+/** A grid that is only mirrored has the samples of a plain one, in rows from the bottom up. Any other is given back. */
+export function unmirrored(grid: Grid): Grid {
+  if (!grid.warp || !isSameMatrix(grid.warp.matrix, MIRROR)) return grid;
+  const bottom = { re: grid.left, im: grid.top - grid.stepIm * BigInt(grid.height), bits: grid.bits };
+  return { ...grid, top: warped(grid, bottom).im, warp: undefined };
+}
+
 /** A block of the grid, with every cell cut into `samples` by `samples`. */
 export function subgrid(grid: Grid, block: Block, samples: number): Grid {
   return {
@@ -64,6 +84,7 @@ export function subgrid(grid: Grid, block: Block, samples: number): Grid {
     bits: grid.bits,
     width: block.width * samples,
     height: block.height * samples,
+    warp: grid.warp,
   };
 }
 
@@ -90,6 +111,7 @@ export function blocksOf(grid: Grid, side: number): Block[] {
   return blocks;
 }
 
-export function gridKey({ left, top, stepRe, stepIm, bits, width, height }: Grid): string {
-  return `${[left, top, stepRe, stepIm].map((value) => value.toString(32))},${bits},${width},${height}`;
+export function gridKey({ left, top, stepRe, stepIm, bits, width, height, warp }: Grid): string {
+  const positions = [left, top, stepRe, stepIm, ...(warp ? [warp.pivot.re, warp.pivot.im] : [])];
+  return `${positions.map((value) => value.toString(32))},${bits},${width},${height}${warp ? `,${warp.matrix}` : ''}`;
 }

@@ -1,6 +1,5 @@
+import { FORMULAS, type Outline } from './formula.js';
 import { zoomOfPixel } from './grid.js';
-/** What a view shows when it is told nothing: the whole set, with a margin. */
-export const WHOLE_SET = { re: '-0.7', im: '0', width: 3.2, height: 2.6 } as const;
 
 /** What a view is drawn on. */
 export interface Medium {
@@ -16,8 +15,8 @@ export const FILM: Medium = { width: 1920, height: 1080, cellShape: 1 };
 export const TEXT: Medium = { width: 80, height: 32, cellShape: 2 };
 
 /** The zoom at which the whole set just fits. */
-export function wholeSetZoom(width: number, height: number): number {
-  return zoomOfPixel(Math.log2(Math.max(WHOLE_SET.width / width, WHOLE_SET.height / height)));
+export function wholeSetZoom(width: number, height: number, outline: Outline = FORMULAS.mandelbrot.outline): number {
+  return zoomOfPixel(Math.log2(Math.max(outline.width / width, outline.height / height)));
 }
 
 /** A rectangle of the plane in fixed point. */

@@ -13,10 +13,11 @@ import {
 import { DELIMITERS, tableParameters } from '../color/table-parameters.js';
 import type { Text } from '../color/text.js';
 import type { NucleusOrder } from '../fractal/analysis/nucleus.js';
-import { type PointOrder, pointBits } from '../fractal/analysis/point.js';
+import { type PointOrder, pointBits } from '../fractal/analysis/report.js';
 import { SHAPES } from '../fractal/analysis/root.js';
 import { longestAutoOrbit } from '../fractal/deep/reference.js';
-import { hasStandardTest, type Rule } from '../fractal/rule.js';
+import { longestGeneralOrbit } from '../fractal/general/reference.js';
+import { hasStandardTest, isStandard, type Rule } from '../fractal/rule.js';
 import { writeViewNote } from '../input/formats/png-note.js';
 import { InputError } from '../input/input-error.js';
 import {
@@ -30,7 +31,8 @@ import {
   wholeNumber,
   withDefault,
 } from '../input/parameter.js';
-import { viewGrid, viewParameters } from '../input/view.js';
+import { transformed, transformParameters, viewGrid, viewParameters } from '../input/view.js';
+import { isQuadratic } from '../plane/formula.js';
 import { bitsAt, type Grid, gridKey, zoomOf } from '../plane/grid.js';
 import { DEEPEST_SERVED_ZOOM, LAST_DIRECT_ZOOM, type Limits } from '../plane/limits.js';
 import { type TileAddress, tileGrid } from '../plane/tile.js';
@@ -70,6 +72,8 @@ export function parameterTables({ maxZoom, maxIterations }: Limits) {
     re: { ...view.re, description: 'The real part, with as many digits as you have.' },
     im: { ...view.im, description: 'The imaginary part.' },
     iterations: style.iterations,
+    formula: style.formula,
+    power: style.power,
     julia: { ...style.julia, description: 'Take the point as z_0 in the Julia set of this c.' },
     orbit,
     ...escapeParameters,
@@ -79,7 +83,13 @@ export function parameterTables({ maxZoom, maxIterations }: Limits) {
     shape: optional(oneOf(SHAPES), 'Only a minibrot (cardioid), or only a bulb (disc).'),
     deeper: optional(realNumber(0, maxZoom), 'Only one that fills a view at least this many levels further down.'),
   };
-  return { style, view, point, nucleus, image: { ...view, ...style, ...escapeParameters, ...tableParameters } };
+  return {
+    style,
+    view,
+    point,
+    nucleus,
+    image: { ...view, ...transformParameters, ...style, ...escapeParameters, ...tableParameters },
+  };
 }
 
 export class JobReader {
@@ -102,7 +112,6 @@ export class JobReader {
   }
 
   tile(address: TileAddress, scale: 1 | 2, format: Format, style: Style): Job {
-    checkDirectDepth(address.z, style, STANDARD_TEST);
     return {
       ...this.job(tileGrid(address, scale), format, { ...style, ...STANDARD_TEST, ...PLAIN_TABLE }, scale),
       isTile: true,
@@ -111,8 +120,8 @@ export class JobReader {
 
   image(format: Format, given: Given, medium = format === 'txt' ? TEXT : PICTURE): Job {
     const values = readParameters(this.tables.image, withVersionDefaults(given));
-    const grid = viewGrid(values, this.limits.maxZoom, medium);
-    checkDirectDepth(zoomOf(grid), values, values);
+    const grid = transformed(viewGrid(values, this.limits.maxZoom, medium), values);
+    checkDirectDepth(zoomOf(grid), values);
     checkSize(format, grid);
     const job = this.job(grid, format, values, 1);
     if (format !== 'png') return job;
@@ -132,6 +141,13 @@ export class JobReader {
   }
 
   nucleus(given: Given): NucleusOrder {
+    const { formula, power } = this.tables.style;
+    const choice = readParameters({ formula, power }, given);
+    if (!isQuadratic(choice))
+      throw new InputError(
+        choice.formula === 'mandelbrot' ? 'power' : 'formula',
+        'formula and power must be those of z² + c: only its minibrots are searched for',
+      );
     const { shape, deeper, ...view } = readParameters(this.tables.nucleus, given);
     return { view: viewGrid(view, this.limits.maxZoom), shape, deeper };
   }
@@ -144,21 +160,24 @@ export class JobReader {
       throw new InputError(missing, `${missing} is missing: it must be ${this.tables.point.re.accepts}`);
     }
     const rule = this.rule(values, false, true);
-    const iterations = rule.auto ? Math.min(rule.iterations, longestAutoOrbit(pointBits(re, im))) : rule.iterations;
+    const longest = isStandard(rule) || !hasStandardTest(rule) ? longestAutoOrbit : longestGeneralOrbit;
+    const iterations = rule.auto ? Math.min(rule.iterations, longest(pointBits(re, im))) : rule.iterations;
     return { re, im, orbit, rule: { ...rule, iterations }, mostBits: this.mostBits };
   }
 
   private rule(
-    values: Pick<Style, 'iterations' | 'julia'> & Values<typeof escapeParameters>,
+    values: Pick<Style, 'iterations' | 'formula' | 'power' | 'julia'> & Values<typeof escapeParameters>,
     needsLimit: boolean,
     slopes: boolean,
   ): Rule {
     const { maxIterations } = this.limits;
-    const { iterations, julia, norm, radius } = values;
+    const { iterations, formula, power, julia, norm, radius } = values;
     return {
       iterations:
         iterations === 'auto' ? Math.min(maxIterations, needsLimit ? CLASSIC_LIMIT : maxIterations) : iterations,
       auto: iterations === 'auto' && !needsLimit,
+      formula,
+      power,
       julia,
       norm: normOf(norm),
       radius,
@@ -175,7 +194,7 @@ export class JobReader {
   ): Job {
     const isText = format === 'csv' || format === 'txt';
     const value = format === 'csv' ? values.value : 'art';
-    const { iterations, palette, mapping, density, offset, gamma, shade, samples, julia } = values;
+    const { iterations, palette, mapping, density, offset, gamma, shade, samples } = values;
     const isShaded = isText ? value === 'phase' : !isFlat(values);
     const rule: Rule = {
       ...this.rule(values, isFlat(values) || value === 'score', isShaded || (isText && value === 'art')),
@@ -186,7 +205,7 @@ export class JobReader {
       ? { kind: 'text', value, delimiter: value === 'art' ? '' : DELIMITERS[values.delimiter], limit, gamma }
       : {
           kind: 'paint',
-          style: { iterations, palette, mapping, density, offset, gamma, shade, samples, julia },
+          style: { iterations, palette, mapping, density, offset, gamma, shade, samples },
           limit,
           scale,
         };
@@ -195,8 +214,8 @@ export class JobReader {
   }
 }
 
-export function ruleKey({ iterations, auto, julia, norm, radius, slopes, grain }: Rule): string {
-  return `${iterations} ${auto} ${julia} ${norm} ${radius} ${slopes} ${grain}`;
+export function ruleKey({ iterations, auto, formula, power, julia, norm, radius, slopes, grain }: Rule): string {
+  return `${iterations} ${auto} ${formula} ${power} ${julia} ${norm} ${radius} ${slopes} ${grain}`;
 }
 
 export function pointKey({ re, im, rule, orbit }: PointOrder): string {
@@ -207,13 +226,9 @@ function normOf(name: string): number {
   return name === 'inf' ? Number.POSITIVE_INFINITY : Number(name);
 }
 
-/** Julia sets and other escape tests are computed in doubles. */
-function checkDirectDepth(
-  zoom: number,
-  { julia }: Pick<Style, 'julia'>,
-  { norm, radius }: Values<typeof escapeParameters>,
-): void {
-  if (zoom <= LAST_DIRECT_ZOOM + 1e-6 || (!julia && hasStandardTest({ norm: normOf(norm), radius }))) return;
-  const name = julia ? 'julia' : norm === '2' ? 'radius' : 'norm';
+/** Other escape tests are computed in doubles. */
+function checkDirectDepth(zoom: number, { norm, radius }: Values<typeof escapeParameters>): void {
+  if (zoom <= LAST_DIRECT_ZOOM + 1e-6 || hasStandardTest({ norm: normOf(norm), radius })) return;
+  const name = norm === '2' ? 'radius' : 'norm';
   throw new InputError(name, `${name} works up to zoom ${LAST_DIRECT_ZOOM}, and this view is deeper`);
 }

@@ -1,10 +1,10 @@
 import { LRUCache } from 'lru-cache';
+import type { AnyReference } from '../fractal/any-reference.js';
 import type { Field } from '../fractal/field.js';
 import type { Rule } from '../fractal/rule.js';
 import { needsPerturbation } from '../fractal/sheet.js';
 import { giveBuffer } from '../fractal/spare-buffers.js';
-import type { ViewReference } from '../fractal/view-reference.js';
-import { type Grid, gridKey } from '../plane/grid.js';
+import { type Grid, gridKey, unmirrored } from '../plane/grid.js';
 import type { Caller } from '../schedule/caller.js';
 import type { Scheduler } from '../schedule/scheduler.js';
 import type { Turn } from '../schedule/turn.js';
@@ -25,9 +25,10 @@ export interface PieceOrder {
 /** Draws pieces: from a kept field where there is one, and otherwise from the start. */
 export class Pieces {
   private readonly fields: LRUCache<string, Field>;
-  private readonly serials = new WeakMap<ViewReference, number>();
+  private readonly serials = new WeakMap<AnyReference, number>();
   private lastSerial = 0;
-  readonly counts = { hits: 0, misses: 0 };
+  /** `blank` are the pieces of images in which nothing escaped. */
+  readonly counts = { hits: 0, misses: 0, blank: 0 };
 
   constructor(
     private readonly scheduler: Scheduler<Tasks>,
@@ -75,15 +76,21 @@ export class Pieces {
   }
 
   private async compute(key: string, order: PieceOrder, turn: Turn<Tasks>): Promise<Product> {
-    const { grid, rule } = order;
+    const { rule, anchor } = order;
+    const grid = unmirrored(order.grid);
     const reference = needsPerturbation(grid, rule)
-      ? await this.references.obtain(grid, rule, turn, order.anchor)
+      ? await this.references.obtain(grid, rule, turn, anchor && unmirrored(anchor))
       : undefined;
     turn.holdOrbit(reference?.table.byteLength ?? 0);
     // Progress is of use only with the very reference that it was made with.
     if (reference && !this.serials.has(reference)) this.serials.set(reference, ++this.lastSerial);
     const progressKey = `${key} ${reference && this.serials.get(reference)}`;
-    const { product, field } = await turn.finish('draw', { ...order, reference }, progressKey);
+    const { product, field, isBlank } = await turn.finish(
+      'draw',
+      { ...order, grid, isMirrored: grid !== order.grid, reference },
+      progressKey,
+    );
+    if (isBlank) this.counts.blank++;
     if (field) this.fields.set(key, field);
     return product;
   }

@@ -1,13 +1,13 @@
 import { LRUCache } from 'lru-cache';
-import type { Rule } from '../fractal/rule.js';
 import {
+  type AnyReference,
   isComplete,
+  isProvenInside,
   lengthFor,
-  restartViewReference,
+  referenceFor,
   serves,
-  startViewReference,
-  type ViewReference,
-} from '../fractal/view-reference.js';
+} from '../fractal/any-reference.js';
+import type { Rule } from '../fractal/rule.js';
 import { InputError } from '../input/input-error.js';
 import type { Grid } from '../plane/grid.js';
 import { OverloadedError } from '../schedule/caller.js';
@@ -16,7 +16,9 @@ import type { Tasks } from './tasks.js';
 
 /** A reference that several pieces use. Its table is in shared memory, and the complete part of it never changes. */
 interface SharedReference {
-  current: ViewReference;
+  current: AnyReference;
+  /** Gives it as it was before its first step. */
+  start(): AnyReference;
   /** Set while one of the pieces is extending it. */
   growth?: Promise<unknown>;
 }
@@ -28,7 +30,7 @@ export class References {
   private readonly cache: LRUCache<SharedReference, SharedReference>;
   readonly counts = { started: 0, steps: 0 };
   /** Hears of each slice of an orbit, and of the length at which that ends at the latest. */
-  onGrowth?: (reference: ViewReference, longest: number) => void;
+  onGrowth?: (reference: AnyReference, longest: number) => void;
 
   constructor(readonly mostBytes: number) {
     this.cache = new LRUCache({
@@ -47,25 +49,28 @@ export class References {
   }
 
   /** A reference that is complete for a grid: the most recently used one that serves its anchor, or a new one at that one's centre. */
-  async obtain(grid: Grid, rule: Rule, turn: Turn<Tasks>, anchor = grid): Promise<ViewReference> {
+  async obtain(grid: Grid, rule: Rule, turn: Turn<Tasks>, anchor = grid): Promise<AnyReference> {
+    // The reference of a Julia set is good for one depth only.
+    if (rule.julia && anchor !== grid) return this.obtain(grid, rule, turn);
     const length = lengthFor(grid, rule);
-    let shared = this.near(anchor);
+    let shared = this.near(anchor, rule);
     for (;;) {
       const { current } = shared;
       // How an orbit ends can show that it does not serve after all.
-      if (!serves(current, anchor)) shared = this.near(anchor);
+      if (!serves(current, anchor, rule)) shared = this.near(anchor, rule);
       // One that is proven inside has stopped, and says nothing of what lies around.
-      else if (current.insideLog2 !== undefined && !serves(current, grid)) return this.obtain(grid, rule, turn);
+      else if (isProvenInside(current) && !serves(current, grid, rule)) return this.obtain(grid, rule, turn);
       else if (current.end === 'full' && current.length <= length) throw this.tooLong(current);
       else if (isComplete(current, length)) return current;
       else await this.extend(shared, length, turn);
     }
   }
 
-  private near(grid: Grid): SharedReference {
-    const found = this.cache.find(({ current }) => serves(current, grid));
+  private near(grid: Grid, rule: Rule): SharedReference {
+    const found = this.cache.find(({ current }) => serves(current, grid, rule));
     if (found) return found;
-    const shared = { current: startViewReference(grid, this.mostBytes) };
+    const start = () => referenceFor(grid, rule, this.mostBytes);
+    const shared = { current: start(), start };
     this.counts.started++;
     this.cache.set(shared, shared);
     return shared;
@@ -90,7 +95,7 @@ export class References {
       (error) => {
         // A worker that died may have left the table half changed.
         const neverRan = turn.caller.signal.aborted || error instanceof Unseated || error instanceof OverloadedError;
-        if (!neverRan) shared.current = restartViewReference(seen);
+        if (!neverRan) shared.current = shared.start();
         throw error;
       },
     );
@@ -100,7 +105,7 @@ export class References {
     await shared.growth;
   }
 
-  tooLong({ length }: Pick<ViewReference, 'length'>): InputError {
+  tooLong({ length }: Pick<AnyReference, 'length'>): InputError {
     const megabytes = Math.round(this.mostBytes / 2 ** 20);
     return new InputError(
       'iterations',

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { findNucleus, type Nucleus, type NucleusOrder } from '../fractal/analysis/nucleus.js';
-import type { PointOrder, PointReport } from '../fractal/analysis/point.js';
+import type { PointOrder, PointReport } from '../fractal/analysis/report.js';
 import { longestAutoOrbit } from '../fractal/deep/reference.js';
 import { giveBuffer } from '../fractal/spare-buffers.js';
 import { NotFoundError } from '../input/input-error.js';

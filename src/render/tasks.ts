@@ -7,10 +7,10 @@ import { type Paint, paint } from '../color/paint.js';
 import { type Text, writeRows } from '../color/text.js';
 import { examinePoint } from '../fractal/analysis/point.js';
 import { carryOutSurvey } from '../fractal/analysis/survey.js';
-import type { Field } from '../fractal/field.js';
+import { type AnyReference, completeReference } from '../fractal/any-reference.js';
+import { type Field, mirrorField } from '../fractal/field.js';
 import { computePiece, type Piece, type Progress, stepsOf } from '../fractal/piece.js';
 import { giveBuffer } from '../fractal/spare-buffers.js';
-import { completeReference, type ViewReference } from '../fractal/view-reference.js';
 import type { Loops } from '../native/loader.js';
 import type { Slice } from '../schedule/slice.js';
 
@@ -30,18 +30,20 @@ function produce(field: Field, output: Output, kernel: Loops): Product {
 
 export const tasks = {
   draw(
-    order: Piece & { output: Output; keep: boolean },
+    order: Piece & { output: Output; keep: boolean; isMirrored?: boolean },
     progress: Progress,
     kernel: Loops,
     shouldPause: () => boolean,
   ) {
     const field = computePiece(order, progress, kernel, () => stepsOf(progress) > CHEAP_STEPS && shouldPause());
     if (typeof field === 'string') return field;
+    if (order.isMirrored) mirrorField(field);
     const product = produce(field, order.output, kernel);
     const costly = order.reference || stepsOf(progress) > STEPS_WORTH_KEEPING * field.counts.length;
-    if (order.keep && costly) return { product, field };
+    const isBlank = !order.keep && !field.counts.some(Boolean);
+    if (order.keep && costly) return { product, isBlank, field };
     giveBuffer(field.counts.buffer);
-    return { product };
+    return { product, isBlank };
   },
 
   redraw({ field, output }: { field: Field; output: Output }, _progress: object, kernel: Loops) {
@@ -50,7 +52,7 @@ export const tasks = {
 
   /** Gives the reference as far as it got in this slice. */
   extend(
-    { reference, length }: { reference: ViewReference; length: number },
+    { reference, length }: { reference: AnyReference; length: number },
     _progress: object,
     kernel: Loops,
     shouldPause: () => boolean,

@@ -1,11 +1,14 @@
 // From the parameters that a user gave to a video that can be made. Everything is checked here, before any work.
+
 import { InputError } from '../input/input-error.js';
 import { type Given, optional, readParameters, realNumber, withDefault } from '../input/parameter.js';
 import { sizeOf } from '../input/view.js';
 import { usualSeconds } from '../plane/descent.js';
 import { fixedToNumber } from '../plane/fixed.js';
+import { outlineOf } from '../plane/formula.js';
 import { centreOf, type Grid, zoomOf } from '../plane/grid.js';
-import { FILM, WHOLE_SET, wholeSetZoom } from '../plane/view.js';
+import { FILM, wholeSetZoom } from '../plane/view.js';
+import { apply, IDENTITY, inverseOf, reachOf } from '../plane/warp.js';
 import type { Job, JobReader } from '../render/job.js';
 import { type Keyframe, Storyboard } from './storyboard.js';
 
@@ -37,11 +40,12 @@ const MOST_SAMPLES = 2 ** 27;
 const LEAST_LEVELS = 0.001;
 
 /** Where the centre of a view lies in the view of the whole set at the same size. */
-function offsetInWholeSet(view: Grid, levels: number, isJulia: boolean): [number, number] {
+function offsetInWholeSet(view: Grid, levels: number, middle: { re: string; im: string }): [number, number] {
   const { re, im, bits } = centreOf(view);
   const pixel = (step: bigint) => fixedToNumber(step, bits - Math.floor(levels)) * 2 ** (levels % 1);
-  const middle = isJulia ? 0 : Number(WHOLE_SET.re);
-  return [(fixedToNumber(re, bits) - middle) / pixel(view.stepRe), -fixedToNumber(im, bits) / pixel(view.stepIm)];
+  const away = [fixedToNumber(re, bits) - Number(middle.re), fixedToNumber(im, bits) - Number(middle.im)] as const;
+  const [x, y] = apply(inverseOf(view.warp?.matrix ?? IDENTITY), ...away);
+  return [x / pixel(view.stepRe), -y / pixel(view.stepIm)];
 }
 
 export function readVideo(parameters: Given, jobs: JobReader): Video {
@@ -54,7 +58,10 @@ export function readVideo(parameters: Given, jobs: JobReader): Video {
       'width',
       `${width} x ${height} at samples=${samples} is too large for a video; 7680 x 4320 fits at samples=2`,
     );
-  const [last, first] = [zoomOf(view), fromZoom ?? wholeSetZoom(width, height)];
+  const outline = outlineOf(rule);
+  // A stretched view starts so far out that the whole set fits along its longer axis too.
+  const whole = wholeSetZoom(width, height, outline) - Math.log2(reachOf(view.warp?.matrix ?? IDENTITY));
+  const [last, first] = [zoomOf(view), fromZoom ?? whole];
   const levels = last - first;
   if (levels < LEAST_LEVELS) {
     const start = fromZoom === undefined ? 'the whole set' : '--from-zoom';
@@ -65,7 +72,10 @@ export function readVideo(parameters: Given, jobs: JobReader): Video {
   }
   if (duration && speed) throw new InputError('speed', 'speed cannot go with duration: give one of them');
   const frames = Math.max(2, Math.round(fps * (duration ?? (speed ? levels / speed : usualSeconds(levels)))));
-  const offset = fromZoom === undefined ? offsetInWholeSet(view, levels, rule.julia !== undefined) : ([0, 0] as const);
+  const offset =
+    fromZoom === undefined
+      ? offsetInWholeSet(view, levels, rule.julia ? { re: '0', im: '0' } : outline)
+      : ([0, 0] as const);
   const density = samples === 4 ? 2 : samples;
   return {
     key: `${key} ${levels} ${offset} ${frames} ${fps}`,

@@ -127,6 +127,7 @@ export class Storyboard {
       bits,
       width: density * (right - left),
       height: density * (bottom - top),
+      warp: view.warp,
     };
   }
 }

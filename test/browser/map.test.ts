@@ -204,11 +204,11 @@ describe.skipIf(!chromiumPath)('the map', () => {
   });
 
   test('stays in place when it is pinched past the last zoom, and says why', async () => {
-    const { page, hash, text } = await open('#re=0.1&im=0.2&zoom=40&julia=-1,0', PHONE);
+    const { page, hash, text } = await open('#re=1&im=0.2&zoom=10000', PHONE);
     await touch(page, (step) => [-1, 1].map((side, id) => ({ id, x: 130 + side * (20 + 9 * step), y: 560 })));
-    await text('#notice').toContain('as deep as Julia sets go');
+    await text('#notice').toContain('as deep as this server goes');
     await page.waitForTimeout(400);
-    expect(pixelsBetween({ re: '0.1', im: '0.2' }, await hash(), 40)).toEqual(near([0, 0], -0.7));
+    expect(pixelsBetween({ re: '1', im: '0.2' }, await hash(), 10_000)).toEqual(near([0, 0], -0.7));
   });
 
   test('takes keys after a button and a pinch over a panel, but leaves a field its keys', async () => {

@@ -194,8 +194,14 @@ describe.skipIf(!chromiumPath)('the explorer', () => {
         await page.dispatchEvent('#map', 'drop', { dataTransfer });
       };
       const kfr = readFileSync('test/data/locations/seahorse.kfr', 'utf8');
-      await drop('ship.kfr', Buffer.from(kfr.replace('FractalType: 0', 'FractalType: 1')));
-      await text('#notice').toContain('Burning Ship');
+      await drop('buffalo.kfr', Buffer.from(kfr.replace('FractalType: 0', 'FractalType: 2')));
+      await text('#notice').toContain('does not have: FractalType "2"');
+      await drop('turned.kfr', Buffer.from(`${kfr}RotateAngle: 30`));
+      await text('#notice').toContain('its own picture is turned');
+      await drop('several.par', readFileSync('test/data/locations/seahorse.par'));
+      await text('#entries').toContain('type "newton"');
+      await press('Rabbit');
+      await expect.poll(hash).toMatchObject({ julia: '-0.123,0.745' });
       await drop('seahorse.kfr', Buffer.from(`\ufeff${kfr}`, 'utf16le'));
       await expect.poll(hash).toMatchObject({
         iterations: '5000',

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { chromium } from 'playwright-core';
 import sharp from 'sharp';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { fixedOf } from './exact.js';
 import { findTool } from './tools.js';
 
 export const chromiumPath = findTool(
@@ -126,24 +127,15 @@ export async function contrastOf(picture) {
   return pixels.reduce((most, value, at) => (at % 128 ? Math.max(most, Math.abs(value - pixels[at - 1])) : most), 0);
 }
 
-/** A decimal as a whole number of 2^-bits. */
-export function toFixedPoint(text, bits) {
-  const [whole, fraction = ''] = text.split('.');
-  return (BigInt(whole + fraction) << BigInt(bits)) / 10n ** BigInt(fraction.length);
-}
-
 /** How far `to` lies right of and below `from`, in pixels of a zoom. */
 export function pixelsBetween(from, to, zoom) {
   const bits = Math.floor(zoom) + 5 + 20;
-  const along = (part) =>
-    (Number(toFixedPoint(to[part], bits) - toFixedPoint(from[part], bits)) / 2 ** 20) * 2 ** (zoom % 1);
+  const along = (part) => (Number(fixedOf(to[part], bits) - fixedOf(from[part], bits)) / 2 ** 20) * 2 ** (zoom % 1);
   return [along('re'), -along('im')];
 }
 
 /** The address of the tile that holds a point. */
 export function tileHolding({ re, im }, z) {
-  const [x, y] = [toFixedPoint(re, z + 40), -toFixedPoint(im, z + 40)].map(
-    (part) => (part + (4n << BigInt(z + 40))) >> 43n,
-  );
+  const [x, y] = [fixedOf(re, z + 40), -fixedOf(im, z + 40)].map((part) => (part + (4n << BigInt(z + 40))) >> 43n);
   return `${z}/${x}/${y}`;
 }

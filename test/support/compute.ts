@@ -1,8 +1,8 @@
 // Runs the kernels on this thread.
 
+import { completeReference, lengthFor, referenceFor } from '../../dist/fractal/any-reference.js';
 import { computePiece, stepsOf } from '../../dist/fractal/piece.js';
 import { needsPerturbation } from '../../dist/fractal/sheet.js';
-import { completeReference, lengthFor, startViewReference } from '../../dist/fractal/view-reference.js';
 import { readParameters } from '../../dist/input/parameter.js';
 import { viewGrid, viewParameters } from '../../dist/input/view.js';
 import { coarsen, subgrid } from '../../dist/plane/grid.js';
@@ -16,7 +16,7 @@ export function ruleOf(changes) {
 
 /** The field of a grid, with the computation's own record as `progress`. */
 export function compute(kernel, grid, rule, { reference, shouldPause = never } = {}) {
-  const orbit = needsPerturbation(grid, rule) ? (reference ?? startViewReference(grid)) : undefined;
+  const orbit = needsPerturbation(grid, rule) ? (reference ?? referenceFor(grid, rule)) : undefined;
   if (orbit) completeReference(orbit, lengthFor(grid, rule), kernel, never);
   let progress = {};
   for (;;) {

@@ -2,37 +2,56 @@
 
 const GUARD_BITS = 128;
 
-export function exactCount(re, im, bits, limit) {
+const abs = (value) => (value < 0n ? -value : value);
+
+/** One step of a formula, as the manual defines it. */
+export function stepOf({ formula = 'mandelbrot', power = 2 }, bits) {
   const shift = BigInt(bits);
-  const four = 4n << shift;
-  let [x, y, xx, yy] = [0n, 0n, 0n, 0n];
+  return ([x, y], [re, im]) => {
+    if (formula === 'burning-ship') [x, y] = [abs(x), abs(y)];
+    if (formula === 'tricorn') y = -y;
+    let [u, v] = [((x + y) * (x - y)) >> shift, (x * y) >> (shift - 1n)];
+    for (let done = 2; done < power; done++) [u, v] = [(u * x - v * y) >> shift, (u * y + v * x) >> shift];
+    return [(formula === 'celtic' ? abs(u) : u) + re, v + im];
+  };
+}
+
+/** A decimal as a whole number of 2^-bits. */
+export function fixedOf(text, bits) {
+  const [whole, fraction = ''] = `${text}`.split('.');
+  return (BigInt(whole + fraction) << BigInt(bits)) / 10n ** BigInt(fraction.length);
+}
+
+export function exactCount(re, im, bits, limit, rule = {}) {
+  const step = stepOf(rule, bits);
+  const [one, four] = [1n << BigInt(bits), 4n << BigInt(2 * bits)];
+  const c = rule.julia?.map((part) => fixedOf(part, bits)) ?? [re, im];
+  let z = rule.julia ? [re, im] : [0n, 0n];
   for (let n = 1; n <= limit; n++) {
-    y = ((x * y) >> (shift - 1n)) + im;
-    x = xx - yy + re;
-    xx = (x * x) >> shift;
-    yy = (y * y) >> shift;
-    if (xx + yy > four) return n;
+    z = step(z, c);
+    if (abs(z[0]) + abs(z[1]) > 2n * one && z[0] * z[0] + z[1] * z[1] > four) return n;
   }
   return 0;
 }
 
 /** The count of a pixel, counted from the upper left of tile x, y and moved by some 64ths of a pixel. */
-export function pixelCount({ z, x, y }, column, row, limit, [right, down] = [0n, 0n]) {
-  const bits = z + GUARD_BITS;
-  const along = (tile, pixel, move) => ((256n * tile + BigInt(pixel)) * 64n + 32n + move) << BigInt(GUARD_BITS - 11);
+export function pixelCount({ z, x, y }, column, row, rule, [right, down] = [0n, 0n]) {
+  // Near 0, a step of a Julia set raises a pixel's size to its power.
+  const bits = GUARD_BITS + z * (rule.julia ? (rule.power ?? 2) : 1);
+  const along = (tile, pixel, move) => ((256n * tile + BigInt(pixel)) * 64n + 32n + move) << BigInt(bits - z - 11);
   const edge = 4n << BigInt(bits);
-  return exactCount(along(x, column, right) - edge, edge - along(y, row, down), bits, limit);
+  return exactCount(along(x, column, right) - edge, edge - along(y, row, down), bits, rule.iterations, rule);
 }
 
 /** Whether a count survives a move of 1/64 pixel. Any correct renderer has to match such a pixel. */
-export function isStable(tile, column, row, limit, count) {
+export function isStable(tile, column, row, rule, count) {
   const moves = [
     [1n, 0n],
     [0n, 1n],
     [-1n, 0n],
     [0n, -1n],
   ];
-  return moves.every((move) => pixelCount(tile, column, row, limit, move) === count);
+  return moves.every((move) => pixelCount(tile, column, row, rule, move) === count);
 }
 
 /** The textbook loop in doubles. */

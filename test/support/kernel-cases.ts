@@ -3,9 +3,10 @@ import { readFileSync } from 'node:fs';
 import { spreadOf } from '../../dist/color/resample.js';
 import { portableKernel } from '../../dist/native/loader.js';
 import { tileGrid } from '../../dist/plane/tile.js';
-import { compute, miniatureOf, patchOf, ruleOf, shareEqual, stableDifferences } from './compute.js';
+import { compute, miniatureOf, patchOf, ruleOf, shareEqual, stableDifferences, view } from './compute.js';
 
-const places = JSON.parse(readFileSync('test/data/places.json', 'utf8'));
+const read = (name) => JSON.parse(readFileSync(`test/data/${name}`, 'utf8'));
+const places = read('places.json');
 const whole = miniatureOf(places[0], 101);
 const tip = patchOf(tileGrid({ z: 300, x: 2n ** 298n - 1n, y: 2n ** 299n - 1n }), 240, 240, 33);
 
@@ -22,6 +23,17 @@ export const KERNEL_CASES = [
   ['norm inf at radius 1.5', whole, ruleOf({ norm: Number.POSITIVE_INFINITY, radius: 1.5 })],
   ['radius 1000', whole, ruleOf({ radius: 1000 })],
   ['a limit of 3', whole, ruleOf({ iterations: 3 })],
+  ['the whole tricorn at power 5', miniatureOf(places[0], 45), ruleOf({ formula: 'tricorn', power: 5 })],
+  [
+    'a Celtic Julia set under norm 1',
+    view('0.013', '0.02', -1, 45),
+    ruleOf({ formula: 'celtic', julia: [-0.9, 0.1], norm: 1 }),
+  ],
+  ...read('formula-places.json').map(({ formula, power, iterations, ...place }) => [
+    place.name,
+    miniatureOf(place, 19),
+    ruleOf({ formula, power, iterations }),
+  ]),
 ];
 
 /** What differs between a native kernel and the portable one, in words. */

@@ -39,12 +39,12 @@ export interface Orbit {
   readonly cy: number;
 }
 
-const ROW_BYTES = ROW * Float64Array.BYTES_PER_ELEMENT;
+const NUMBER_BYTES = Float64Array.BYTES_PER_ELEMENT;
 /** A table of more bytes than this grows in place. A copy would double its memory until all threads had let go of it. */
 const MOST_COPIED_BYTES = 2 ** 20;
 
 export function startOrbit(cx: number, cy: number): Orbit {
-  const table = new Float64Array(new SharedArrayBuffer(ROW_BYTES));
+  const table = new Float64Array(new SharedArrayBuffer(ROW * NUMBER_BYTES));
   table[ROW_FINE] = ZERO_EXPONENT;
   return { table, rows: 1, last: 0, crossing: 0, cx, cy };
 }
@@ -55,20 +55,27 @@ ORBIT_OF_ZERO.table.fill(ZERO_EXPONENT, ROW_REACH, ROW_NEAREST + 1);
 ORBIT_OF_ZERO.table[ROW_NEXT] = 1;
 ORBIT_OF_ZERO.table[ROW_SEGMENT] = LONGEST_SEGMENT - 1;
 
-/** Makes room for `rows` in all, in memory that other threads can read. Returns false if that takes over `mostBytes`. */
-export function reserve(orbit: Orbit, rows: number, mostBytes: number): boolean {
-  if (rows * ROW <= orbit.table.length) return true;
-  if (rows * ROW_BYTES > mostBytes) return false;
-  const bytes = ROW_BYTES * Math.min(Math.ceil(1.25 * rows), Math.floor(mostBytes / ROW_BYTES));
-  const held = orbit.table.buffer as SharedArrayBuffer;
+/** A table with room for `length` numbers, in memory that other threads can read; undefined if that takes over `mostBytes`. */
+export function roomyTable(table: Float64Array, length: number, mostBytes: number): Float64Array | undefined {
+  if (length <= table.length) return table;
+  const most = Math.floor(mostBytes / NUMBER_BYTES);
+  if (length > most) return undefined;
+  const bytes = NUMBER_BYTES * Math.min(Math.ceil(1.25 * length), most);
+  const held = table.buffer as SharedArrayBuffer;
   const buffer = held.growable
     ? held
     : new SharedArrayBuffer(bytes, bytes > MOST_COPIED_BYTES ? { maxByteLength: mostBytes } : undefined);
   if (buffer.byteLength < bytes) buffer.grow(bytes);
-  const table = new Float64Array(buffer, 0, bytes / Float64Array.BYTES_PER_ELEMENT);
-  if (buffer !== held) table.set(orbit.table.subarray(0, orbit.rows * ROW));
-  orbit.table = table;
-  return true;
+  const roomy = new Float64Array(buffer, 0, bytes / NUMBER_BYTES);
+  if (buffer !== held) roomy.set(table);
+  return roomy;
+}
+
+/** Makes room for `rows` in all. Returns false if that takes over `mostBytes`. */
+export function reserve(orbit: Orbit, rows: number, mostBytes: number): boolean {
+  const table = roomyTable(orbit.table, rows * ROW, mostBytes);
+  orbit.table = table ?? orbit.table;
+  return table !== undefined;
 }
 
 /** log2 of a waypoint's magnitude, roughly. */

@@ -1,61 +1,122 @@
-// What the location files of other programs have in common. In all of them the view's height in the plane is 4 / zoom.
+// What the locations of other programs have in common.
 import { decimalLog2, parseDecimal } from '../../plane/decimal.js';
+import { type FormulaName, POWERS } from '../../plane/formula.js';
+import { IDENTITY, type Matrix, transformOf } from '../../plane/warp.js';
 import { InputError, quote, refusal } from '../input-error.js';
 import type { Location } from '../location.js';
-import { coordinate } from '../parameter.js';
+import { coordinate, realNumber } from '../parameter.js';
+import { MOST_WARP } from '../view.js';
 
 /** A value from a file, with the name that it has there. */
-type Entry = readonly [name: string, text: string | undefined];
-export type Entries = ReadonlyMap<string, string>;
+export type Setting = readonly [name: string, text: string | undefined];
+/** By their names in small letters. */
+export type Settings = ReadonlyMap<string, string>;
 
 interface Source {
-  readonly re: Entry;
-  readonly im: Entry;
-  readonly zoom: Entry;
-  readonly iterations: Entry;
-  /** Settings that turn or stretch the view unless they are 0. */
-  readonly transforms: readonly Entry[];
-  readonly notes?: readonly string[];
+  readonly re: Setting;
+  readonly im: Setting;
+  /** Of the view in the plane, before `matrix`. */
+  readonly heightLog2: number;
+  /** From an offset on the screen, right and up, to one in the plane. */
+  readonly matrix?: Matrix;
+  readonly iterations: Setting;
+  readonly formula?: FormulaName;
+  readonly power?: Setting;
+  readonly julia?: readonly [re: Setting, im: Setting];
+  /** Those that change the program's own picture, and not ours. */
+  readonly ignored?: readonly Setting[];
 }
 
-export function entriesOf(entries: Entries): (name: string, fallback?: string) => Entry {
+/** A stretch under this moves no pixel of a large picture, and is left over from rounding. */
+const LEAST_STRETCH = 1.0005;
+
+export function settingsOf(settings: Settings): (name: string, fallback?: string) => Setting {
   // A setting that is there but empty is not at its default: it is missing.
-  return (name, fallback) => [name, (entries.get(name.toLowerCase()) ?? fallback) || undefined];
+  return (name, fallback) => [name, (settings.get(name.toLowerCase()) ?? fallback) || undefined];
 }
+
+export function readSetting<Value>(
+  [name, text]: Setting,
+  accepts: string,
+  parse: (text: string) => Value | undefined,
+): Value {
+  if (text === undefined) throw new InputError(name, `${name} is missing from this location`);
+  const value = parse(text.replace(/\s+/g, ''));
+  if (value === undefined) throw refusal(name, accepts, text);
+  return value;
+}
+
+export const numberIn = (setting: Setting): number => readSetting(setting, 'a number', realNumber(-1e300, 1e300).parse);
+
+export const coordinateIn = (setting: Setting): string =>
+  readSetting(setting, coordinate.accepts, (text) => coordinate.parse(text) && text);
+
+/** It may be far beyond doubles. */
+export const log2In = (setting: Setting): number =>
+  readSetting(setting, 'a number above 0, such as 1e50', (text) => {
+    const number = parseDecimal(text);
+    return number && number.digits > 0n ? decimalLog2(number) : undefined;
+  });
+
+/** Most programs give the view a height of 4 / zoom. */
+export const heightAtZoom = (zoom: Setting): number => 2 - log2In(zoom);
+
+export const named = ([name, text = '']: Setting): string => `${name} ${quote(text)}`;
 
 export function otherFormula(formula: string): InputError {
-  return new InputError(undefined, `this location is for another formula, ${formula}: Mandeltile draws z² + c only`);
+  return new InputError(undefined, `this location is for a formula that Mandeltile does not have: ${formula}`);
+}
+
+export function noPlace(contents: string): InputError {
+  return new InputError(undefined, `this file holds ${contents}, but no place`);
+}
+
+export function limitOf(iterations: Setting, maxIterations: number): Location {
+  if (iterations[1] === undefined) return { parameters: {}, notes: [] };
+  const limit = readSetting(iterations, 'a whole number above 0', (text) =>
+    /^0*[1-9]\d*(\.0+)?$/.test(text) ? Number(text) : undefined,
+  );
+  const notes = limit > maxIterations ? [`the limit of ${limit} iterations is lowered to ${maxIterations}`] : [];
+  return { parameters: { iterations: `${Math.min(limit, maxIterations)}` }, notes };
+}
+
+export function formulaParameters({ formula, power, julia }: Pick<Source, 'formula' | 'power' | 'julia'>) {
+  const exponent = power ? numberIn(power) : 2;
+  if (power && !(Number.isInteger(exponent) && exponent >= POWERS.least && exponent <= POWERS.most))
+    throw otherFormula(`${named(power)}, where it has the whole powers from ${POWERS.least} to ${POWERS.most}`);
+  return {
+    ...(formula && formula !== 'mandelbrot' && { formula }),
+    ...(exponent !== 2 && { power: `${exponent}` }),
+    ...(julia && { julia: julia.map(coordinateIn).join() }),
+  };
 }
 
 export function locationOf(source: Source, maxIterations: number): Location {
-  const read = <Value>(
-    [name, text]: Entry,
-    accepts: string,
-    parseValue: (text: string) => Value | undefined,
-  ): Value => {
-    if (text === undefined) throw new InputError(name, `${name} is missing from this location`);
-    const value = parseValue(text.replace(/\s+/g, ''));
-    if (value === undefined) throw refusal(name, accepts, text);
-    return value;
+  const formula = formulaParameters(source);
+  const [re, im] = [source.re, source.im].map(coordinateIn);
+  const limit = limitOf(source.iterations, maxIterations);
+  const { rotate, stretch, 'stretch-angle': angle, reflect, scale } = transformOf(source.matrix ?? IDENTITY);
+  if (!(stretch <= MOST_WARP))
+    throw new InputError('stretch', `this view is squeezed flat, or stretched more than ${MOST_WARP} times`);
+  // A strong stretch needs its angle to many places.
+  const text = (value: number) => `${Number(value.toFixed(12))}`;
+  const transform = {
+    ...(text(rotate) !== '0' && { rotate: text(rotate) }),
+    ...(stretch > LEAST_STRETCH && { stretch: text(stretch), 'stretch-angle': text(angle) }),
+    ...(reflect && { reflect: 'true' }),
   };
-  const [re, im] = [source.re, source.im].map((entry) =>
-    read(entry, coordinate.accepts, (text) => coordinate.parse(text) && text),
-  );
-  const zoomLog2 = read(source.zoom, 'a number above 0, such as 1e50', (text) => {
-    const zoom = parseDecimal(text);
-    return zoom && zoom.digits > 0n ? decimalLog2(zoom) : undefined;
-  });
-  const ignored = source.transforms.filter(([, text]) => text !== undefined && text !== 'false' && Number(text) !== 0);
-  const notes = [
-    ...(source.notes ?? []),
-    ...ignored.map(
-      ([name, text = '']) => `${name} ${quote(text)} is ignored: the view is not rotated, stretched or mirrored`,
-    ),
-  ];
-  if (source.iterations[1] === undefined) return { parameters: { re, im }, heightLog2: 2 - zoomLog2, notes };
-  const limit = read(source.iterations, 'a whole number above 0', (text) =>
-    /^0*[1-9]\d*(\.0+)?$/.test(text) ? Number(text) : undefined,
-  );
-  if (limit > maxIterations) notes.push(`the limit of ${limit} iterations is lowered to ${maxIterations}`);
-  return { parameters: { re, im, iterations: `${Math.min(limit, maxIterations)}` }, heightLog2: 2 - zoomLog2, notes };
+  const ignored = (source.ignored ?? []).map((setting) => `${named(setting)} is ignored, so the picture differs`);
+  return {
+    parameters: { re, im, ...limit.parameters, ...formula, ...transform },
+    heightLog2: source.heightLog2 + Math.log2(scale),
+    notes: [...limit.notes, ...ignored],
+  };
+}
+
+/** Those of some settings that a file has, at another value than the one given with their name. */
+export function changedOf(settings: Settings, defaults: Readonly<Record<string, string>>): Setting[] {
+  const isSame = (text: string, plain: string) => text.toLowerCase() === plain || Number(text) === Number(plain);
+  return Object.entries(defaults)
+    .map(([name, plain]) => settingsOf(settings)(name, plain))
+    .filter(([name, text]) => text !== undefined && !isSame(text, defaults[name]));
 }

@@ -21,22 +21,24 @@ export interface ByteSource {
 
 const LONGEST_NOTE = 2 ** 19;
 
-export async function readViewNote(png: ByteSource): Promise<Record<string, string>> {
+/** The text of a `tEXt` chunk. We write ours last, and most programs put theirs first. */
+export async function readPngText(png: ByteSource, keyword: string): Promise<string | undefined> {
   const latin1 = new TextDecoder('latin1');
-  // We write the note last, and a program that saves the picture again puts it first.
   for (const start of [Math.max(0, png.size - LONGEST_NOTE), 0]) {
     const bytes = await png.read(start, LONGEST_NOTE);
-    const marker = `tEXt${NOTE_KEYWORD}\0`;
+    const marker = `tEXt${keyword}\0`;
     const at = latin1.decode(bytes).indexOf(marker);
     if (at < 4) continue;
     const end = at + 4 + new DataView(bytes.buffer, bytes.byteOffset).getUint32(at - 4);
     if (end > bytes.length) throw new InputError(undefined, 'the view in this PNG is cut short');
-    const { format = '', ...parameters } = Object.fromEntries(
-      new URLSearchParams(latin1.decode(bytes.subarray(at + marker.length, end))),
-    );
-    if (format === NOTE_FORMAT) return parameters;
-    if (format === '1') return { ...parameters, v: '1' };
-    throw new InputError(undefined, `the view in this PNG has format ${quote(format)}, which needs a newer Mandeltile`);
+    return latin1.decode(bytes.subarray(at + marker.length, end));
   }
-  throw new InputError(undefined, 'this PNG carries no view: only images that Mandeltile saved do');
+  return undefined;
+}
+
+export function readViewNote(note: string): Record<string, string> {
+  const { format = '', ...parameters } = Object.fromEntries(new URLSearchParams(note));
+  if (format === '1') return { ...parameters, v: '1' };
+  if (format === NOTE_FORMAT) return parameters;
+  throw new InputError(undefined, `the view in this PNG has format ${quote(format)}, which needs a newer Mandeltile`);
 }

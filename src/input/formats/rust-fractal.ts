@@ -1,17 +1,33 @@
-// The .toml files of rust-fractal.
-
-import { quote } from '../input-error.js';
+// The .toml files of rust-fractal, whose imaginary axis points down.
+import type { FormulaName } from '../../plane/formula.js';
+import { MIRROR, product, rotation } from '../../plane/warp.js';
 import type { Location } from '../location.js';
-import { type Entries, entriesOf, locationOf, otherFormula } from './foreign.js';
+import { heightAtZoom, locationOf, named, numberIn, otherFormula, type Settings, settingsOf } from './foreign.js';
 
-export function isRustFractal(entries: Entries): boolean {
-  return entries.has('real') || entries.has('imag');
+const FRACTAL_TYPES = new Map<unknown, FormulaName>([
+  ['mandelbrot', 'mandelbrot'],
+  ['burningship', 'burning-ship'],
+]);
+
+export function isRustFractal(settings: Settings): boolean {
+  return settings.has('real') || settings.has('imag');
 }
 
-export function readRustFractal(entries: Entries, maxIterations: number): Location {
-  const entry = entriesOf(entries);
-  const power = entries.get('fractal_power') ?? '2';
-  if (power !== '2') throw otherFormula(`fractal_power ${quote(power)}`);
-  const source = { re: entry('real'), im: entry('imag'), zoom: entry('zoom'), iterations: entry('iterations') };
-  return locationOf({ ...source, transforms: [entry('rotate')] }, maxIterations);
+export function readRustFractal(settings: Settings, maxIterations: number): Location {
+  const setting = settingsOf(settings);
+  const type = setting('fractal_type', 'mandelbrot');
+  const formula = FRACTAL_TYPES.get(type[1]);
+  if (!formula) throw otherFormula(named(type));
+  return locationOf(
+    {
+      re: setting('real'),
+      im: setting('imag'),
+      heightLog2: heightAtZoom(setting('zoom')),
+      matrix: product(rotation(numberIn(setting('rotate', '0'))), MIRROR),
+      iterations: setting('iterations'),
+      formula,
+      power: setting('fractal_power', '2'),
+    },
+    maxIterations,
+  );
 }

@@ -1,0 +1,113 @@
+// One orbit of any formula in fixed point.
+//
+// An error at any step is like a move of the start by that error over the derivative. So each step has as many bits as
+// its derivative asks for: fewer as that grows, and more after a pass near 0.
+import { bitLength, fixedToNumber, magnitude, rescale } from '../../plane/fixed.js';
+import type { Position } from '../../plane/position.js';
+import { BRINK, POINT_EXPONENT, POINT_FOLDS, POINT_MARGIN, POINT_X, ZERO_EXPONENT } from '../constants.js';
+import { exponentOf, powerOfTwo } from '../powers.js';
+import type { Iterated } from './step.js';
+import { derivativeAt, normLog2, timesPlus, type WideMatrix } from './table.js';
+
+/** Plain data, so that it can move to another thread. */
+export interface Exact {
+  readonly formula: Iterated;
+  /** No step has more bits than this has. */
+  readonly c: Position;
+  z: Position;
+  /** The n of z_n. */
+  length: number;
+  /** The derivative of z for a move of one sample, and what a step adds to it. */
+  slope: WideMatrix;
+  drive: WideMatrix;
+  /**
+   * An earlier point, which moves up whenever the length has doubled. Since then, |z| has always been at least
+   * 2^`roomLog2` times the derivative.
+   */
+  mark: { z: Position; length: number; slopeLog2: number; roomLog2: number };
+}
+
+/** Under the derivative. A stretched view and a folded formula each take their part of these. */
+export const GUARD_BITS = 136;
+/** The bits that are looked at first for a number's leading digits. */
+const LEADING_BITS = 112;
+/** An orbit is back at its mark when it is within so many bits of the finest rounding. */
+const CYCLE_BITS = 80;
+/** In a Julia set it is enough to be this many bits inside the reach within which the cycle is linear. */
+const LINEAR_BITS = 64;
+
+export function startExact(formula: Iterated, c: Position, z: Position, slope: WideMatrix, drive: WideMatrix): Exact {
+  const { power, foldsInput, conjugates, foldsReal } = formula;
+  const mark = { z, length: 0, slopeLog2: ZERO_EXPONENT, roomLog2: -ZERO_EXPONENT };
+  return { formula: { power, foldsInput, conjugates, foldsReal }, c, z, length: 0, slope, drive, mark };
+}
+
+/** As a number from 1 to 2, with its sign, and an exponent. */
+function writeWide(value: bigint, bits: number, table: Float64Array, at: number): void {
+  let [leading, exponent] = [Number(rescale(value, bits, LEADING_BITS)), -LEADING_BITS];
+  if (Math.abs(leading) < 2 ** 56)
+    [leading, exponent] = [fixedToNumber(value, bitLength(value)), bitLength(value) - bits];
+  const shift = exponentOf(Math.abs(leading));
+  table[at] = leading * powerOfTwo(-shift);
+  table[at + 1] = value === 0n ? ZERO_EXPONENT : exponent + shift;
+}
+
+/** Writes the orbit's point at `at`, but for a fold that follows the power. Returns |z|². */
+export function writePoint({ z: { re, im, bits } }: Exact, table: Float64Array, at: number): number {
+  const folds = at + POINT_FOLDS;
+  writeWide(re, bits, table, folds);
+  writeWide(im, bits, table, folds + 2);
+  const exponent = Math.max(table[folds + 1], table[folds + 3]);
+  const [x, y] = [0, 2].map((part) => table[folds + part] * powerOfTwo(table[folds + part + 1] - exponent));
+  const size = (x * x + y * y) * powerOfTwo(2 * exponent);
+  [table[at + POINT_X], table[at + POINT_X + 1], table[at + POINT_EXPONENT]] = [x, y, exponent];
+  if (Math.abs(size - 4) < BRINK)
+    writeWide((4n << BigInt(2 * bits)) - re * re - im * im, 2 * bits, table, at + POINT_MARGIN);
+  else {
+    const shift = exponentOf(Math.abs(4 - size));
+    [table[at + POINT_MARGIN], table[at + POINT_MARGIN + 1]] = [(4 - size) * powerOfTwo(-shift), shift];
+  }
+  return size;
+}
+
+function raise(x: bigint, y: bigint, power: number, bits: bigint): [bigint, bigint] {
+  if (power === 1) return [x, y];
+  if (power % 2 === 0) return raise(((x + y) * (x - y)) >> bits, (x * y) >> (bits - 1n), power / 2, bits);
+  const [u, v] = raise(x, y, power - 1, bits);
+  return [(u * x - v * y) >> bits, (u * y + v * x) >> bits];
+}
+
+/** One step from the point that was written at `at`. */
+export function stepExact(orbit: Exact, table: Float64Array, at: number): void {
+  const { formula, c, z } = orbit;
+  const slopeLog2 = normLog2(orbit.slope);
+  orbit.mark.roomLog2 = Math.min(orbit.mark.roomLog2, table[at + POINT_EXPONENT] - slopeLog2);
+  const coming = slopeLog2 + (formula.power - 1) * Math.max(table[at + POINT_EXPONENT], slopeLog2);
+  const needed = GUARD_BITS - Math.min(0, slopeLog2 < -c.bits ? 0 : slopeLog2, Math.max(coming, normLog2(orbit.drive)));
+  const bits = Math.min(c.bits, 32 * Math.ceil(needed / 32));
+  let [x, y] = [rescale(z.re, z.bits, bits), rescale(z.im, z.bits, bits)];
+  if (formula.foldsInput) [x, y] = [magnitude(x), magnitude(y)];
+  [x, y] = raise(x, formula.conjugates ? -y : y, formula.power, BigInt(bits));
+  if (formula.foldsReal) writeWide(x, bits, table, at + POINT_FOLDS);
+  const re = (formula.foldsReal ? magnitude(x) : x) + rescale(c.re, c.bits, bits);
+  orbit.z = { re, im: y + rescale(c.im, c.bits, bits), bits };
+  orbit.slope = timesPlus(derivativeAt(table, at, formula), orbit.slope, orbit.drive);
+  orbit.length++;
+}
+
+/** A move of the mark by less than 2 to this power stays small beside z all the way round. Known only without a drive. */
+export function linearReachLog2({ drive, mark }: Exact): number {
+  return drive.exponent === ZERO_EXPONENT ? Math.min(0, mark.slopeLog2 + mark.roomLog2) : ZERO_EXPONENT;
+}
+
+/** The period of the attracting cycle into which the orbit has just been seen to fall. Call it after each step. */
+export function periodOf(orbit: Exact): number | undefined {
+  const { z, mark, length, c } = orbit;
+  const slopeLog2 = normLog2(orbit.slope);
+  const toleranceLog2 = Math.max(CYCLE_BITS - c.bits, linearReachLog2(orbit) - LINEAR_BITS);
+  const tolerance = 1n << BigInt(Math.max(0, z.bits + Math.floor(toleranceLog2)));
+  const isBack = (part: 're' | 'im') => magnitude(z[part] - rescale(mark.z[part], mark.z.bits, z.bits)) <= tolerance;
+  if (slopeLog2 <= mark.slopeLog2 + 2 ** -20 && isBack('re') && isBack('im')) return length - mark.length;
+  if (length >= 2 * mark.length) orbit.mark = { z, length, slopeLog2, roomLog2: -ZERO_EXPONENT };
+  return undefined;
+}

@@ -1,0 +1,171 @@
+// The reference of a view for any formula: how far its orbit has to go, and which other views it then serves.
+//
+// A sample is rebased onto the orbit of 0. In a Julia set that is not the orbit of the view's centre, so it follows
+// that one in the table.
+import { decimalToFixed, parseDecimal } from '../../plane/decimal.js';
+import { fixedLog2, fixedToNumber } from '../../plane/fixed.js';
+import { formulaOf } from '../../plane/formula.js';
+import { centreOf, finerStep, type Grid, warped } from '../../plane/grid.js';
+import { type Position, subtract } from '../../plane/position.js';
+import { apply, IDENTITY, inverseOf } from '../../plane/warp.js';
+import { JUMP_TOLERANCE_LOG2, ORBIT_END, POINT_EXPONENT, POINT_MARGIN } from '../constants.js';
+import { roomyTable } from '../deep/orbit.js';
+import type { Rule } from '../rule.js';
+import { type Exact, GUARD_BITS, linearReachLog2, periodOf, startExact, stepExact, writePoint } from './exact.js';
+import { addLeaps, type Cycle, lengthTo, NOTHING, normLog2, ONE, pointAt, type Track } from './table.js';
+
+export interface GeneralReference extends Track, Position {
+  /** What it was computed for, but for the place. */
+  readonly key: string;
+  readonly isJulia: boolean;
+  readonly pitchLog2: number;
+  /** An orbit ends where a sample that is 2 to this power of samples away could be at 0. */
+  readonly nearBits: number;
+  readonly mostBytes: number;
+  /** The orbit that is being computed, and its length. */
+  orbit: Exact;
+  length: number;
+  end: 'open' | 'ended' | 'full';
+}
+
+const NEAR_BITS = 13;
+/** Nothing is rebased off the orbit of 0 in a Julia set but at its end, which may therefore cost this many bits. */
+const ZERO_NEAR_BITS = 30;
+/** A reference serves samples so many bits of samples away, and views so many levels deeper. Not so in a Julia set. */
+const FAR_BITS = 22;
+const HEADROOM_BITS = 8;
+const PICTURE_TOLERANCE_LOG2 = -10;
+const STEPS_BETWEEN_PAUSES = 64;
+const NO_POINT = -1;
+const NO_CYCLE: Cycle = { start: NO_POINT, trapLog2: 0 };
+/** A sample this many bits inside a cycle's linear reach falls into it. */
+const TRAP_BITS = 30;
+
+const ORIGIN: Position = { re: 0n, im: 0n, bits: 0 };
+
+const toleranceOf = ({ grain }: Rule): number => (grain ? PICTURE_TOLERANCE_LOG2 : JUMP_TOLERANCE_LOG2);
+
+function keyOf({ warp }: Grid, rule: Rule): string {
+  return `${rule.formula} ${rule.power} ${rule.julia} ${warp?.matrix} ${toleranceOf(rule)}`;
+}
+
+/** log2 of a bound on the samples between a point and any of a grid's, at a pitch. */
+function distanceBits(grid: Grid, point: Position, pitchLog2: number): number {
+  const { re, im, bits } = subtract(warped(grid, centreOf(grid)), point);
+  const [x, y] = [re, im].map((part) => fixedToNumber(part, bits + pitchLog2));
+  const sides = fixedToNumber(
+    grid.stepRe * BigInt(grid.width) + grid.stepIm * BigInt(grid.height),
+    grid.bits + pitchLog2,
+  );
+  return Math.log2(Math.hypot(...apply(inverseOf(grid.warp?.matrix ?? IDENTITY), x, y)) + sides / 2);
+}
+
+export function exactJulia(julia: NonNullable<Rule['julia']>, bits: number): Position {
+  const [re, im] = julia.map((part) => decimalToFixed(parseDecimal(`${part}`) ?? { digits: 0n, exponent: 0 }, bits));
+  return { re, im, bits };
+}
+
+export function startGeneralReference(grid: Grid, rule: Rule, mostBytes = 2 ** 28): GeneralReference {
+  const centre = warped(grid, centreOf(grid));
+  const formula = formulaOf(rule);
+  const pitchLog2 = Math.floor(fixedLog2(finerStep(grid), grid.bits));
+  const move = { matrix: grid.warp?.matrix ?? IDENTITY, exponent: pitchLog2 };
+  // Near 0, a step of a Julia set raises the pitch to its power.
+  const bits = GUARD_BITS + 32 + Math.max(0, -pitchLog2) * (rule.julia ? formula.power : 1);
+  const orbit = rule.julia
+    ? startExact(formula, exactJulia(rule.julia, bits), centre, move, NOTHING)
+    : startExact(formula, subtract(centre, ORIGIN, Math.max(bits, centre.bits)), ORIGIN, NOTHING, move);
+  const table = new Float64Array(new SharedArrayBuffer(8 * lengthTo(1)));
+  writePoint(orbit, table, 0);
+  const reference: GeneralReference = {
+    ...centre,
+    key: keyOf(grid, rule),
+    isJulia: rule.julia !== undefined,
+    pitchLog2,
+    nearBits: Math.max(NEAR_BITS, distanceBits(grid, centre, pitchLog2) + 1),
+    mostBytes,
+    orbit,
+    length: 0,
+    end: 'open',
+    table,
+    toleranceLog2: toleranceOf(rule),
+    last: 0,
+    firstLast: NO_POINT,
+    zero: 0,
+    firstCycle: NO_CYCLE,
+    cycle: NO_CYCLE,
+  };
+  if (rule.julia && isNearZero(reference)) endOrbit(reference, NO_CYCLE);
+  return reference;
+}
+
+export function servesGeneral(reference: GeneralReference, grid: Grid, rule: Rule): boolean {
+  const { key, isJulia, pitchLog2, nearBits } = reference;
+  const own = Math.floor(fixedLog2(finerStep(grid), grid.bits));
+  if (key !== keyOf(grid, rule) || own < pitchLog2 - (isJulia ? 0 : HEADROOM_BITS)) return false;
+  return isJulia
+    ? distanceBits(grid, reference, pitchLog2) <= nearBits
+    : distanceBits(grid, reference, own) <= Math.max(FAR_BITS, nearBits);
+}
+
+/** Under `auto`, an orbit is not followed further than this: some seconds of work, at any precision. */
+export function longestGeneralOrbit(bits: number): number {
+  return 2 ** Math.max(17, Math.min(20, Math.floor(30 - Math.log2(bits))));
+}
+
+export function isGeneralComplete({ end, length, table, last }: GeneralReference, needed: number): boolean {
+  // Samples that have escaped within the limit still need the orbit for their smooth count.
+  const isOnBrink = table[pointAt(last) + POINT_MARGIN] <= 0 && length < 2 * needed + 2 ** 16;
+  return end !== 'open' || (length >= needed && !isOnBrink);
+}
+
+/** Works towards `isGeneralComplete`, until it is asked to pause. */
+export function completeGeneralReference(
+  reference: GeneralReference,
+  needed: number,
+  shouldPause: () => boolean,
+): void {
+  for (let steps = 1; !isGeneralComplete(reference, needed); steps++) {
+    if (steps % STEPS_BETWEEN_PAUSES === 0 && shouldPause()) return;
+    // Room for the start of a second orbit too.
+    const table = roomyTable(reference.table, lengthTo(reference.last + 2), reference.mostBytes);
+    if (table) addPoint(Object.assign(reference, { table }));
+    else reference.end = 'full';
+  }
+}
+
+function appendPoint(reference: GeneralReference): number {
+  const size = writePoint(reference.orbit, reference.table, pointAt(++reference.last));
+  reference.length = reference.orbit.length;
+  addLeaps(reference, reference.orbit.formula);
+  return size;
+}
+
+function isNearZero({ table, last, firstLast, orbit, nearBits }: GeneralReference): boolean {
+  const room = firstLast === NO_POINT ? nearBits : ZERO_NEAR_BITS;
+  return table[pointAt(last) + POINT_EXPONENT] < normLog2(orbit.slope) + room;
+}
+
+function addPoint(reference: GeneralReference): void {
+  const { orbit, table, isJulia } = reference;
+  stepExact(orbit, table, pointAt(reference.last));
+  if (isJulia) orbit.drive = NOTHING;
+  const size = appendPoint(reference);
+  const period = periodOf(orbit);
+  if (size > ORBIT_END || isNearZero(reference)) endOrbit(reference, NO_CYCLE);
+  else if (period)
+    endOrbit(reference, { start: reference.last - period, trapLog2: linearReachLog2(orbit) - TRAP_BITS });
+}
+
+function endOrbit(reference: GeneralReference, cycle: Cycle): void {
+  const { orbit, isJulia, firstLast, last } = reference;
+  if (!isJulia || firstLast !== NO_POINT) {
+    Object.assign(reference, { end: 'ended', cycle });
+    return;
+  }
+  Object.assign(reference, { firstLast: last, zero: last + 1, firstCycle: cycle });
+  // The orbit of 0 has no derivative of its own. Its first step gives it the least that a rebased sample can have.
+  const exponent = cycle === NO_CYCLE ? Math.floor(orbit.formula.power * Math.min(0, normLog2(orbit.slope))) : 0;
+  reference.orbit = startExact(orbit.formula, orbit.c, ORIGIN, NOTHING, { ...ONE, exponent });
+  appendPoint(reference);
+}
