@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { deflateSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { merge, readBookmarks, writeBookmarks } from '../client/panels/bookmark-format.js';
 import { parseCoordinates } from '../dist/input/coordinates.js';
@@ -18,11 +19,14 @@ const withTransform = (lines) => `${f3.split('[[')[0]}${lines.replace(/^/gm, 'tr
 const entry = (settings) => `one { reset ${settings} }`;
 
 /** A PNG's first bytes, and a text chunk without its checksum. */
-function pngWith(keyword, text) {
+function pngWith(keyword, text, type = 'tEXt') {
+  const body = Buffer.concat([Buffer.from(`${type}${keyword}\0`), Buffer.from(text)]);
   const length = Buffer.alloc(4);
-  length.writeUInt32BE(keyword.length + 1 + text.length);
-  return Buffer.concat([Buffer.from('89504e470d0a1a0a', 'hex'), length, Buffer.from(`tEXt${keyword}\0${text}`)]);
+  length.writeUInt32BE(body.length - 4);
+  return Buffer.concat([Buffer.from('89504e470d0a1a0a', 'hex'), length, body]);
 }
+
+const compressed = (text) => pngWith('comment', [0, ...deflateSync(text)], 'zTXt');
 
 const read = async (content) => (await entriesIn(content))[0].open();
 
@@ -126,6 +130,7 @@ describe('a location file', () => {
     [rust.replace('5000', 'many'), /line 4/],
     ['Dear all, here is my holiday!', /unknown format/],
     ['{ "re": 1, "zoom": 5 }', /unknown format/],
+    [compressed(' '.repeat(2 ** 24)), /damaged, or too long/],
     [pngWith('Comment', 'Made by hand'), /carries no view/],
     ['', /empty/],
     [Buffer.from([0xff, 0xd8, 0xff, 0xe0, 0, 16]), /neither a PNG nor text/],
@@ -144,6 +149,8 @@ describe('a location file', () => {
     [`${f3}opcodes = "negy store sqr mul sqr add"`, 'formula=tricorn&power=6'],
     [`${f3}opcodes = "sqr absx add"`, 'formula=celtic'],
     [pngWith('Comment', `${f3}abs_x = true\nabs_y = true`), 'formula=burning-ship'],
+    [compressed(`${f3}neg_y = true`), 'formula=tricorn'],
+    [`${f3}[colour]\nshader = """\nvoid f() {\nint type = 1;\n}"""`, ''],
     [`${rust}fractal_power = 3\nfractal_type = "BurningShip"`, 'formula=burning-ship&power=3&reflect=true'],
     [xpf.replace("'mandel)", "'mandel5)(julia #t)(juliaseed 0.5 -1E-3)"), 'power=5&julia=0.5,-1e-3&reflect=true'],
     [entry('type=julzpower params=0.5/0.25/7'), 'power=7&julia=0.5,0.25'],

@@ -22,11 +22,13 @@ const alone = (location: Location): Entry[] => [{ name: '', open: () => location
 /** In the order in which they are tried. */
 const FORMATS: readonly (readonly [recognises: (text: string) => boolean, read: Reader])[] = [
   [isLink, (text, limits) => alone(readAnyLink(text, limits))],
+  // Its colouring is a program, which can look like anything.
+  [(text) => /^(program ?= ?"fraktaler|location\.\w+ ?=)/im.test(text), readToml],
   [isKallesFraktaler, (text, { maxIterations }) => alone(readKallesFraktaler(text, maxIterations))],
   [isXaos, (text, { maxIterations }) => alone(readXaos(text, maxIterations))],
   [isFractint, (text, { maxIterations }) => readFractint(text, maxIterations)],
   [isDeepDrill, (text, { maxIterations }) => alone(readDeepDrill(text, maxIterations))],
-  [isToml, (text, { maxIterations }) => alone(readToml(text, maxIterations))],
+  [isToml, readToml],
 ];
 
 export function isLocation(text: string): boolean {
@@ -68,9 +70,9 @@ function readAnyLink(text: string, { maxZoom, maxIterations }: Limits): Location
   return isMandelbrotSite(parameters) ? readMandelbrotSite(parameters, maxIterations) : { parameters, notes: [] };
 }
 
-function readToml(text: string, maxIterations: number): Location {
+function readToml(text: string, { maxIterations }: Limits): Entry[] {
   const settings = parseToml(text);
-  if (isRustFractal(settings)) return readRustFractal(settings, maxIterations);
-  if (isFraktaler(settings)) return readFraktaler(settings, maxIterations);
+  if (isRustFractal(settings)) return alone(readRustFractal(settings, maxIterations));
+  if (isFraktaler(settings)) return alone(readFraktaler(settings, maxIterations));
   throw noPlace('settings');
 }

@@ -21,19 +21,37 @@ export interface ByteSource {
 
 const LONGEST_NOTE = 2 ** 19;
 
-/** The text of a `tEXt` chunk. We write ours last, and most programs put theirs first. */
+/**
+ * The text of a chunk. We write ours last, and most programs put theirs first. One that saves the picture again may
+ * compress it, and change its keyword's case.
+ */
 export async function readPngText(png: ByteSource, keyword: string): Promise<string | undefined> {
   const latin1 = new TextDecoder('latin1');
   for (const start of [Math.max(0, png.size - LONGEST_NOTE), 0]) {
     const bytes = await png.read(start, LONGEST_NOTE);
-    const marker = `tEXt${keyword}\0`;
-    const at = latin1.decode(bytes).indexOf(marker);
-    if (at < 4) continue;
-    const end = at + 4 + new DataView(bytes.buffer, bytes.byteOffset).getUint32(at - 4);
+    const marker = new RegExp(`(?<=....)(tEXt${keyword}\\0|(zTXt)${keyword}\\0\\0)`, 'is').exec(latin1.decode(bytes));
+    if (!marker) continue;
+    const end = marker.index + 4 + new DataView(bytes.buffer, bytes.byteOffset).getUint32(marker.index - 4);
     if (end > bytes.length) throw new InputError(undefined, 'the view in this PNG is cut short');
-    return latin1.decode(bytes.subarray(at + marker.length, end));
+    const text = bytes.slice(marker.index + marker[0].length, end);
+    return latin1.decode(marker[2] ? await inflate(text) : text);
   }
   return undefined;
+}
+
+async function inflate(bytes: Uint8Array<ArrayBuffer>): Promise<ArrayBuffer> {
+  let length = 0;
+  const bounded = new TransformStream<Uint8Array, Uint8Array>({
+    transform(part, controller) {
+      length += part.length;
+      if (length > LONGEST_NOTE) controller.error(new RangeError());
+      else controller.enqueue(part);
+    },
+  });
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream('deflate')).pipeThrough(bounded);
+  return new Response(stream).arrayBuffer().catch(() => {
+    throw new InputError(undefined, 'the view in this PNG is damaged, or too long');
+  });
 }
 
 export function readViewNote(note: string): Record<string, string> {
