@@ -1,13 +1,18 @@
 import { describe, expect, test } from 'vitest';
-import { FORMULA_PLACES, tilesOf } from '../bench/places.js';
+import { FORMULA_PLACES, placeNamed, tilesOf } from '../bench/places.js';
 import { completeReference, referenceFor } from '../dist/fractal/any-reference.js';
+import { createField } from '../dist/fractal/field.js';
+import { startGeneralReference } from '../dist/fractal/general/reference.js';
 import { computePiece } from '../dist/fractal/piece.js';
+import { runRounds, startRounds } from '../dist/fractal/rounds.js';
+import { createSheet } from '../dist/fractal/sheet.js';
+import { transformed } from '../dist/input/view.js';
 import { chooseKernel, portableKernel } from '../dist/native/loader.js';
 import { formatFixed } from '../dist/plane/decimal.js';
 import { FORMULA_NAMES } from '../dist/plane/formula.js';
 import { coarsen } from '../dist/plane/grid.js';
 import { tileAt, tileGrid } from '../dist/plane/tile.js';
-import { blockOf, compute, distanceAt, patchOf, ruleOf, stepsPerSample, view } from './support/compute.js';
+import { blockOf, compute, distanceAt, patchOf, ruleOf, shareEqual, stepsPerSample, view } from './support/compute.js';
 import { descend } from './support/descend.js';
 import { exactCount, fixedOf, pixelCount } from './support/exact.js';
 import { expectExact } from './support/expect-exact.js';
@@ -89,6 +94,27 @@ describe.each([kernel, portableKernel])('the $name kernel', (own) => {
     }
   });
 
+  test.each([
+    ['the whole set', { re: '-0.6', im: '0.1', zoom: 0 }],
+    ['a minibrot', { ...placeNamed('minibrot-107'), zoom: placeNamed('minibrot-107').zoom - 4 }],
+  ])('gives a turned and stretched view of %s the field that the general kernel does', (_name, { re, im, zoom }) => {
+    const grid = transformed(view(re, im, zoom, 41), { rotate: 33, stretch: 2.6, 'stretch-angle': 20, reflect: true });
+    const rule = ruleOf({ iterations: zoom ? 30_000 : 2000 });
+    const field = compute(own, grid, rule);
+    const reference = zoom ? startGeneralReference(grid, rule) : undefined;
+    if (reference) completeReference(reference, rule.iterations, kernel, () => false);
+    const sheet = { ...createSheet(grid, rule, createField(41, 41, rule), reference), general: true };
+    const rounds = startRounds(sheet, rule, { limit: rule.iterations, budget: 1e99, mayEndEarly: false });
+    runRounds(rounds, rule, reference, kernel, () => false);
+    const counts = sheet.counts.map((count) => (count > rule.iterations ? 0 : count));
+    const clear = [...counts.keys()].filter((at) => counts[at] > 0 && distanceAt(sheet, at) > 0.05);
+    const slopeError = (at) =>
+      Math.hypot(field.slopesX[at] - sheet.slopesX[at], field.slopesY[at] - sheet.slopesY[at]) / distanceAt(sheet, at);
+    expect(clear.length).toBeGreaterThan(20);
+    expect(shareEqual(field.counts, counts)).toBeGreaterThan(0.97);
+    expect(Math.max(...clear.map(slopeError))).toBeLessThan(0.05);
+  });
+
   test.each(CHOICES)('gives $formula at power $power slopes that fit its smooth counts', (choice) => {
     const [tile] = descend(kernel, WORLD, [60], 3, choice);
     const field = compute(own, coarsen(tileGrid(tile), 24), ruleOf(choice));
@@ -121,7 +147,7 @@ describe.each([kernel, portableKernel])('the $name kernel', (own) => {
 
 describe('over HTTP', () => {
   const server = useServer();
-  const [ship] = FORMULA_PLACES;
+  const [[ship], minibrot] = [FORMULA_PLACES, placeNamed('minibrot-107')];
   const SHIP = `formula=${ship.formula}&re=${ship.re}&im=${ship.im}&zoom=${ship.zoom - 4}`;
 
   test.each(FORMULA_PLACES)('auto finds the counts of $name', async (place) => {
@@ -162,16 +188,17 @@ describe('over HTTP', () => {
 
   test.each([
     ['z² + c', 're=-0.7436&im=0.1318&zoom=9'],
+    ['a deep place of z² + c', `re=${minibrot.re}&im=${minibrot.im}&zoom=${minibrot.zoom - 5}`],
     ['a deep Julia set', 'julia=0,1&re=0&im=1&zoom=300'],
     ['a deep ship', SHIP],
   ])('a transform of %s takes the same points in another order', async (_name, place) => {
     const rowsOf = (query, width = 24, height = 16) =>
-      server.rows(`/image.csv?${place}&iterations=9000&width=${width}&height=${height}&${query}`);
+      server.rows(`/image.csv?${place}&iterations=90000&width=${width}&height=${height}&${query}`);
     const expectAlike = (a, b) =>
       expect(a.flat().filter((count, at) => count !== b.flat()[at]).length).toBeLessThan(12);
     const plain = await rowsOf('');
     expect(new Set(plain.flat()).size).toBeGreaterThan(5);
-    expect(await rowsOf('reflect=true')).toEqual(plain.toReversed());
+    expectAlike(await rowsOf('reflect=true'), plain.toReversed());
     // What was at the top is now on the right.
     expectAlike(
       await rowsOf('rotate=90', 16, 24),

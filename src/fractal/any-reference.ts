@@ -1,5 +1,5 @@
 // The front door to references, whichever kernel they are for.
-import type { Grid } from '../plane/grid.js';
+import { type Grid, hullOf } from '../plane/grid.js';
 import { longestAutoOrbit, type Reference } from './deep/reference.js';
 import type { OrbitKernel } from './deep/segments.js';
 import {
@@ -23,12 +23,14 @@ import {
 export type AnyReference = ViewReference | GeneralReference;
 
 export function referenceFor(grid: Grid, rule: Rule, mostBytes?: number): AnyReference {
-  return isGeneral(grid, rule) ? startGeneralReference(grid, rule, mostBytes) : startViewReference(grid, mostBytes);
+  return isGeneral(grid, rule)
+    ? startGeneralReference(grid, rule, mostBytes)
+    : startViewReference(hullOf(grid), mostBytes);
 }
 
 export function serves(reference: AnyReference, grid: Grid, rule: Rule): boolean {
   if ('orbit' in reference) return isGeneral(grid, rule) && servesGeneral(reference, grid, rule);
-  return !isGeneral(grid, rule) && servesView(reference, grid);
+  return !isGeneral(grid, rule) && servesView(reference, hullOf(grid));
 }
 
 /** Then so is all that it serves. */

@@ -1,3 +1,4 @@
+import type { Matrix } from '../plane/warp.js';
 import type { Rule } from './rule.js';
 import { takeBuffer } from './spare-buffers.js';
 
@@ -33,11 +34,14 @@ export function createField(width: number, height: number, { slopes, grain }: Ru
   return { width, height, counts: new Uint32Array(buffer, 0, samples).fill(0), fractions, slopesX, slopesY, paces };
 }
 
-/** Turns it upside down, in place. */
-export function mirrorField({ width, height, counts, fractions, slopesX, slopesY, paces }: Field): void {
-  for (const plane of [counts, fractions, slopesX, slopesY, paces]) {
-    plane.reverse();
-    for (let row = 0; row < height; row++) plane.subarray(row * width, (row + 1) * width).reverse();
+/** From slopes along the plane's axes to slopes along those of a grid, whose moves are the columns of a matrix. */
+export function turnSlopes({ slopesX, slopesY }: Field, [a, b, c, d]: Matrix): void {
+  for (let sample = 0; sample < slopesX.length; sample++) {
+    // A slope is a gradient over its squared length.
+    const x = a * slopesX[sample] + c * slopesY[sample];
+    const y = b * slopesX[sample] + d * slopesY[sample];
+    const scale = (slopesX[sample] ** 2 + slopesY[sample] ** 2) / (x * x + y * y) || 0;
+    slopesX[sample] = x * scale;
+    slopesY[sample] = y * scale;
   }
-  for (let sample = 0; sample < slopesY.length; sample++) slopesY[sample] *= -1;
 }

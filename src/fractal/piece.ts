@@ -1,11 +1,12 @@
 // From a grid and a rule to a field. The computation can stop, and go on, at any stage.
 
-import type { Grid } from '../plane/grid.js';
+import { type Grid, stretchOf } from '../plane/grid.js';
+import { product } from '../plane/warp.js';
 import { type AnyReference, isProvenInside, limitWith } from './any-reference.js';
 import { budgetOf } from './auto-limit.js';
 import { fillFromCoarse, halveGrid, skipDecided } from './coarser.js';
 import { ORBIT_OF_ZERO } from './deep/orbit.js';
-import { createField, type Field } from './field.js';
+import { createField, type Field, turnSlopes } from './field.js';
 import type { Kernel } from './kernel.js';
 import { endRounds, type Rounds, runRounds, startRounds } from './rounds.js';
 import { isStandard, type Rule } from './rule.js';
@@ -55,6 +56,8 @@ export function computePiece(
     clearCountsAbove(rounds.sheet.counts, coarse ? rounds.limit : rounds.round.until);
     endRounds(rounds);
   }
+  if (grid.warp && !levels[0].sheet.general)
+    turnSlopes(levels[0].sheet, product(grid.warp.matrix, [stretchOf(grid), 0, 0, stretchOf(grid)]));
   const { width, height, counts, fractions, slopesX, slopesY, paces } = levels[0].sheet;
   return { width, height, counts, fractions, slopesX, slopesY, paces };
 }

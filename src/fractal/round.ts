@@ -97,8 +97,9 @@ export function runRound(
  * Where one jump takes any sample round the whole orbit, stopping for a round would cost more than many periods do. So
  * samples run ahead of the rounds, to this iteration.
  */
-function cheapStretchOf({ columns, rows, unit, shortcuts }: Sheet, { table, last }: Orbit): number {
-  const distanceLog2 = Math.log2(Math.abs(columns[0]) + Math.abs(rows[0]) + 2 * (columns.length + rows.length));
+function cheapStretchOf({ columns, rows, moves, unit, shortcuts }: Sheet, { table, last }: Orbit): number {
+  const sides = Math.max(2, ...moves.map(Math.abs)) * (columns.length + rows.length);
+  const distanceLog2 = Math.log2(Math.abs(columns[0]) + Math.abs(rows[0]) + sides);
   const isValid = table[ROW_END] === last && 2 * distanceLog2 + unit - JUMP_TOLERANCE_LOG2 < table[ROW_DRIVE_REACH];
   return shortcuts && isValid ? Math.min(HIGHEST_COUNT, CHEAP_PERIODS * table[ROW_STEPS]) : 0;
 }

@@ -1,6 +1,6 @@
 import { fixedLog2, fixedToNumber, rescale } from '../plane/fixed.js';
 import { type Folds, formulaOf, isQuadratic } from '../plane/formula.js';
-import { centreOf, finerStep, type Grid, pixelLog2, warped, zoomOf } from '../plane/grid.js';
+import { centreOf, finerStep, type Grid, hullOf, pixelLog2, stretchOf, warped, zoomOf } from '../plane/grid.js';
 import { LAST_DIRECT_ZOOM } from '../plane/limits.js';
 import type { Position } from '../plane/position.js';
 import { IDENTITY, reachOf } from '../plane/warp.js';
@@ -9,7 +9,7 @@ import { hasStandardTest, type Rule } from './rule.js';
 
 /** A grid and a rule as the kernels take them, with the field that they fill. */
 export interface Sheet extends Field, Folds {
-  /** Whether it is for the general kernel, which alone knows the formula and `moves`. */
+  /** Whether it is for the general kernel, which alone knows the formula. */
   readonly general: boolean;
   readonly power: number;
   /** The move of c for one sample to the right, and for one up, in units. In a turned view each has two parts. */
@@ -21,7 +21,9 @@ export interface Sheet extends Field, Folds {
   readonly columns: Float64Array;
   readonly rows: Float64Array;
   readonly unit: number;
-  /** The distance between samples, in units. */
+  /** 2^unit, or 0 where that is too small to show in c. */
+  readonly scale: number;
+  /** The least distance between samples, in units. */
   readonly pitch: number;
   readonly perturbed: boolean;
   readonly slopes: boolean;
@@ -65,11 +67,21 @@ export function needsPerturbation(grid: Grid, rule: Rule): boolean {
   return pixelLog2(zoom) + (formulaOf(rule).power - 1) * nearestLog2 < LEAST_DIRECT_GAP_LOG2;
 }
 
-/** z² + c has a kernel of its own, for upright grids of the Mandelbrot set, and of Julia sets in doubles. */
+/** z² + c has a kernel of its own, for the Mandelbrot set, and for Julia sets in doubles. */
 export function isGeneral(grid: Grid, rule: Rule): boolean {
-  return !isQuadratic(rule) || grid.warp !== undefined || (rule.julia !== undefined && needsPerturbation(grid, rule));
+  return !isQuadratic(rule) || (rule.julia !== undefined && needsPerturbation(grid, rule));
 }
 
+export function offsetAt({ columns, rows, moves }: Sheet, column: number, row: number): [number, number] {
+  return [columns[column] - row * moves[2], rows[row] + column * moves[1]];
+}
+
+export function cAt({ res, ims, moves, scale }: Sheet, column: number, row: number): [number, number] {
+  return [res[column] - row * moves[2] * scale, ims[row] + column * moves[1] * scale];
+}
+
+/** Products with less would be denormal, which is slow. */
+const LEAST_UNIT = -900;
 /** A share of the pitch that is too small to matter, and too large to be rounding. */
 const NEGLIGIBLE = 2 ** -30;
 
@@ -100,7 +112,7 @@ export function offsetsOf(grid: Grid, re = 0n, im = 0n, unit = 0): [Float64Array
   return [
     spaced(inUnits(first.re - re), a * stepRe, grid.width),
     spaced(inUnits(first.im - im), -d * stepIm, grid.height),
-    Math.min(stepRe, stepIm),
+    Math.min(stepRe, stepIm) / stretchOf(grid),
     Float64Array.of(a * stepRe, c * stepRe, b * stepIm, d * stepIm),
   ];
 }
@@ -108,17 +120,14 @@ export function offsetsOf(grid: Grid, re = 0n, im = 0n, unit = 0): [Float64Array
 /** `origin` is the point of the reference orbit, if the grid needs one. */
 export function createSheet(grid: Grid, rule: Rule, field: Field, origin?: Position): Sheet {
   const plain = offsetsOf(grid);
-  const unit = origin ? Math.floor(fixedLog2(finerStep(grid), grid.bits)) : 0;
+  const unit = origin ? Math.floor(fixedLog2(finerStep(hullOf(grid)), grid.bits)) : 0;
   const [columns, rows, pitch, moves] = origin
     ? offsetsOf(grid, rescale(origin.re, origin.bits, grid.bits), rescale(origin.im, origin.bits, grid.bits), unit)
     : plain;
   const [juliaRe, juliaIm] = rule.julia?.map(Number) ?? [0, 0];
   const { power, foldsInput, conjugates, foldsReal } = formulaOf(rule);
   // Near a Julia set's critical point distances are squared, so the pitch says nothing about what is near.
-  const cycleTolerance = Math.max(
-    Number.EPSILON,
-    hasStandardTest(rule) && !rule.julia && !grid.warp ? plain[2] * 2 ** -20 : 0,
-  );
+  const cycleTolerance = Math.max(Number.EPSILON, hasStandardTest(rule) && !rule.julia ? plain[2] * 2 ** -20 : 0);
   const { width, height, counts, fractions, slopesX, slopesY, paces } = field;
   // Spreading the field would give every sheet a hidden class of its own, and slow down all code that reads one.
   return {
@@ -140,6 +149,7 @@ export function createSheet(grid: Grid, rule: Rule, field: Field, origin?: Posit
     columns,
     rows,
     unit,
+    scale: unit < LEAST_UNIT ? 0 : 2 ** unit,
     pitch,
     perturbed: origin !== undefined,
     slopes: rule.slopes,

@@ -106,6 +106,9 @@ static Sheet readSheet(Reader *r, napi_value object) {
   s.columns = readArray(r, object, "columns", napi_float64_array, s.field.width);
   s.rows = readArray(r, object, "rows", napi_float64_array, s.field.height);
   s.unit = readNumber(r, object, "unit", -MOST_BITS, 0), s.pitch = readReal(r, object, "pitch");
+  const double *moves = readArray(r, object, "moves", napi_float64_array, 4);
+  for (int at = 0; moves && !r->problem && at < 4; at++) s.moves[at] = moves[at];
+  s.scale = readReal(r, object, "scale");
   s.perturbed = readFlag(r, object, "perturbed"), s.shortcuts = readFlag(r, object, "shortcuts");
   s.julia = readFlag(r, object, "julia"), s.careful = readFlag(r, object, "careful");
   s.juliaRe = readReal(r, object, "juliaRe"), s.juliaIm = readReal(r, object, "juliaIm");
@@ -116,7 +119,7 @@ static Sheet readSheet(Reader *r, napi_value object) {
 
 static Sheet readGeneralSheet(Reader *r, napi_value object) {
   Sheet s = readSheet(r, object);
-  s.moves = readArray(r, object, "moves", napi_float64_array, 4), s.power = (int)readNumber(r, object, "power", 2, 8);
+  s.power = (int)readNumber(r, object, "power", 2, 8);
   s.foldsInput = readFlag(r, object, "foldsInput"), s.conjugates = readFlag(r, object, "conjugates");
   s.foldsReal = readFlag(r, object, "foldsReal");
   return s;

@@ -15,9 +15,9 @@ static void markBulbs(const Sheet *sheet) {
   const int width = sheet->field.width;
   for (int row = 0; row < sheet->field.height; row++) {
     uint32_t *counts = sheet->field.counts + row * width;
-    const double *res = sheet->res, yy = sheet->ims[row] * sheet->ims[row];
     for (int column = 0; column < width; column++) {
-      double x = res[column], fromCusp = x - 0.25, q = fromCusp * fromCusp + yy;
+      const Spot c = cAt(sheet, column, row);
+      const double x = c.x, yy = c.y * c.y, fromCusp = x - 0.25, q = fromCusp * fromCusp + yy;
       counts[column] = ((q * (q + fromCusp) <= 0.25 * yy) | ((x + 1) * (x + 1) + yy <= 0.0625)) ? INSIDE : 0;
     }
   }
@@ -98,8 +98,9 @@ INLINE void refill(const Sheet *sheet, const Chunk *chunk, Crew *crew, States *z
     LANE(z->y, lane) = LANE(crew->savedY, lane) = record[RECORD_TERMS + 1];
     LANE(z->dx, lane) = record[RECORD_TERMS + 2], LANE(z->dy, lane) = record[RECORD_TERMS + 3];
     LANE(crew->start, lane) = record[RECORD_ITERATION] - crew->elapsed;
-    LANE(crew->cx, lane) = sheet->julia ? sheet->juliaRe : sheet->res[sample % sheet->field.width];
-    LANE(crew->cy, lane) = sheet->julia ? sheet->juliaIm : sheet->ims[sample / sheet->field.width];
+    const Spot c = sheet->julia ? (Spot){sheet->juliaRe, sheet->juliaIm}
+                                : cAt(sheet, sample % sheet->field.width, sample / sheet->field.width);
+    LANE(crew->cx, lane) = c.x, LANE(crew->cy, lane) = c.y;
     if (kind.resolving) loadResolving(crew->resolving, lane, record);
     crew->record[lane] = record;
     crew->live |= (Lanes)1 << lane;

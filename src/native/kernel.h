@@ -18,8 +18,8 @@ typedef struct {
   double unit, pitch, grain, blockTolerance, cycleTolerance;
   bool perturbed, slopes, shortcuts, julia, careful;
   double juliaRe, juliaIm, norm, radius;
+  double moves[4], scale;
   /* For the general kernel alone. */
-  const double *moves;
   int power;
   bool foldsInput, conjugates, foldsReal;
 } Sheet;
@@ -28,6 +28,19 @@ typedef struct {
 static inline uint32_t sampleOf(const Sheet *sheet, const double *record) {
   const double sample = record[RECORD_SAMPLE];
   return sample > 0 && sample < sheet->field.width * sheet->field.height ? (uint32_t)(int32_t)sample : 0;
+}
+
+typedef struct {
+  double x, y;
+} Spot;
+
+static inline Spot offsetAt(const Sheet *sheet, int column, int row) {
+  return (Spot){sheet->columns[column] - row * sheet->moves[2], sheet->rows[row] + column * sheet->moves[1]};
+}
+
+static inline Spot cAt(const Sheet *sheet, int column, int row) {
+  return (Spot){sheet->res[column] - row * (sheet->moves[2] * sheet->scale),
+                sheet->ims[row] + column * (sheet->moves[1] * sheet->scale)};
 }
 
 typedef struct {

@@ -50,8 +50,8 @@ INLINE void load(Pass *pass, Queue *queue, Packet *p) {
     uint32_t sample = sampleOf(sheet, record);
     loadDelta(p->delta, lane, record, 1);
     if (sheet->grain > 0) loadResolving(p->resolving, lane, record);
-    LANE(&p->c[lane / LANES].x, lane % LANES) = sheet->columns[sample % sheet->field.width];
-    LANE(&p->c[lane / LANES].y, lane % LANES) = sheet->rows[sample / sheet->field.width];
+    const Spot c = offsetAt(sheet, sample % sheet->field.width, sample / sheet->field.width);
+    LANE(&p->c[lane / LANES].x, lane % LANES) = c.x, LANE(&p->c[lane / LANES].y, lane % LANES) = c.y;
     LANE(p->start, lane) = record[RECORD_ITERATION];
     p->crossed |= (Lanes)(record[SAMPLE_CROSSING] > 0) << lane;
     if (pass->chunk->until - record[RECORD_ITERATION] > p->needed)
@@ -122,14 +122,9 @@ static void retire(Pass *pass, Packet *p, Lanes gone, Lanes ready) {
   EACH_LANE(lane, gone) {
     double *record = p->record[lane];
     uint32_t sample = sampleOf(sheet, record);
-    Escapee one = {LANE(z.x, lane),
-                   LANE(z.y, lane),
-                   LANE(z.dx, lane),
-                   LANE(z.dy, lane),
-                   sheet->res[sample % sheet->field.width],
-                   sheet->ims[sample / sheet->field.width],
-                   LANE(iteration, lane),
-                   record[SAMPLE_CROSSING]};
+    const Spot c = cAt(sheet, sample % sheet->field.width, sample / sheet->field.width);
+    Escapee one = {LANE(z.x, lane),       LANE(z.y, lane),        LANE(z.dx, lane), LANE(z.dy, lane), c.x, c.y,
+                   LANE(iteration, lane), record[SAMPLE_CROSSING]};
     addEscapee(sheet, &pass->escapees, record, one, sheet->grain > 0 ? p->resolving : NULL, lane, 0);
   }
 }

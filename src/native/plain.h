@@ -48,14 +48,13 @@ INLINE void storeMoving(const Moving *s, const Resolving *r, int lane, double *r
   storeResolving(r, lane, record);
 }
 
-INLINE Moving driveOfLanes(const Sheet *sheet, double *const *records, int count, const double *across,
-                           const double *down, double scale) {
-  const double *moves = sheet->moves;
-  Moving drive = {.right = scaled(allAt(moves), all(scale)), .up = scaled(allAt(moves + 2), all(scale))};
+INLINE Moving driveOfLanes(const Sheet *sheet, double *const *records, int count, bool isInUnits) {
+  const Vector scale = all(isInUnits ? 1 : sheet->scale);
+  Moving drive = {.right = scaled(allAt(sheet->moves), scale), .up = scaled(allAt(sheet->moves + 2), scale)};
   for (int lane = 0; lane < LANES; lane++) {
-    const uint32_t sample = sampleOf(sheet, records[lane < count ? lane : 0]);
-    const int row = sample / sheet->field.width, column = sample - row * sheet->field.width;
-    drive.z.x[lane] = across[column] - row * moves[2] * scale, drive.z.y[lane] = down[row] + column * moves[1] * scale;
+    const uint32_t sample = sampleOf(sheet, records[lane < count ? lane : 0]), width = sheet->field.width;
+    const Spot c = (isInUnits ? offsetAt : cAt)(sheet, sample % width, sample / width);
+    drive.z.x[lane] = c.x, drive.z.y[lane] = c.y;
   }
   return drive;
 }
@@ -138,7 +137,7 @@ INLINE double advanceTogether(const Sheet *sheet, double **records, int count, d
     s[k] = loadMoving(mine, own, r + k), saved[k] = s[k].z;
     r[k].recent = slopeLog2Of(sheet, biasedLog2(steepnessOf(s[k])), LOG2_BIAS);
     drive[k] = sheet->julia ? (Moving){.z = {all(sheet->juliaRe), all(sheet->juliaIm)}}
-                            : driveOfLanes(sheet, mine, own, sheet->res, sheet->ims, powerOfTwo(all(sheet->unit))[0]);
+                            : driveOfLanes(sheet, mine, own, false);
     iteration[k] = gather(mine, own, RECORD_ITERATION), crossing[k] = gather(mine, own, SAMPLE_CROSSING);
     live[k] = maskOf(firstLanes(own)) & atMost(crossing[k], all(0)), escaped[k] = maskOf(firstLanes(own)) & ~live[k];
   }

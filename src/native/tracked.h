@@ -108,12 +108,10 @@ typedef struct {
 } Course;
 
 INLINE Course courseOf(const Sheet *sheet, const Track *track, double *const *records, int count) {
-  Course c = {sheet, track, .drive = driveOfLanes(sheet, records, count, sheet->columns, sheet->rows, 1)};
+  Course c = {sheet, track, .drive = driveOfLanes(sheet, records, count, true)};
   c.driveUnit = sheet->julia ? ZERO_EXPONENT : sheet->unit;
   c.driveLog2 = exponentOf(boundOf(c.drive.z) + boundOf(c.drive.right) + boundOf(c.drive.up)) + c.driveUnit;
-  // Denormal numbers are slow.
-  const Vector scale = c.driveUnit < -900 ? all(0) : powerOfTwo(all(c.driveUnit));
-  EACH_PART(part) PART(c.plainDrive, part) = PART(c.drive, part) * scale;
+  EACH_PART(part) PART(c.plainDrive, part) = PART(c.drive, part) * (sheet->julia ? 0 : sheet->scale);
   c.plainLog2 = sheet->shortcuts ? (double)PLAIN_POWER_LOG2 / sheet->power : INFINITY;
   c.slack = (double)MUST_REBASE_BITS / sheet->power;
   c.plainSquared = exp2(2 * c.plainLog2), c.slackSquared = exp2(2 * c.slack);

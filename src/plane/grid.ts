@@ -1,6 +1,6 @@
 import { fixedLog2, numberToFixed, rescale } from './fixed.js';
 import type { Position } from './position.js';
-import { isSameMatrix, MIRROR, type Warp } from './warp.js';
+import { reachOf, type Warp } from './warp.js';
 
 /** A rectangle of the plane cut into cells, each sampled at its centre. Positions are fixed point. */
 export interface Grid {
@@ -67,11 +67,19 @@ export function warped({ warp }: Grid, point: Position): Position {
   return { re: re + ((a * x + b * y) >> 128n), im: im + ((c * x + d * y) >> 128n), bits };
 }
 
-/** A grid that is only mirrored has the samples of a plain one, in rows from the bottom up. Any other is given back. */
-export function unmirrored(grid: Grid): Grid {
-  if (!grid.warp || !isSameMatrix(grid.warp.matrix, MIRROR)) return grid;
-  const bottom = { re: grid.left, im: grid.top - grid.stepIm * BigInt(grid.height), bits: grid.bits };
-  return { ...grid, top: warped(grid, bottom).im, warp: undefined };
+/** How many times finer than its cells a warp makes a grid, and how many times wider. */
+export function stretchOf({ warp }: Grid): number {
+  return warp ? Math.round(reachOf(warp.matrix)) : 1;
+}
+
+/** An upright grid that is about as fine as a warped one at its finest, and reaches about as far. */
+export function hullOf(grid: Grid): Grid {
+  if (!grid.warp) return grid;
+  const [{ re, im, bits }, stretch] = [warped(grid, centreOf(grid)), stretchOf(grid)];
+  const [stepRe, stepIm] = [grid.stepRe, grid.stepIm].map((step) => step / BigInt(stretch));
+  const [width, height] = [grid.width, grid.height].map((side) => side * stretch ** 2);
+  const [left, top] = [re - (stepRe * BigInt(width)) / 2n, im + (stepIm * BigInt(height)) / 2n];
+  return { left, top, stepRe, stepIm, bits, width, height };
 }
 
 /** A block of the grid, with every cell cut into `samples` by `samples`. */

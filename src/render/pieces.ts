@@ -4,7 +4,7 @@ import type { Field } from '../fractal/field.js';
 import type { Rule } from '../fractal/rule.js';
 import { needsPerturbation } from '../fractal/sheet.js';
 import { giveBuffer } from '../fractal/spare-buffers.js';
-import { type Grid, gridKey, unmirrored } from '../plane/grid.js';
+import { type Grid, gridKey } from '../plane/grid.js';
 import type { Caller } from '../schedule/caller.js';
 import type { Scheduler } from '../schedule/scheduler.js';
 import type { Turn } from '../schedule/turn.js';
@@ -76,20 +76,15 @@ export class Pieces {
   }
 
   private async compute(key: string, order: PieceOrder, turn: Turn<Tasks>): Promise<Product> {
-    const { rule, anchor } = order;
-    const grid = unmirrored(order.grid);
+    const { grid, rule, anchor } = order;
     const reference = needsPerturbation(grid, rule)
-      ? await this.references.obtain(grid, rule, turn, anchor && unmirrored(anchor))
+      ? await this.references.obtain(grid, rule, turn, anchor)
       : undefined;
     turn.holdOrbit(reference?.table.byteLength ?? 0);
     // Progress is of use only with the very reference that it was made with.
     if (reference && !this.serials.has(reference)) this.serials.set(reference, ++this.lastSerial);
     const progressKey = `${key} ${reference && this.serials.get(reference)}`;
-    const { product, field, isBlank } = await turn.finish(
-      'draw',
-      { ...order, grid, isMirrored: grid !== order.grid, reference },
-      progressKey,
-    );
+    const { product, field, isBlank } = await turn.finish('draw', { ...order, reference }, progressKey);
     if (isBlank) this.counts.blank++;
     if (field) this.fields.set(key, field);
     return product;

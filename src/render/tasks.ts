@@ -8,7 +8,7 @@ import { type Text, writeRows } from '../color/text.js';
 import { examinePoint } from '../fractal/analysis/point.js';
 import { carryOutSurvey } from '../fractal/analysis/survey.js';
 import { type AnyReference, completeReference } from '../fractal/any-reference.js';
-import { type Field, mirrorField } from '../fractal/field.js';
+import type { Field } from '../fractal/field.js';
 import { computePiece, type Piece, type Progress, stepsOf } from '../fractal/piece.js';
 import { giveBuffer } from '../fractal/spare-buffers.js';
 import type { Loops } from '../native/loader.js';
@@ -30,14 +30,13 @@ function produce(field: Field, output: Output, kernel: Loops): Product {
 
 export const tasks = {
   draw(
-    order: Piece & { output: Output; keep: boolean; isMirrored?: boolean },
+    order: Piece & { output: Output; keep: boolean },
     progress: Progress,
     kernel: Loops,
     shouldPause: () => boolean,
   ) {
     const field = computePiece(order, progress, kernel, () => stepsOf(progress) > CHEAP_STEPS && shouldPause());
     if (typeof field === 'string') return field;
-    if (order.isMirrored) mirrorField(field);
     const product = produce(field, order.output, kernel);
     const costly = order.reference || stepsOf(progress) > STEPS_WORTH_KEEPING * field.counts.length;
     const isBlank = !order.keep && !field.counts.some(Boolean);

@@ -23,7 +23,7 @@ import { inDoubles } from '../deep/perturbed.js';
 import { Walker } from '../deep/walker.js';
 import { advanceSample } from '../direct/direct.js';
 import { startResolving } from '../resolving.js';
-import type { Sheet } from '../sheet.js';
+import { cAt, offsetAt, type Sheet } from '../sheet.js';
 
 /** Writes a record for each sample that its first steps do not decide. Returns the length of what it wrote. */
 export function openBlocks(sheet: Sheet, blocks: Float64Array, orbit: Orbit, out: Float64Array): number {
@@ -39,7 +39,7 @@ export function openBlocks(sheet: Sheet, blocks: Float64Array, orbit: Orbit, out
         if (sheet.counts[row * sheet.width + column] !== 0) continue;
         const record = out.subarray(length, length + SAMPLE);
         openSample(sheet, block, column, row, record);
-        if (isDirect) goDirect(sheet, orbit, record, sheet.ims[row] === 0 && sheet.juliaIm === 0);
+        if (isDirect) goDirect(sheet, orbit, record, cAt(sheet, column, row)[1] === 0 && sheet.juliaIm === 0);
         if (record[RECORD_ITERATION] < Number.POSITIVE_INFINITY) length += SAMPLE;
       }
     }
@@ -54,11 +54,12 @@ function openSample(sheet: Sheet, block: Float64Array, column: number, row: numb
   startResolving(record);
   if (!sheet.perturbed && block[RECORD_ITERATION] < LEAST_GAIN) {
     record[RECORD_ITERATION] = 0;
-    record.set(sheet.julia ? [sheet.res[column], sheet.ims[row], sheet.pitch, 0] : [0, 0, 0, 0], RECORD_TERMS);
+    record.set(sheet.julia ? [...cAt(sheet, column, row), sheet.pitch, 0] : [0, 0, 0, 0], RECORD_TERMS);
     return;
   }
   const scale = 1 / block[BLOCK_RADIUS];
-  const [tx, ty] = [(sheet.columns[column] - block[BLOCK_CX]) * scale, (sheet.rows[row] - block[BLOCK_CY]) * scale];
+  const [cx, cy] = offsetAt(sheet, column, row);
+  const [tx, ty] = [(cx - block[BLOCK_CX]) * scale, (cy - block[BLOCK_CY]) * scale];
   let [x, y, dx, dy] = [0, 0, 0, 0];
   for (let k = RECORD_TERMS + 2 * DEGREE; k >= RECORD_TERMS; k -= 2) {
     [dx, dy] = [dx * tx - dy * ty + x, dx * ty + dy * tx + y];

@@ -14,7 +14,7 @@ import {
   SPLIT,
 } from '../constants.js';
 import type { RecordList } from '../records.js';
-import type { Sheet } from '../sheet.js';
+import { offsetAt, type Sheet } from '../sheet.js';
 
 function sideFor({ width, height }: Sheet): number {
   let side = LEAST_SIDE;
@@ -29,13 +29,16 @@ export function mostBlocks({ width, height }: Sheet): number {
 }
 
 function place(sheet: Sheet, records: Float64Array, at: number, column: number, row: number, side: number): void {
-  const [left, right] = [sheet.columns[column], sheet.columns[Math.min(sheet.width, column + side) - 1]];
-  const [top, bottom] = [sheet.rows[row], sheet.rows[Math.min(sheet.height, row + side) - 1]];
+  const [lastColumn, lastRow] = [Math.min(sheet.width, column + side) - 1, Math.min(sheet.height, row + side) - 1];
+  const [[left, top], [right, bottom]] = [offsetAt(sheet, column, row), offsetAt(sheet, lastColumn, lastRow)];
+  // Where the grid is sheared, the other diagonal may be the longer one.
+  const [a, b, c, d] = sheet.moves;
+  const excess = Math.max(0, 4 * (a * c + b * d) * (lastColumn - column) * (lastRow - row));
   records[at + RECORD_SAMPLE] = row * sheet.width + column;
   records[at + BLOCK_SIDE] = side;
   records[at + BLOCK_CX] = (left + right) / 2;
   records[at + BLOCK_CY] = (top + bottom) / 2;
-  records[at + BLOCK_RADIUS] = Math.max(sheet.pitch, Math.sqrt((right - left) ** 2 + (top - bottom) ** 2) / 2);
+  records[at + BLOCK_RADIUS] = Math.max(sheet.pitch, Math.sqrt((right - left) ** 2 + (top - bottom) ** 2 + excess) / 2);
   records[at + BLOCK_SPENT] = sheet.shortcuts && !sheet.careful ? 0 : 1;
 }
 

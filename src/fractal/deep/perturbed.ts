@@ -17,7 +17,7 @@ import {
 import { exponentOf, powerOfTwo, roughLog2 } from '../powers.js';
 import { isDueForLook, isInThicket, look, passSteps } from '../resolving.js';
 import { settle, stopInThicket } from '../settle.js';
-import type { Chunk, Sheet } from '../sheet.js';
+import { type Chunk, cAt, offsetAt, type Sheet } from '../sheet.js';
 import type { Orbit } from './orbit.js';
 import { STEP, Walker } from './walker.js';
 
@@ -60,7 +60,7 @@ export function advancePerturbed(sheet: Sheet, { records, until, fuel }: Chunk, 
 /** Returns the steps spent. */
 function walkSample(sheet: Sheet, walker: Walker, record: Float64Array, until: number, fuel: number): number {
   const [column, row] = [record[RECORD_SAMPLE] % sheet.width, Math.floor(record[RECORD_SAMPLE] / sheet.width)];
-  walker.aim(sheet.columns[column], sheet.rows[row], sheet.pitch).load(record);
+  walker.aim(...offsetAt(sheet, column, row), sheet.pitch).load(record);
   let spent = 0;
   while ((record[RECORD_ITERATION] < until || record[SAMPLE_CROSSING] > 0) && spent < fuel) {
     const steps = move(sheet, walker);
@@ -72,7 +72,7 @@ function walkSample(sheet: Sheet, walker: Walker, record: Float64Array, until: n
     if (record[SAMPLE_CROSSING] > 0) {
       if (walker.size <= 4 + 4 * BRINK) continue;
       const [x, y, dx, dy] = inDoubles(walker);
-      const [cx, cy, drive] = [sheet.res[column], sheet.ims[row], sheet.pitch * powerOfTwo(sheet.unit)];
+      const [cx, cy, drive] = [...cAt(sheet, column, row), sheet.pitch * powerOfTwo(sheet.unit)];
       settle(sheet, record, record[SAMPLE_CROSSING], { x, y, dx, dy, cx, cy, drive, iteration });
       return spent;
     }

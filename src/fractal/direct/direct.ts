@@ -18,7 +18,7 @@ import { powerOfTwo, roughLog2 } from '../powers.js';
 import { isDueForLook, isInThicket, look, passSteps } from '../resolving.js';
 import { isWithin } from '../rule.js';
 import { settle, stopInThicket } from '../settle.js';
-import type { Chunk, Sheet } from '../sheet.js';
+import { type Chunk, cAt, type Sheet } from '../sheet.js';
 
 function isInMainBulbs(x: number, y: number): boolean {
   const fromCusp = x - 0.25;
@@ -27,9 +27,10 @@ function isInMainBulbs(x: number, y: number): boolean {
 }
 
 /** Decides the samples in the cardioid and the period-2 bulb. */
-export function markBulbs({ res, ims, width, counts }: Sheet): void {
+export function markBulbs(sheet: Sheet): void {
+  const { width, counts } = sheet;
   for (let sample = 0; sample < counts.length; sample++)
-    if (isInMainBulbs(res[sample % width], ims[Math.floor(sample / width)])) counts[sample] = INSIDE;
+    if (isInMainBulbs(...cAt(sheet, sample % width, Math.floor(sample / width)))) counts[sample] = INSIDE;
 }
 
 export function advanceDirect(sheet: Sheet, { records, until, fuel }: Chunk): number {
@@ -50,8 +51,11 @@ export function advanceDirect(sheet: Sheet, { records, until, fuel }: Chunk): nu
 export function advanceSample(sheet: Sheet, record: Float64Array, until: number): number {
   const { careful, cycleTolerance, grain } = sheet;
   const sample = record[RECORD_SAMPLE];
-  const cx = sheet.julia ? sheet.juliaRe : sheet.res[sample % sheet.width];
-  const cy = sheet.julia ? sheet.juliaIm : sheet.ims[Math.floor(sample / sheet.width)];
+  const c = sheet.julia
+    ? [sheet.juliaRe, sheet.juliaIm]
+    : cAt(sheet, sample % sheet.width, Math.floor(sample / sheet.width));
+  const cx = c[0];
+  const cy = c[1];
   const drive = sheet.julia ? 0 : sheet.pitch * powerOfTwo(sheet.unit);
   const start = record[RECORD_ITERATION];
   const savedX = record[RECORD_TERMS];

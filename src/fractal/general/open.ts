@@ -9,11 +9,11 @@ import {
 } from '../constants.js';
 import type { RecordList } from '../records.js';
 import { startResolving } from '../resolving.js';
-import type { Sheet } from '../sheet.js';
+import { offsetAt, type Sheet } from '../sheet.js';
 
 /** Adds a record for each undecided sample, at z_0: 0, or the sample for a Julia set. Returns their length. */
 export function openSamples(sheet: Sheet, { records }: RecordList): number {
-  const { counts, width, columns, rows, moves } = sheet;
+  const { counts, width, moves } = sheet;
   const start = new Float64Array(SAMPLE);
   [start[RECORD_PLACE], start[RECORD_EXPONENT]] = [sheet.perturbed ? 0 : DIRECT, sheet.unit];
   startResolving(start);
@@ -26,11 +26,7 @@ export function openSamples(sheet: Sheet, { records }: RecordList): number {
     if (counts[sample] !== 0) continue;
     records.set(start, at);
     records[at + RECORD_SAMPLE] = sample;
-    if (sheet.julia) {
-      const [column, row] = [sample % width, (sample / width) | 0];
-      records[at + RECORD_TERMS] = columns[column] - row * moves[2];
-      records[at + RECORD_TERMS + 1] = rows[row] + column * moves[1];
-    }
+    if (sheet.julia) records.set(offsetAt(sheet, sample % width, Math.floor(sample / width)), at + RECORD_TERMS);
     at += SAMPLE;
   }
   return at;

@@ -13,11 +13,11 @@ import {
   SETTLING_STEPS,
   SMOOTH_RADIUS,
 } from '../constants.js';
-import { powerOfTwo, roughLog2 } from '../powers.js';
+import { roughLog2 } from '../powers.js';
 import { isInThicket, look, passSteps } from '../resolving.js';
 import { isWithin } from '../rule.js';
 import { type Escapee, settle, stopInThicket } from '../settle.js';
-import type { Chunk, Sheet } from '../sheet.js';
+import { type Chunk, cAt, offsetAt, type Sheet } from '../sheet.js';
 import { type Iterated, type State, stepPlain } from './step.js';
 
 export function loadState(record: Float64Array, state: State): State {
@@ -34,12 +34,10 @@ export function steepnessOf(state: State): number {
   return (state[2] ** 2 + state[3] ** 2 + state[4] ** 2 + state[5] ** 2) / 2;
 }
 
-/** What a step adds to a sample's state: its c or δc from `across` and `down`, and `scale` times the sheet's moves. */
-export function driveOf(sheet: Sheet, sample: number, across: Float64Array, down: Float64Array, scale: number): State {
-  const { moves, width } = sheet;
-  const [column, row] = [sample % width, Math.floor(sample / width)];
-  const [x, y] = [across[column] - row * moves[2] * scale, down[row] + column * moves[1] * scale];
-  return Float64Array.of(x, y, ...moves.map((move) => move * scale));
+/** What a step adds to a sample's state: its δc and the moves in units, or its c and the moves themselves. */
+export function driveOf(sheet: Sheet, sample: number, isInUnits: boolean): State {
+  const start = (isInUnits ? offsetAt : cAt)(sheet, sample % sheet.width, Math.floor(sample / sheet.width));
+  return Float64Array.of(...start, ...sheet.moves.map((move) => move * (isInUnits ? 1 : sheet.scale)));
 }
 
 /**
@@ -100,7 +98,7 @@ function advanceOne(sheet: Sheet, record: Float64Array, until: number): number {
   const state = loadState(record, new Float64Array(6));
   const drive = sheet.julia
     ? Float64Array.of(sheet.juliaRe, sheet.juliaIm, 0, 0, 0, 0)
-    : driveOf(sheet, record[RECORD_SAMPLE], sheet.res, sheet.ims, powerOfTwo(sheet.unit));
+    : driveOf(sheet, record[RECORD_SAMPLE], false);
   const [savedX, savedY] = state;
   const slopeLog2Now = () => roughLog2(steepnessOf(state) * grain * grain) / 2;
   let [iteration, count, slopeLog2] = [start, record[SAMPLE_CROSSING], slopeLog2Now()];

@@ -61,7 +61,7 @@ class Follower {
   ) {
     this.state = loadState(record, new Float64Array(6));
     [this.exponent, this.point] = [record[RECORD_EXPONENT], record[RECORD_PLACE]];
-    this.drive = driveOf(sheet, record[RECORD_SAMPLE], sheet.columns, sheet.rows, 1);
+    this.drive = driveOf(sheet, record[RECORD_SAMPLE], true);
     this.driveUnit = sheet.julia ? ZERO_EXPONENT : sheet.unit;
   }
 

@@ -17,6 +17,10 @@ export class Flood {
   private readonly counts: Uint32Array;
   private readonly columns: Float64Array;
   private readonly rows: Float64Array;
+  private readonly moves: Float64Array;
+  /** Bounds on what a column and a row add to a distance, as if they were at right angles. */
+  private readonly stepRe: number;
+  private readonly stepIm: number;
 
   constructor(
     sheet: Sheet,
@@ -26,7 +30,11 @@ export class Flood {
   ) {
     this.probes = new Float64Array(batch * PROBE);
     this.samples = new Int32Array(batch);
-    [this.counts, this.columns, this.rows] = [sheet.counts, sheet.columns, sheet.rows];
+    [this.counts, this.columns, this.rows, this.moves] = [sheet.counts, sheet.columns, sheet.rows, sheet.moves];
+    const [a, b, c, d] = sheet.moves;
+    const [across, down] = [Math.hypot(a, b), Math.hypot(c, d)];
+    const shear = Math.sqrt(1 + Math.abs(a * c + b * d) / (across * down));
+    [this.stepRe, this.stepIm] = [across * shear, down * shear];
   }
 
   /** Starts a batch with samples of the frontier. */
@@ -60,20 +68,20 @@ export class Flood {
 
   private choose(sample: number, period: number): void {
     const at = this.count * PROBE;
-    this.probes[at + PROBE_CX] = this.columns[sample % this.columns.length];
-    this.probes[at + PROBE_CY] = this.rows[(sample / this.columns.length) | 0];
+    const column = sample % this.columns.length;
+    const row = (sample / this.columns.length) | 0;
+    this.probes[at + PROBE_CX] = this.columns[column] - row * this.moves[2];
+    this.probes[at + PROBE_CY] = this.rows[row] + column * this.moves[1];
     this.probes[at + PROBE_PERIOD] = period;
     this.samples[this.count++] = sample;
   }
 
   private fillDisc(centre: number, period: number, radius: number): number {
-    const { columns, rows, counts } = this;
+    const { columns, rows, counts, stepRe, stepIm } = this;
     const width = columns.length;
     const height = rows.length;
     const column = centre % width;
     const row = (centre / width) | 0;
-    const stepRe = width > 1 ? (columns[width - 1] - columns[0]) / (width - 1) : 1;
-    const stepIm = height > 1 ? (rows[0] - rows[height - 1]) / (height - 1) : 1;
     const reach = Math.min(height, radius / stepIm) | 0;
     let filled = 0;
     // One row beyond the disc each way, the only neighbour is in its own column.
