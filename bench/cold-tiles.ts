@@ -86,7 +86,7 @@ async function besidePeer(title: string, places: readonly Place[]): Promise<void
 export const hardTiles = (): Promise<void> => besidePeer('The same for the hard places', HARD_PLACES);
 export const formulaTiles = (): Promise<void> => besidePeer('The same for other formulas', FORMULA_PLACES);
 
-async function besideBaseline(places: readonly Place[], target: number): Promise<void> {
+async function besideBaseline(places: readonly Place[], target: number, typical = median): Promise<void> {
   await withBaseline(AVX2, async (servers) => {
     for (const server of servers) await warmUp(server, places, 20);
     header('place', 'ms', 'baseline, ms');
@@ -95,7 +95,7 @@ async function besideBaseline(places: readonly Place[], target: number): Promise
       const runs = await repeat(15, () =>
         repeat(servers.length, (at) => servers[at].time(urlsOf(place, place.iterations))),
       );
-      const times = servers.map((_, at) => median(runs.map((run) => run[at].cpuMs)));
+      const times = servers.map((_, at) => typical(runs.map((run) => run[at].cpuMs)));
       row(place.name, times[0], times[1] ?? '');
       ratios.push(times[1] / times[0]);
     }
@@ -109,8 +109,8 @@ export async function shallowTiles(): Promise<void> {
   await besideBaseline(SHALLOW_PLACES, 1.5);
 }
 
-/** For a change that should cost z² + c nothing, with the commit before it as the baseline. */
+/** For a change that should cost z² + c nothing, with the commit before it as the baseline. A few percent show only in the best times. */
 export async function unchangedTiles(): Promise<void> {
-  heading('The same for all places');
-  await besideBaseline(PLACES, 0.97);
+  heading('The same for all places, at the best of the runs');
+  await besideBaseline(PLACES, 0.97, (times) => Math.min(...times));
 }

@@ -98,7 +98,9 @@ export function runRound(
  * samples run ahead of the rounds, to this iteration.
  */
 function cheapStretchOf({ columns, rows, moves, unit, shortcuts }: Sheet, { table, last }: Orbit): number {
-  const sides = Math.max(2, ...moves.map(Math.abs)) * (columns.length + rows.length);
+  const sides =
+    Math.max(2, Math.abs(moves[0]) + Math.abs(moves[1]), Math.abs(moves[2]) + Math.abs(moves[3])) *
+    (columns.length + rows.length);
   const distanceLog2 = Math.log2(Math.abs(columns[0]) + Math.abs(rows[0]) + sides);
   const isValid = table[ROW_END] === last && 2 * distanceLog2 + unit - JUMP_TOLERANCE_LOG2 < table[ROW_DRIVE_REACH];
   return shortcuts && isValid ? Math.min(HIGHEST_COUNT, CHEAP_PERIODS * table[ROW_STEPS]) : 0;

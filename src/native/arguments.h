@@ -108,7 +108,7 @@ static Sheet readSheet(Reader *r, napi_value object) {
   s.unit = readNumber(r, object, "unit", -MOST_BITS, 0), s.pitch = readReal(r, object, "pitch");
   const double *moves = readArray(r, object, "moves", napi_float64_array, 4);
   for (int at = 0; moves && !r->problem && at < 4; at++) s.moves[at] = moves[at];
-  s.scale = readReal(r, object, "scale");
+  s.scale = readReal(r, object, "scale"), s.isTurned = s.moves[1] != 0 || s.moves[2] != 0;
   s.perturbed = readFlag(r, object, "perturbed"), s.shortcuts = readFlag(r, object, "shortcuts");
   s.julia = readFlag(r, object, "julia"), s.careful = readFlag(r, object, "careful");
   s.juliaRe = readReal(r, object, "juliaRe"), s.juliaIm = readReal(r, object, "juliaIm");

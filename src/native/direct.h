@@ -11,7 +11,8 @@ typedef struct {
   bool slopes, resolving, careful;
 } Kind;
 
-static void markBulbs(const Sheet *sheet) {
+static void markBulbs(const Sheet *given) {
+  const Sheet own = *given, *sheet = &own;
   const int width = sheet->field.width;
   for (int row = 0; row < sheet->field.height; row++) {
     uint32_t *counts = sheet->field.counts + row * width;

@@ -19,6 +19,8 @@ typedef struct {
   bool perturbed, slopes, shortcuts, julia, careful;
   double juliaRe, juliaIm, norm, radius;
   double moves[4], scale;
+  /* Whether a column changes the imaginary part, or a row the real one. */
+  bool isTurned;
   /* For the general kernel alone. */
   int power;
   bool foldsInput, conjugates, foldsReal;
@@ -35,10 +37,12 @@ typedef struct {
 } Spot;
 
 static inline Spot offsetAt(const Sheet *sheet, int column, int row) {
+  if (!sheet->isTurned) return (Spot){sheet->columns[column], sheet->rows[row]};
   return (Spot){sheet->columns[column] - row * sheet->moves[2], sheet->rows[row] + column * sheet->moves[1]};
 }
 
 static inline Spot cAt(const Sheet *sheet, int column, int row) {
+  if (!sheet->isTurned) return (Spot){sheet->res[column], sheet->ims[row]};
   return (Spot){sheet->res[column] - row * (sheet->moves[2] * sheet->scale),
                 sheet->ims[row] + column * (sheet->moves[1] * sheet->scale)};
 }

@@ -76,7 +76,7 @@ INLINE double *openRows(const Sheet *sheet, const Opening *o, double *out, Kind 
   Resolving r[CHAINS];
   spread(columns, sheet->columns, o->left, field->width, true), spread(rows, sheet->rows, o->top, field->height, false);
   spread(e.cx, sheet->res, o->left, field->width, true), spread(e.cy, sheet->ims, o->top, field->height, false);
-  for (int lane = 0; (sheet->moves[1] != 0 || sheet->moves[2] != 0) && lane < WIDTH; lane++) {
+  for (int lane = 0; sheet->isTurned && lane < WIDTH; lane++) {
     // As in offsetAt and cAt. Lanes past the sheet's edge do not matter.
     const double x = (o->top + lane / LEAST_SIDE) * sheet->moves[2],
                  y = (o->left + lane % LEAST_SIDE) * sheet->moves[1];
