@@ -6,7 +6,7 @@ import { flyTo } from './map/journey.js';
 import { dismiss, notify, notifyFailure } from './notice.js';
 import { withCommas } from './numbers.js';
 import { placeCard } from './panels/gallery.js';
-import { formulaNameOf, setOf } from './set.js';
+import { isSameSet } from './set.js';
 import { state, update, watch } from './state.js';
 
 interface Nucleus {
@@ -71,10 +71,8 @@ export function offerMinibrots(): void {
   }
 
   button.addEventListener('click', async () => {
-    if (Object.keys(setOf(state.style)).length > 0) {
-      const shown = state.style.julia ? 'a Julia set' : `the ${formulaNameOf(state.style)}`;
-      return notify(`Minibrot searches the Mandelbrot set of z² + c only, and this is ${shown}.`);
-    }
+    if (!isSameSet(state.style, {}))
+      return notify('Minibrot does not apply to this set: it searches the Mandelbrot set of z² + c only.');
     search?.abort();
     const own = new AbortController();
     search = own;

@@ -46,6 +46,7 @@ const SAVED_AS = {
   'big-endian UTF-16': (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
   CRLF: (text) => text.replace(/\r?\n/g, '\r\n'),
   'CR alone': (text) => text.replace(/\r?\n/g, '\r'),
+  'a block of code in a forum': (text) => `\`\`\`toml\n${text}\n\`\`\``,
   capitals: (text) => text.toUpperCase(),
   'small letters': (text) => text.toLowerCase(),
   'stray spaces': (text) => `\n\n${text.replace(/(\r?\n)/g, ' \t$1  ').replace(/([:=])/g, ' $1\u00a0 ')}`,

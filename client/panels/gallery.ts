@@ -1,4 +1,4 @@
-import { FORMULA_NAMES, FORMULAS, POWERS } from '../../src/plane/formula.js';
+import { FORMULA_NAMES, FORMULAS, formulaOf, POWERS } from '../../src/plane/formula.js';
 import { urlOf, viewOf } from '../api.js';
 import { type Camera, cameraAt } from '../camera.js';
 import { byId, element } from '../dom.js';
@@ -38,15 +38,15 @@ function card(name: string, set: StyleText, pictured: Camera, destination = () =
   });
 }
 
-/** Where a formula has no places at a power, those of its other powers are offered. */
+/** Where a formula has no places at a power, those of the nearest lower one are offered. */
 function cardsOf(set: StyleText): HTMLElement[] {
   const ofFormula = (places as readonly Place[]).filter(
     ({ formula, zoom }) => formula === set.formula && zoom <= LIMITS.maxZoom,
   );
-  const ofPower = ofFormula.filter(({ power }) => power === set.power);
+  const nearest = Math.max(...ofFormula.map((place) => formulaOf(place).power).filter((power) => power <= formulaOf(set).power));
   return [
     card('The whole set', set, wholeSet(set, MODEL), () => wholeSet(set)),
-    ...(ofPower.length > 0 ? ofPower : ofFormula).map(({ name, formula, power, ...place }) =>
+    ...ofFormula.filter((place) => formulaOf(place).power === nearest).map(({ name, formula, power, ...place }) =>
       card(
         power === set.power ? name : `${name}, power ${power ?? 2}`,
         tidyStyle({ formula, power }),

@@ -29,14 +29,14 @@ export function decodeText(bytes: Uint8Array): string {
   return tidyText(text);
 }
 
-/** With plain characters and line ends, and no spaces around its lines. */
+/** With plain characters and line ends, and no spaces around its lines or Markdown fence around it. */
 export function tidyText(text: string): string {
   // MS-DOS ended a file with Ctrl-Z.
   const lines = plainCharacters(text)
     .replaceAll('\x1a', '')
     .split(/\r{0,2}\n|\r/);
   return lines
-    .map((line) => line.trim())
+    .map((line) => line.trim().replace(/^```\w*$/, ''))
     .join('\n')
     .trim();
 }

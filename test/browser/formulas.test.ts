@@ -17,7 +17,7 @@ describe.skipIf(!chromiumPath)('the explorer', () => {
     await page.getByRole('button', { name: 'Small tricorn, power 2' }).tap();
     await text('#formula-name').toBe('Tricorn');
     await press('Find the minibrot');
-    await text('#notice').toContain('z² + c only, and this is the Tricorn');
+    await text('#notice').toContain('does not apply to this set');
   });
 
   test('shows the ship upright at its published coordinates, and moves and inspects as shown', async () => {

@@ -14,6 +14,7 @@ export function descend(kernel, start, zooms, seed, changes = {}) {
       // A fold can look like the boundary from afar.
       const isLost = new Set(field.counts).size < 4 && path.length > 1;
       if (isLost) path.splice(Math.max(1, path.length - 1 - somePixels(1, seed + draws++, 12)[0][0]));
+      if (draws > 200) throw new Error('the descent has lost the boundary');
       if (isLost) continue;
       if (tile.z >= zoom) return tile;
       const levels = Math.min(4, zoom - tile.z);
