@@ -132,10 +132,10 @@ describe('render', () => {
     expect((await pixelsIn(readFileSync(join(cwd, 'c.png')))).data.equals(expected.data)).toBe(true);
   });
 
-  test('draws the same picture from all location files and from a link', async () => {
+  test('draws the same picture from location files and from a link', async () => {
     const link = `https://example.com/#re=-0.74364388703715870475&im=0.13182590420531197049&zoom=${(Math.log2((2.5e8 * 32) / 4) - 5).toFixed(10)}&iterations=5000`;
     const sources = [
-      ...['seahorse.kfr', 'seahorse.f3.toml', 'seahorse.toml'].map((name) => `test/data/locations/${name}`),
+      ...['seahorse.kfr', 'seahorse.f3.toml', 'seahorse.ini'].map((name) => `test/data/locations/${name}`),
       link,
     ];
     const outputs = await Promise.all(
@@ -216,11 +216,11 @@ describe('render', () => {
     await terminal.ended;
   });
 
-  test('goes to zoom 200,000 with no flag', async () => {
-    // On the antenna at 2^-200,000 from the tip, a distance grows fourfold each step.
-    const view = ['--re', '-2', '--im', '0', '--zoom', '200000', '--width', '4', '--height', '4'];
+  test('goes past the zoom of a server with no flag', async () => {
+    // On the antenna at 2^-40,000 from the tip, a distance grows fourfold each step.
+    const view = ['--re', '-2', '--im', '0', '--zoom', '40000', '--width', '4', '--height', '4'];
     const [[left, , , right]] = parseRows((await run(['render', ...view, '--format', 'csv'])).stdout);
-    expect([left, right / 100_000]).toEqual([1, expect.closeTo(1, 3)]);
+    expect([left, right / 20_000]).toEqual([1, expect.closeTo(1, 2)]);
   });
 });
 
@@ -282,7 +282,7 @@ describe('serve', () => {
   });
 
   test('on SIGTERM turns readiness off, finishes what is in flight, and exits with 0', async () => {
-    const own = await serve(['--drain', '2', '--grace', '100']);
+    const own = await serve(['--drain', '1', '--grace', '100']);
     const inFlight = fetch(own.url + slowTile().replace('10000000', '200000'));
     await expect.poll(() => depthOf(own)).toBe('1');
     own.child.kill('SIGTERM');

@@ -164,7 +164,7 @@ describe('/point', () => {
     },
   );
 
-  test('counts beyond ten million, where the count is π over the root of the distance', async () => {
+  test('counts beyond ten million, where the count is π over the root of the distance', { tags: 'long' }, async () => {
     for (const rest of ['', '&radius=2.01'])
       expect((await point(`re=0.25000000000001&im=0${rest}`)).count / 1e7).toBeCloseTo(Math.PI, 1);
   });

@@ -57,7 +57,7 @@ describe.each([
   ['Kalles Fraktaler', kfr, {}],
   ['Fraktaler 3', f3, {}],
   ['rust-fractal', rust, { reflect: 'true' }],
-  ['DeepDrill', ini, { reflect: 'true' }],
+  ['DeepDrill', ini, {}],
   ['XaoS', xpf, { reflect: 'true' }],
   ['Fractint', par, {}],
 ])('a location from %s', (_program, text, transform) => {

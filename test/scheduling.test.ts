@@ -16,6 +16,18 @@ import { scratchFolders } from './support/tools.js';
 
 const scratch = scratchFolders();
 
+/** A busy machine may refuse at once what has so short a deadline. */
+async function untilDeadline(server, path) {
+  let answer;
+  await expect
+    .poll(async () => {
+      answer = await server.get(path);
+      return answer.status;
+    })
+    .toBe(504);
+  return answer;
+}
+
 const depthOf = (server) => expect.poll(() => server.renderer.scheduler.depth);
 
 describe('requests for one tile', () => {
@@ -78,7 +90,9 @@ describe('work stops', () => {
     const server = await ownServer({ deadline: 0.5 });
     const steps = [];
     for (const _attempt of [1, 2, 3]) {
-      await server.get(`/image.png?${longOrbit}&zoom=10000&width=8`).expect(504).expect('cache-control', 'no-store');
+      expect((await untilDeadline(server, `/image.png?${longOrbit}&zoom=10000&width=8`)).headers['cache-control']).toBe(
+        'no-store',
+      );
       await expect.poll(() => server.renderer.scheduler.budget.workers.used).toBe(0);
       steps.push(await server.metric('reference_steps_total'));
     }
@@ -87,7 +101,7 @@ describe('work stops', () => {
   });
 });
 
-describe('a retry goes on from where it was', () => {
+describe('a retry goes on from where it was', { tags: 'long' }, () => {
   const dense = tileUrl(tilesOf(placeNamed('spiral-53'))[0], '@2x.csv?iterations=2000000');
 
   test.each([
@@ -118,12 +132,15 @@ describe('a retry goes on from where it was', () => {
   test('but an image is promised no such thing', async () => {
     const server = await ownServer({ deadline: 0.3, workers: 1 });
     await expect.poll(async () => (await server.get('/tiles/0/0/0.png')).status).toBe(200);
-    const { body } = await server.get(`/image.png?re=0&im=0&zoom=12&${slowTile().split('?')[1]}`).expect(504);
+    const { body } = await untilDeadline(
+      server,
+      `/image.png?re=0&im=0&zoom=12&width=256&height=256&${slowTile().split('?')[1]}`,
+    );
     expect(body.detail).not.toContain('retry');
   });
 });
 
-describe('under load', () => {
+describe('under load', { tags: 'long' }, () => {
   test('a cheap tile is answered while every worker has a slow one, even for the same client', async () => {
     const server = await ownServer({ trustProxy: 'loopback' });
     const slow = Array.from({ length: 12 }, (_, variant) => begin(server, slowTile(variant), '192.0.2.1'));
@@ -216,6 +233,7 @@ describe('under load', () => {
       await server.get(path).expect(200);
     first.leave();
     await depthOf(server).toBe(0);
+    await expect.poll(() => server.renderer.scheduler.budget.memory.heavy.used).toBe(0);
     await server.get('/image.ppm?re=3&im=3&zoom=30&width=4000&height=4000').responseType('blob').expect(200);
   });
 
@@ -223,14 +241,16 @@ describe('under load', () => {
     ['a cached image', () => '/image.ppm?re=3&im=3&zoom=30&width=2000&height=2000'],
     ['long orbits', (reader) => `/point?re=-0.1${reader}&im=0.3&orbit=100000`],
   ])('readers that stall on %s stay within the memory, shut out no tile, and are cut off', async (_name, pathFor) => {
-    const server = await ownServer({ imageMemory: 32, tileCache: 128, trustProxy: 'loopback', clientTimeout: 3 });
+    const server = await ownServer({ imageMemory: 32, tileCache: 128, trustProxy: 'loopback', clientTimeout: 2 });
     const { heavy } = server.renderer.scheduler.budget.memory;
     await server.bytes(pathFor(0));
-    const statuses = [];
-    for (let reader = 0; reader < 30; reader++) {
-      statuses.push((await stall(server, pathFor(reader), `192.0.2.${reader}`)).status);
-      expect(heavy.used).toBeLessThanOrEqual(32 * 2 ** 20);
-    }
+    const statuses = await Promise.all(
+      Array.from({ length: 30 }, async (_, reader) => {
+        const { status } = await stall(server, pathFor(reader), `192.0.2.${reader}`);
+        expect(heavy.used).toBeLessThanOrEqual(32 * 2 ** 20);
+        return status;
+      }),
+    );
     expect(new Set(statuses)).toEqual(new Set([200, 503]));
     await server.get('/tiles/1/1/1@2x.png').expect(200);
     await expect.poll(() => server.metric('answer_bytes')).toBe(0);

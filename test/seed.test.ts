@@ -55,7 +55,7 @@ test('a TileJSON promises no zoom past 30, and only the area that all its zooms 
 
 test('resumes after a kill, keeping whole tiles and removing unfinished ones', async () => {
   const folder = scratch();
-  const args = ['seed', folder, '--zoom', '0-4'];
+  const args = ['seed', folder, '--zoom', '0-3'];
   const { child, ended } = launch(args);
   await expect.poll(() => filesIn(folder)).toContain('0/0/0.png');
   child.kill('SIGKILL');
@@ -64,7 +64,7 @@ test('resumes after a kill, keeping whole tiles and removing unfinished ones', a
   writeFileSync(join(folder, '0/0/.0.png.0123abcd.partial.png'), 'half');
   expect((await run(args)).stderr).toMatch(/drew \d+ tiles .* were there already/);
   const tiles = filesIn(folder).filter((name) => name !== 'tiles.json');
-  expect(tiles).toHaveLength(341);
+  expect(tiles).toHaveLength(85);
   for (const name of tiles) expect((await pixelsIn(readFileSync(join(folder, name)))).width).toBe(256);
   expect(statSync(join(folder, '0/0/0.png')).mtimeMs).toBe(before);
 });

@@ -115,7 +115,7 @@ describe('iterations=auto', () => {
   });
 });
 
-describe('counts in the tens of millions', () => {
+describe('counts in the tens of millions', { tags: 'long' }, () => {
   const grid = view('0.25000000000001', '0', 80, 8);
 
   test.each([

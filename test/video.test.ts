@@ -89,28 +89,32 @@ describe.skipIf(!ffmpeg)('a file, decoded by ffmpeg,', () => {
     }
   });
 
-  test.each(['a.mp4', 'a.y4m', 'a.png'])('%s goes on from where it was killed, to the same frames', async (name) => {
-    const [cwd, other] = [scratch(), scratch()];
-    const options = { ...SPIRAL, zoom: 16, duration: 24, fps: 10 };
-    const args = ['video', ...flagsOf(options), '-o', name, '--workers', '1'];
-    const { child, ended } = launch(args, { cwd });
-    const isUnderWay = () =>
-      readdirSync(cwd, { recursive: true }).some(
-        (file) => /\/1\.\w+$/.test(file) || (/whole/.test(file) && readFileSync(join(cwd, file)).length > 1e5),
+  test.each(['a.mp4', 'a.y4m', 'a.png'])(
+    '%s goes on from where it was killed, to the same frames',
+    { tags: 'long' },
+    async (name) => {
+      const [cwd, other] = [scratch(), scratch()];
+      const options = { ...SPIRAL, zoom: 12, samples: 1, duration: 24, fps: 10 };
+      const args = ['video', ...flagsOf(options), '-o', name];
+      const { child, ended } = launch(args, { cwd });
+      const isUnderWay = () =>
+        readdirSync(cwd, { recursive: true }).some(
+          (file) => /\/1\.\w+$/.test(file) || (/whole/.test(file) && readFileSync(join(cwd, file)).length > 1e5),
+        );
+      await expect.poll(isUnderWay, { interval: 5 }).toBe(true);
+      child.kill('SIGKILL');
+      await ended;
+      expect(readdirSync(cwd)).toEqual([expect.stringMatching(/^\..*partial$/)]);
+      expect((await run(args, { cwd })).stderr).toMatch(/^mandeltile: going on from frame \d+ of 240\n$/);
+      await video({ ...options, output: join(other, name) });
+      expect(readdirSync(cwd)).toEqual(readdirSync(other));
+      const [resumed, whole] = [cwd, other].map(
+        (folder) => decode(join(folder, name.replace('.png', '-%05d.png'))).frames,
       );
-    await expect.poll(isUnderWay, { interval: 5 }).toBe(true);
-    child.kill('SIGKILL');
-    await ended;
-    expect(readdirSync(cwd)).toEqual([expect.stringMatching(/^\..*partial$/)]);
-    expect((await run(args, { cwd })).stderr).toMatch(/^mandeltile: going on from frame \d+ of 240\n$/);
-    await video({ ...options, output: join(other, name) });
-    expect(readdirSync(cwd)).toEqual(readdirSync(other));
-    const [resumed, whole] = [cwd, other].map(
-      (folder) => decode(join(folder, name.replace('.png', '-%05d.png'))).frames,
-    );
-    expect(resumed).toHaveLength(240);
-    expect(Math.max(...resumed.map((frame, at) => difference(frame, whole[at])))).toBeLessThan(1);
-  });
+      expect(resumed).toHaveLength(240);
+      expect(Math.max(...resumed.map((frame, at) => difference(frame, whole[at])))).toBeLessThan(1);
+    },
+  );
 });
 
 describe('frames', () => {

@@ -43,16 +43,20 @@ function cardsOf(set: StyleText): HTMLElement[] {
   const ofFormula = (places as readonly Place[]).filter(
     ({ formula, zoom }) => formula === set.formula && zoom <= LIMITS.maxZoom,
   );
-  const nearest = Math.max(...ofFormula.map((place) => formulaOf(place).power).filter((power) => power <= formulaOf(set).power));
+  const nearest = Math.max(
+    ...ofFormula.map((place) => formulaOf(place).power).filter((power) => power <= formulaOf(set).power),
+  );
   return [
     card('The whole set', set, wholeSet(set, MODEL), () => wholeSet(set)),
-    ...ofFormula.filter((place) => formulaOf(place).power === nearest).map(({ name, formula, power, ...place }) =>
-      card(
-        power === set.power ? name : `${name}, power ${power ?? 2}`,
-        tidyStyle({ formula, power }),
-        cameraAt(place, place.zoom),
+    ...ofFormula
+      .filter((place) => formulaOf(place).power === nearest)
+      .map(({ name, formula, power, ...place }) =>
+        card(
+          power === set.power ? name : `${name}, power ${power ?? 2}`,
+          tidyStyle({ formula, power }),
+          cameraAt(place, place.zoom),
+        ),
       ),
-    ),
   ];
 }
 

@@ -23,7 +23,7 @@ describe.skipIf(!chromiumPath)('the explorer', () => {
   test('shows the ship upright at its published coordinates, and moves and inspects as shown', async () => {
     const place = { re: '-1.757', im: '-0.033' };
     const view = `re=${place.re}&im=${place.im}&zoom=7&formula=burning-ship`;
-    const { page, hash, drawn, pick, text, zoom } = await open(`#${view}`, DESKTOP);
+    const { page, hash, drawn, pick, text, zoom } = await open(`#${view}`, { ...DESKTOP, deviceScaleFactor: 1 });
     await drawn();
     const clip = { x: 312, y: 200, width: 400, height: 300 };
     const upright = await server.bytes(`/image.png?${view}&width=400&height=300&reflect=true`);

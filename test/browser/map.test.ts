@@ -12,7 +12,9 @@ describe.skipIf(!chromiumPath)('the map', () => {
   const START = { re: '-0.75', im: '0.125' };
   const start = '#re=-0.75&im=0.125&zoom=6';
 
-  test.each([DESKTOP, PHONE])(
+  const SHARP = { ...DESKTOP, deviceScaleFactor: 1 };
+
+  test.each([SHARP, { ...PHONE, deviceScaleFactor: 2 }])(
     'opens on the whole set on a $name, sharp, from the centre out, with no blank margin',
     async (device) => {
       const { hash, tiles, text, drawn, canvas, expectAccessible } = await open('', device);
@@ -24,16 +26,16 @@ describe.skipIf(!chromiumPath)('the map', () => {
       expect((pixel * device.viewport.height) / 2).toBeGreaterThan(1.13);
       const level = Number(tiles()[0].split('/')[0]);
       expect(level).toBeGreaterThan(view.zoom - 0.25);
-      expect(tiles().slice(0, 2)).toContain(`${tileHolding(view, level)}${device === PHONE ? '@2x' : ''}`);
+      expect(tiles().slice(0, 2)).toContain(`${tileHolding(view, level)}${device.isMobile ? '@2x' : ''}`);
       const { at, width, height } = await pixelsIn(await canvas());
-      expect(width).toBe(device.viewport.width * (device.deviceScaleFactor ?? 1));
+      expect(width).toBe(device.viewport.width * device.deviceScaleFactor);
       for (const corner of [at(0, 0), at(width - 1, height - 1)]) expect(corner[2]).toBeGreaterThan(80);
       await expectAccessible();
     },
   );
 
   test("shows the server's pixels where they belong, and no seam at a fractional zoom", async () => {
-    const { page, drawn, canvas } = await open(start);
+    const { page, drawn, canvas } = await open(start, SHARP);
     await drawn();
     // Tile 6/26/31 has its upper left corner at -0.75 + 0.125i.
     const [shown, tile] = await Promise.all([pixelsIn(await canvas()), server.pixels('/tiles/6/26/31.webp')]);
@@ -60,9 +62,9 @@ describe.skipIf(!chromiumPath)('the map', () => {
     // 100 pixels right of the middle and 100 up lies i.
     await page.mouse.move(612, 250);
     const wheel = async (notches, delta) => {
-      for (let notch = 0; notch < notches; notch++) await page.mouse.wheel(0, delta);
+      for (let notch = 0; notch < notches; notch++) await page.mouse.wheel(0, delta * DESKTOP.deviceScaleFactor);
     };
-    await wheel(51, -400);
+    await wheel(17, -1200);
     await zoom().toBe(106);
     await drawn();
     expect(pixelsBetween(await hash(), { re: '0', im: '1' }, 106)).toEqual(near([100, -100], 1));
@@ -72,7 +74,7 @@ describe.skipIf(!chromiumPath)('the map', () => {
         `106/${2n ** 105n - 2n}/${3n * 2n ** 103n - 1n}`,
       ]),
     );
-    await wheel(51, 400);
+    await wheel(17, 1200);
     await zoom().toBe(4);
     expect(pixelsBetween(await hash(), { re: '0', im: '1' }, 4)).toEqual(near([100, -100], 1));
   });
@@ -146,7 +148,7 @@ describe.skipIf(!chromiumPath)('the map', () => {
 
   test('keeps coarser tiles until finer ones arrive, shows that it works, and cancels what leaves the view', async () => {
     const hold = (page) => page.route(/\/tiles\/[78]\//, () => {});
-    const { page, zoom, drawn, canvas } = await open(start, { ...DESKTOP, before: hold });
+    const { page, zoom, drawn, canvas } = await open(start, { ...SHARP, before: hold });
     await drawn();
     const before = await pixelsIn(await canvas());
     const cancelled = [];
@@ -180,21 +182,24 @@ describe.skipIf(!chromiumPath)('the map', () => {
     await expect.poll(() => page.innerText('#zoom')).toBe('zoom 6');
   });
 
-  test.each([
-    ['#re=-0.75&im=0.1&zoom=deep', 'zoom must be'],
-    ['#re=-0.75&zoom=5', 'im is missing'],
-    ['#re=0&im=0&zoom=5&palette=<b>', 'palette must be'],
-    ['#%E0%A4%A', 'names no re'],
-  ])('opens the whole set for the damaged hash %s, and says why', async (damaged, cause) => {
-    const { hash, text } = await open(damaged);
-    await text('#notice').toContain(cause);
-    expect(await hash()).toMatchObject({ re: '-0.7', im: '0' });
+  test('opens the whole set for a damaged hash, and says why', async () => {
+    const { hash, text, jump } = await open('#%E0%A4%A');
+    await text('#notice').toContain('names no re');
+    for (const [damaged, cause] of [
+      ['#re=-0.75&im=0.1&zoom=deep', 'zoom must be'],
+      ['#re=-0.75&zoom=5', 'im is missing'],
+      ['#re=0&im=0&zoom=5&palette=<b>', 'palette must be'],
+    ]) {
+      await jump(damaged);
+      await text('#notice').toContain(cause);
+      expect(await hash()).toMatchObject({ re: '-0.7', im: '0' });
+    }
   });
 
   test.each([DESKTOP, PHONE])('ends a long zoom out with the set in the middle of a $name', async (device) => {
     const { page, hash, zoom } = await open('#re=1.9&im=-1.5&zoom=7', device);
     await page.mouse.move(30, 400);
-    for (let notch = 0; notch < 8; notch++) await page.mouse.wheel(0, 400 * (device.deviceScaleFactor ?? 1));
+    for (let notch = 0; notch < 8; notch++) await page.mouse.wheel(0, 400 * device.deviceScaleFactor);
     await expect.poll(hash).toMatchObject({ re: '-0.7', im: '0' });
     await zoom().toBeGreaterThan(0.5);
     await page.keyboard.press('ArrowLeft');

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { chromium } from 'playwright-core';
 import sharp from 'sharp';
@@ -13,14 +14,20 @@ export const chromiumPath = findTool(
   'google-chrome',
 );
 
-export const DESKTOP = { name: 'desktop', viewport: { width: 1024, height: 700 } };
+const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
+
+// Most of a test's time goes into painting, so these have few pixels. A test that looks at those sets its own scale.
+export const DESKTOP = { name: 'desktop', viewport: { width: 1024, height: 700 }, deviceScaleFactor: 0.5 };
 export const PHONE = {
   name: 'phone',
   viewport: { width: 390, height: 780 },
-  deviceScaleFactor: 2,
+  deviceScaleFactor: 1,
   isMobile: true,
   hasTouch: true,
 };
+
+/** Options for tests that are run on both: the phone's turn comes with the long tests. */
+export const turnOf = (device) => (device.isMobile ? { tags: 'long' } : {});
 
 /** One browser for the tests around this call. Gives a function that opens a page in it. */
 export function useBrowser() {
@@ -78,8 +85,10 @@ async function openPage(
     /** Changes the hash, as a pasted link does. */
     jump: (to) => page.evaluate((text) => location.assign(text), to),
     async expectAccessible() {
-      await page.evaluate(createRequire(import.meta.url)('axe-core').source);
-      const { violations } = await page.evaluate(() => window.axe.run());
+      await page.evaluate(AXE);
+      const violations = await page.evaluate(
+        async () => (await window.axe.run({ resultTypes: ['violations'] })).violations,
+      );
       const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
       expect(serious.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html)}`)).toEqual([]);
     },

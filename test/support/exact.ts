@@ -36,8 +36,8 @@ export function exactCount(re, im, bits, limit, rule = {}) {
 
 /** The count of a pixel, counted from the upper left of tile x, y and moved by some 64ths of a pixel. */
 export function pixelCount({ z, x, y }, column, row, rule, [right, down] = [0n, 0n]) {
-  // Near 0, a step of a Julia set raises a pixel's size to its power.
-  const bits = GUARD_BITS + z * (rule.julia ? (rule.power ?? 2) : 1);
+  // Beside 0, a step of a Julia set raises a pixel's size to its power.
+  const bits = GUARD_BITS + z * (rule.julia && x === 1n << BigInt(z - 1) ? (rule.power ?? 2) : 1);
   const along = (tile, pixel, move) => ((256n * tile + BigInt(pixel)) * 64n + 32n + move) << BigInt(bits - z - 11);
   const edge = 4n << BigInt(bits);
   return exactCount(along(x, column, right) - edge, edge - along(y, row, down), bits, rule.iterations, rule);

@@ -79,9 +79,12 @@ export async function pixelsIn(bytes) {
   };
 }
 
-/** The command in a process of its own. `ended` gives its exit code or signal, and its output. */
+/** The command in a process of its own, with one worker, since each takes a while to start. `ended` gives its exit code or signal, and its output. */
 export function launch(args, options = {}) {
-  const child = spawn(process.execPath, [COMMAND, ...args], { ...options, env: { ...process.env, ...options.env } });
+  const child = spawn(process.execPath, [COMMAND, ...args], {
+    ...options,
+    env: { ...process.env, MANDELTILE_WORKERS: '1', ...options.env },
+  });
   const chunks = { stdout: [], stderr: [] };
   for (const name of ['stdout', 'stderr']) child[name].on('data', (chunk) => chunks[name].push(chunk));
   const text = (name) => Buffer.concat(chunks[name]).toString();
@@ -99,7 +102,7 @@ export const run = (args, options) => launch(args, options).ended;
 
 /** `mandeltile serve` in a process of its own, once it has printed its address. */
 export async function launchServer(args = [], env = {}) {
-  const launched = launch(['serve', '--port', '0', '--workers', '1', ...args], { env });
+  const launched = launch(['serve', '--port', '0', ...args], { env });
   const addressOf = () => /http:\/\/[\d.:]+/.exec(launched.text('stdout'))?.[0];
   const failed = launched.ended.then(({ stderr }) => addressOf() || Promise.reject(new Error(stderr)));
   while (!addressOf()) await Promise.race([once(launched.child.stdout, 'data'), failed]);

@@ -1,5 +1,4 @@
-// The .ini files of DeepDrill, whose imaginary axis points down. Many would pass for TOML, but not all.
-import { MIRROR } from '../../plane/warp.js';
+// The .ini files of DeepDrill. Many would pass for TOML, but not all.
 import type { Location } from '../location.js';
 import { heightAtZoom, locationOf, type Settings, settingsOf } from './foreign.js';
 
@@ -36,7 +35,6 @@ export function readDeepDrill(text: string, maxIterations: number): Location {
       re: setting('location.real', '0'),
       im: setting('location.imag', '0'),
       heightLog2: heightAtZoom(setting('location.zoom', '1')),
-      matrix: MIRROR,
       iterations: setting('location.depth', '800'),
     },
     maxIterations,
