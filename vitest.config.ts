@@ -9,7 +9,7 @@ export default defineConfig({
     hookTimeout: 60_000,
     expect: { poll: { timeout: 30_000, interval: 25 } },
     maxWorkers: 2,
-    tags: [{ name: 'long', description: 'Load, kills, long orbits, and the browser tests again on a phone.' }],
+    tags: [{ name: 'long', description: 'Load, kills, long orbits, and the browser on a phone.' }],
     isolate: false,
     // The kernels' loops are many times slower through Vite's module runner, so tests import from dist/ and Node loads that itself.
     server: { deps: { external: [/\/dist\//] } },

@@ -281,7 +281,7 @@ describe('serve', () => {
     );
   });
 
-  test('on SIGTERM turns readiness off, finishes what is in flight, and exits with 0', async () => {
+  test('on SIGTERM turns readiness off, finishes what is in flight, and exits with 0', { tags: 'long' }, async () => {
     const own = await serve(['--drain', '1', '--grace', '100']);
     const inFlight = fetch(own.url + slowTile().replace('10000000', '200000'));
     await expect.poll(() => depthOf(own)).toBe('1');
@@ -291,7 +291,7 @@ describe('serve', () => {
     expect((await own.ended).code).toBe(0);
   });
 
-  test('on SIGTERM lets a download that is under way finish', async () => {
+  test('on SIGTERM lets a download that is under way finish', { tags: 'long' }, async () => {
     const own = await serve(['--grace', '100']);
     const reader = await stall(own, '/image.ppm?re=3&im=3&zoom=30&width=3000&height=3000');
     own.child.kill('SIGTERM');
@@ -306,7 +306,7 @@ describe('serve', () => {
     expect([await reader.readAll(), (await own.ended).code]).toEqual([27_000_017, 0]);
   });
 
-  test.skipIf(process.platform === 'win32')('ends when `npm start` gets SIGTERM', async () => {
+  test.skipIf(process.platform === 'win32')('ends when `npm start` gets SIGTERM', { tags: 'long' }, async () => {
     const npm = spawn('npm', ['start', '--', '--port', '0', '--workers', '1'], { stdio: ['ignore', 'pipe', 'ignore'] });
     let output = '';
     npm.stdout.on('data', (chunk) => {
@@ -329,7 +329,7 @@ describe('serve', () => {
     expect(check()).toBe(1);
   });
 
-  test('answers what outlasts the grace period with 503, and still exits with 0', async () => {
+  test('answers what outlasts the grace period with 503, and still exits with 0', { tags: 'long' }, async () => {
     const own = await serve(['--grace', '0.2']);
     const inFlight = fetch(own.url + slowTile());
     await expect.poll(() => depthOf(own)).toBe('1');

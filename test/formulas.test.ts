@@ -175,6 +175,10 @@ describe('over HTTP', () => {
     expect(await ask('re=0.01&im=0.02')).toMatchObject({ escaped: false, period: 1 });
   });
 
+  test('/point finds counts in the millions in a Julia set of z² + c', async () => {
+    expect((await server.get('/point?re=0&im=0&julia=0.250000000001,0')).body.count).toBe(3_141_625);
+  });
+
   test('a Julia set keeps all digits of its c', async () => {
     const tile = { z: 150, x: 1n << 149n, y: 1n << 149n };
     for (const julia of [

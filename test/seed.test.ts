@@ -53,7 +53,7 @@ test('a TileJSON promises no zoom past 30, and only the area that all its zooms 
   expect(mandeltile.runs.map((each) => each.maxzoom)).toEqual([1, 3, 32]);
 });
 
-test('resumes after a kill, keeping whole tiles and removing unfinished ones', async () => {
+test('resumes after a kill, keeping whole tiles and removing unfinished ones', { tags: 'long' }, async () => {
   const folder = scratch();
   const args = ['seed', folder, '--zoom', '0-3'];
   const { child, ended } = launch(args);

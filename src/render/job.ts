@@ -13,11 +13,10 @@ import {
 import { DELIMITERS, tableParameters } from '../color/table-parameters.js';
 import type { Text } from '../color/text.js';
 import type { NucleusOrder } from '../fractal/analysis/nucleus.js';
-import { type PointOrder, pointBits } from '../fractal/analysis/report.js';
+import { autoLimitOf } from '../fractal/analysis/point.js';
+import type { PointOrder } from '../fractal/analysis/report.js';
 import { SHAPES } from '../fractal/analysis/root.js';
-import { longestAutoOrbit } from '../fractal/deep/reference.js';
-import { longestGeneralOrbit } from '../fractal/general/reference.js';
-import { hasStandardTest, isStandard, type Rule } from '../fractal/rule.js';
+import { hasStandardTest, type Rule } from '../fractal/rule.js';
 import { writeViewNote } from '../input/formats/png-note.js';
 import { InputError } from '../input/input-error.js';
 import {
@@ -160,8 +159,7 @@ export class JobReader {
       throw new InputError(missing, `${missing} is missing: it must be ${this.tables.point.re.accepts}`);
     }
     const rule = this.rule(values, false, true);
-    const longest = isStandard(rule) || !hasStandardTest(rule) ? longestAutoOrbit : longestGeneralOrbit;
-    const iterations = rule.auto ? Math.min(rule.iterations, longest(pointBits(re, im))) : rule.iterations;
+    const iterations = rule.auto ? Math.min(rule.iterations, autoLimitOf({ re, im, rule })) : rule.iterations;
     return { re, im, orbit, rule: { ...rule, iterations }, mostBits: this.mostBits };
   }
 

@@ -1,6 +1,15 @@
 import { describe, expect, test } from 'vitest';
 import { placeNamed } from '../../bench/places.js';
-import { chromiumPath, DESKTOP, PHONE, pixelsBetween, tileHolding, touch, useBrowser } from '../support/browser.js';
+import {
+  chromiumPath,
+  DESKTOP,
+  PHONE,
+  pixelsBetween,
+  tileHolding,
+  touch,
+  turnOf,
+  useBrowser,
+} from '../support/browser.js';
 import { pixelsIn, useServer } from '../support/server.js';
 
 const near = (values, digits = 0) => values.map((value) => expect.closeTo(value, digits));
@@ -135,7 +144,7 @@ describe.skipIf(!chromiumPath)('the map', () => {
     expect(await page.isHidden('#inspect-panel')).toBe(true);
   });
 
-  test('follows two fingers and one on a phone', async () => {
+  test('follows two fingers and one on a phone', turnOf(PHONE), async () => {
     const { page, hash, zoom } = await open(start, PHONE);
     await touch(page, (step) => [-1, 1].map((side, id) => ({ id, x: 195 + side * (30 + 9 * step), y: 490 })));
     await zoom().toBeCloseTo(8, 1);
@@ -196,19 +205,20 @@ describe.skipIf(!chromiumPath)('the map', () => {
     }
   });
 
-  test.each([DESKTOP, PHONE])('ends a long zoom out with the set in the middle of a $name', async (device) => {
-    const { page, hash, zoom } = await open('#re=1.9&im=-1.5&zoom=7', device);
-    await page.mouse.move(30, 400);
-    for (let notch = 0; notch < 8; notch++) await page.mouse.wheel(0, 400 * device.deviceScaleFactor);
-    await expect.poll(hash).toMatchObject({ re: '-0.7', im: '0' });
-    await zoom().toBeGreaterThan(0.5);
-    await page.keyboard.press('ArrowLeft');
-    await expect.poll(async () => (await hash()).re).not.toBe('-0.7');
-    await page.mouse.wheel(0, 400);
-    await expect.poll(hash).toMatchObject({ re: '-0.7', im: '0' });
-  });
+  for (const device of [DESKTOP, PHONE])
+    test(`ends a long zoom out with the set in the middle of a ${device.name}`, turnOf(device), async () => {
+      const { page, hash, zoom } = await open('#re=1.9&im=-1.5&zoom=7', device);
+      await page.mouse.move(30, 400);
+      for (let notch = 0; notch < 8; notch++) await page.mouse.wheel(0, 400 * device.deviceScaleFactor);
+      await expect.poll(hash).toMatchObject({ re: '-0.7', im: '0' });
+      await zoom().toBeGreaterThan(0.5);
+      await page.keyboard.press('ArrowLeft');
+      await expect.poll(async () => (await hash()).re).not.toBe('-0.7');
+      await page.mouse.wheel(0, 400);
+      await expect.poll(hash).toMatchObject({ re: '-0.7', im: '0' });
+    });
 
-  test('stays in place when it is pinched past the last zoom, and says why', async () => {
+  test('stays in place when it is pinched past the last zoom, and says why', turnOf(PHONE), async () => {
     const { page, hash, text } = await open('#re=1&im=0.2&zoom=10000', PHONE);
     await touch(page, (step) => [-1, 1].map((side, id) => ({ id, x: 130 + side * (20 + 9 * step), y: 560 })));
     await text('#notice').toContain('as deep as this server goes');
@@ -235,7 +245,7 @@ describe.skipIf(!chromiumPath)('the map', () => {
     await zoom().toBe(8);
   });
 
-  test('keeps the readout clear of the buttons on a phone on its side', async () => {
+  test('keeps the readout clear of the buttons on a phone on its side', turnOf(PHONE), async () => {
     const { page } = await open('#re=0&im=1&zoom=900', { ...PHONE, viewport: { width: 780, height: 340 } });
     const boxes = await Promise.all(['#readout', '#corner', '#dock'].map((id) => page.locator(id).boundingBox()));
     const gap = (a, b) =>

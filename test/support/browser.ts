@@ -26,7 +26,7 @@ export const PHONE = {
   hasTouch: true,
 };
 
-/** Options for tests that are run on both: the phone's turn comes with the long tests. */
+/** A test's options: the phone's turn comes with the long tests. */
 export const turnOf = (device) => (device.isMobile ? { tags: 'long' } : {});
 
 /** One browser for the tests around this call. Gives a function that opens a page in it. */

@@ -1,10 +1,17 @@
 // Everything about one point, from its own orbit in as much precision as that turns out to need.
 
-import { type Decimal, decimalToFixed } from '../../plane/decimal.js';
+import { type Decimal, decimalToFixed, formatDecimal } from '../../plane/decimal.js';
 import { isQuadratic } from '../../plane/formula.js';
 import { ROW, ROW_NEXT, ZERO_EXPONENT } from '../constants.js';
-import { forgetAllButLast, growReference, type Reference, startReference } from '../deep/reference.js';
+import {
+  forgetAllButLast,
+  growReference,
+  longestAutoOrbit,
+  type Reference,
+  startReference,
+} from '../deep/reference.js';
 import type { OrbitKernel } from '../deep/segments.js';
+import { longestGeneralOrbit } from '../general/reference.js';
 import { probeOwnPoint } from '../interior/probe.js';
 import { hasStandardTest, isStandard } from '../rule.js';
 import { continueOrbit, examineExactly, examineInDoubles, type GeneralProgress } from './general-point.js';
@@ -24,8 +31,37 @@ type Following = Required<Pick<PointProgress, 'reference' | 'until' | 'listed' |
 const MOST_TABLE_BYTES = 2 ** 26;
 /** No cycle of a longer period is looked for where the point is known not to escape. */
 const LONGEST_IDLE_ORBIT = 2 ** 16;
-/** With a higher limit than this, a Julia set of z² + c is followed in doubles, which are a hundred times as fast. */
-const LONGEST_EXACT_JULIA = 2 ** 22;
+/** After so many steps, a Julia set of z² + c with few digits is followed in doubles, which are a hundred times as fast. */
+const LONGEST_EXACT_JULIA = 2 ** 16;
+/** The characters of a number that a double holds, with its sign and point. */
+const DOUBLE_CHARACTERS = 24;
+
+function isShallowJulia({ re, im, rule }: Pick<PointOrder, 're' | 'im' | 'rule'>): boolean {
+  const parts = [...(rule.julia ?? []), ...[re, im].map(formatDecimal)];
+  return rule.julia !== undefined && isQuadratic(rule) && parts.every((part) => `${part}`.length <= DOUBLE_CHARACTERS);
+}
+
+/** What `auto` means for a point: some seconds of work at most. */
+export function autoLimitOf(point: Pick<PointOrder, 're' | 'im' | 'rule'>): number {
+  const isFast = isStandard(point.rule) || !hasStandardTest(point.rule) || isShallowJulia(point);
+  return (isFast ? longestAutoOrbit : longestGeneralOrbit)(pointBits(point.re, point.im));
+}
+
+function examineShallowJulia(
+  order: PointOrder,
+  progress: PointProgress,
+  shouldPause: () => boolean,
+): PointReport | 'paused' {
+  const { iterations } = order.rule;
+  const start = { ...order, rule: { ...order.rule, iterations: Math.min(iterations, LONGEST_EXACT_JULIA) } };
+  const exact = progress.plain ? undefined : examineExactly(start, progress, shouldPause);
+  if (exact === 'paused') return exact;
+  if (exact && (exact.escaped || iterations <= LONGEST_EXACT_JULIA)) return { ...exact, iterations };
+  const rough = examineInDoubles(order, progress, shouldPause);
+  // An earlier escape is the work of rounding.
+  const isWrong = rough !== 'paused' && rough.escaped && rough.count <= LONGEST_EXACT_JULIA;
+  return isWrong ? { ...rough, ...UNDECIDED, iterations: LONGEST_EXACT_JULIA } : rough;
+}
 
 export function examinePoint(
   order: PointOrder,
@@ -34,8 +70,8 @@ export function examinePoint(
   shouldPause: () => boolean,
 ): PointReport | 'paused' {
   const { iterations } = order.rule;
-  const isLongJulia = order.rule.julia && isQuadratic(order.rule) && iterations > LONGEST_EXACT_JULIA;
-  if (!hasStandardTest(order.rule) || isLongJulia) return examineInDoubles(order, progress, shouldPause);
+  if (!hasStandardTest(order.rule)) return examineInDoubles(order, progress, shouldPause);
+  if (isShallowJulia(order)) return examineShallowJulia(order, progress, shouldPause);
   if (!isStandard(order.rule)) return examineExactly(order, progress, shouldPause);
   progress.reference ??= referenceAt(order, pointBits(order.re, order.im));
   progress.until ??= Math.max(order.orbit, Math.min(iterations, 16));
