@@ -11,7 +11,7 @@ import { Store } from '../map/store.js';
 import { isMirrored } from '../set.js';
 import { type View, wholeSet } from '../state.js';
 
-export const FPS = 30;
+const FPS = 30;
 /** The next level has taken over after this share of a level, so none is enlarged by more. */
 const DISSOLVE = 0.45;
 /** Down to this level a frame may reach past the tiles. */

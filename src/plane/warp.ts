@@ -35,7 +35,7 @@ export function apply([a, b, c, d]: Matrix, x: number, y: number): [number, numb
   return [a * x + b * y, c * x + d * y];
 }
 
-export function determinantOf([a, b, c, d]: Matrix): number {
+function determinantOf([a, b, c, d]: Matrix): number {
   return a * d - b * c;
 }
 

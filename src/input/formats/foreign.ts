@@ -35,11 +35,7 @@ export function settingsOf(settings: Settings): (name: string, fallback?: string
   return (name, fallback) => [name, (settings.get(name.toLowerCase()) ?? fallback) || undefined];
 }
 
-export function readSetting<Value>(
-  [name, text]: Setting,
-  accepts: string,
-  parse: (text: string) => Value | undefined,
-): Value {
+function readSetting<Value>([name, text]: Setting, accepts: string, parse: (text: string) => Value | undefined): Value {
   if (text === undefined) throw new InputError(name, `${name} is missing from this location`);
   const value = parse(text.replace(/\s+/g, ''));
   if (value === undefined) throw refusal(name, accepts, text);
