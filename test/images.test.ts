@@ -214,6 +214,17 @@ describe('/nucleus', () => {
     expect((await server.get('/nucleus?shape=square').expect(400)).body.parameter).toBe('shape');
   });
 
+  test.each([
+    ['0.25', '0', 8, 14],
+    ['-0.22705951304437422', '0.7243428882083938', 20.3, 49],
+    ['0.3366774648248536', '0.5592903306604826', 40.9, 300],
+    ['0.36730728697427206', '0.10295750680048897', 11.1, 18],
+    ['0.07941811405831872', '0.6176691983021071', 13.7, 61],
+    ['-1.7476660375483792', '0.003370369836656768', 21.2, 149],
+  ])('keeps its released answer at %s, %s, where a period is only just worth a try', async (re, im, zoom, period) => {
+    expect((await server.get(`/nucleus?re=${re}&im=${im}&zoom=${zoom}`)).body.period).toBe(period);
+  });
+
   test('leads from morph-180 to period 5241 near zoom 240, and that point has that period', async () => {
     const found = await nucleus(placeNamed('morph-180'));
     expect(found.period).toBe(5241);

@@ -7,6 +7,7 @@ import type { Orbit } from '../deep/orbit.js';
 import { growReference, type Reference, startReference } from '../deep/reference.js';
 import type { OrbitKernel } from '../deep/segments.js';
 import { probeOwnPoint } from '../interior/probe.js';
+import { roughLog2 } from '../powers.js';
 
 /** (x + iy) 2^exponent */
 export interface Wide {
@@ -44,9 +45,20 @@ export interface SurveyProgress {
   reference?: Reference;
   until?: number;
   periods?: number[];
+  nearMisses?: number;
 }
 
 const MOST_PERIODS = 10;
+/** The kernel measures Newton's step up to this many bits longer than `isNear` does. */
+const NEAR_SLACK_BITS = 0.6;
+/** Beside a cusp every step is a near miss for a long while, and each costs a row. */
+const MOST_NEAR_MISSES = 1024;
+
+/** The periods that are tried decide which nucleus a view gets, so this measure stays the same in every release. */
+function isNear(reference: Reference, radiusLog2: number): boolean {
+  const { slopeX, slopeY, slopeExponent } = reference;
+  return wideLog2(lastPoint(reference)) < roughLog2(Math.abs(slopeX) + Math.abs(slopeY)) + slopeExponent + radiusLog2;
+}
 
 export function carryOutSurvey(
   order: SurveyOrder,
@@ -57,15 +69,20 @@ export function carryOutSurvey(
   progress.reference ??= startReference(order, order.mostBytes);
   progress.until ??= order.search ? Math.min(order.length, 256) : order.length;
   progress.periods ??= [];
+  progress.nearMisses ??= 0;
   const { reference, periods } = progress;
   for (;;) {
-    const nearLog2 = periods.length < MOST_PERIODS ? order.radiusLog2 : ZERO_EXPONENT;
+    const hasRoom = periods.length < MOST_PERIODS;
+    const slack = progress.nearMisses < MOST_NEAR_MISSES ? NEAR_SLACK_BITS : 0;
+    const nearLog2 = hasRoom ? order.radiusLog2 + slack : ZERO_EXPONENT;
     if (!growReference(reference, { until: progress.until, nearLog2 }, kernel, shouldPause)) return 'paused';
     if (reference.end === 'near') {
-      periods.push(reference.length);
+      if (slack === 0 || isNear(reference, order.radiusLog2)) periods.push(reference.length);
+      else progress.nearMisses++;
       reference.end = 'open';
       continue;
     }
+    if (reference.end === 'escaped' && hasRoom && isNear(reference, order.radiusLog2)) periods.push(reference.length);
     const isOpen = order.search && periods.length === 0 && reference.end === 'open';
     // Inside a bulb the orbit would go on for ever, and the only nucleus that it leads to is that bulb's.
     const period = isOpen ? probeOwnPoint(reference, -reference.bits)?.period : undefined;
