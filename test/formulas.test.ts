@@ -179,6 +179,15 @@ describe('over HTTP', () => {
     expect((await server.get('/point?re=0&im=0&julia=0.250000000001,0')).body.count).toBe(3_141_625);
   });
 
+  test('/point in doubles finds the tricorn equal to z² + c on the real axis', async () => {
+    const ask = async (query) => (await server.get(`/point?im=0&radius=3&${query}`)).body;
+    const slow = await ask('re=0.2500000001');
+    expect(slow.count / 1e5).toBeCloseTo(Math.PI, 3);
+    expect(await ask('re=0.2500000001&formula=tricorn')).toMatchObject({ count: slow.count, smooth: slow.smooth });
+    for (const formula of ['mandelbrot', 'tricorn'])
+      expect(await ask(`re=-1&formula=${formula}&iterations=2000000000`)).toMatchObject({ escaped: false });
+  });
+
   test('a Julia set keeps all digits of its c', async () => {
     const tile = { z: 150, x: 1n << 149n, y: 1n << 149n };
     for (const julia of [

@@ -29,7 +29,7 @@ export interface Escapee {
   iteration: number;
 }
 
-function stepEscapee(z: Escapee): void {
+export function stepEscapee(z: Escapee): void {
   const { x, y, dx, dy } = z;
   z.dx = 2 * (x * dx - y * dy) + z.drive;
   z.dy = 2 * (x * dy + y * dx);

@@ -16,7 +16,7 @@ import {
   yesOrNo,
 } from './parameter.js';
 
-export const LONGEST_SIDE = 65_535;
+const LONGEST_SIDE = 65_535;
 const LEAST_ZOOM = -16;
 /** The kernels measure a view in its finer step, and the other has to fit a double beside it. */
 const MOST_STRETCH = 1_000_000n;

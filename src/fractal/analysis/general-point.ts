@@ -1,14 +1,15 @@
 // One point of any formula, or of a Julia set, from its own orbit in as much precision as that turns out to need.
 import { decimalToFixed } from '../../plane/decimal.js';
 import { fixedToNumber } from '../../plane/fixed.js';
-import { formulaOf } from '../../plane/formula.js';
+import { formulaOf, isQuadratic } from '../../plane/formula.js';
 import { BRINK, POINT, POINT_EXPONENT, POINT_MARGIN } from '../constants.js';
 import { type Exact, GUARD_BITS, periodOf, startExact, stepExact, writePoint } from '../general/exact.js';
 import { leaveAsEscapee } from '../general/plain.js';
 import { exactJulia } from '../general/reference.js';
 import { type State, stepPlain } from '../general/step.js';
 import { NOTHING, normLog2, ONE } from '../general/table.js';
-import { isWithin } from '../rule.js';
+import { isWithin, type Rule } from '../rule.js';
+import { stepEscapee } from '../settle.js';
 import { describeEscape, type PointOrder, type PointReport, pointBits, UNDECIDED } from './report.js';
 
 export interface GeneralProgress {
@@ -104,20 +105,41 @@ export function examineInDoubles(
   const rest = { iterations: rule.iterations, ...continueOrbit([], order) };
   progress.plain ??= { state, iteration: 0 };
   const z = progress.plain;
-  let [markX, markY] = [Number.NaN, Number.NaN];
   while (z.iteration < rule.iterations) {
-    stepPlain(formula, z.state, drive);
-    z.iteration++;
+    const most = Math.min(STEPS_BETWEEN_PAUSES.plain, rule.iterations - z.iteration);
+    const steps = (isQuadratic(rule) ? quadraticStepsToEnd : stepsToEnd)(rule, z.state, drive, most);
+    z.iteration += Math.min(steps, most);
     if (!isWithin(rule, z.state[0], z.state[1]))
       return {
         ...describeEscape(z.iteration, leaveAsEscapee(formula, z.state, drive, z.iteration, rule.radius), 0, rule),
         ...rest,
       };
-    // An orbit that is back at the very same doubles goes round for ever.
-    if (z.state[0] === markX && z.state[1] === markY) break;
-    if (z.iteration % STEPS_BETWEEN_PAUSES.plain !== 0) continue;
-    if (z.iteration % (2 * STEPS_BETWEEN_PAUSES.plain) === 0 && shouldPause()) return 'paused';
-    [markX, markY] = z.state;
+    if (steps <= most) break;
+    if (shouldPause()) return 'paused';
   }
   return { ...UNDECIDED, ...rest };
+}
+
+/** Returns how many steps it took until z escaped or was back at the very same doubles, or Infinity after `most`. */
+function stepsToEnd(rule: Rule, state: State, drive: State, most: number): number {
+  const formula = formulaOf(rule);
+  const [markX, markY] = state;
+  for (let steps = 1; steps <= most; steps++) {
+    stepPlain(formula, state, drive);
+    if (!isWithin(rule, state[0], state[1]) || (state[0] === markX && state[1] === markY)) return steps;
+  }
+  return Number.POSITIVE_INFINITY;
+}
+
+/** The same for z² + c, whose derivative is one complex number, at several times the speed. */
+function quadraticStepsToEnd(rule: Rule, state: State, [cx, cy, drive]: State, most: number): number {
+  const [x, y, dx, dy] = state;
+  const z = { x, y, dx, dy, cx, cy, drive, iteration: 0 };
+  let isOver = false;
+  while (!isOver && z.iteration < most) {
+    stepEscapee(z);
+    isOver = !isWithin(rule, z.x, z.y) || (z.x === x && z.y === y);
+  }
+  state.set([z.x, z.y, z.dx, z.dy, -z.dy, z.dx]);
+  return isOver ? z.iteration : Number.POSITIVE_INFINITY;
 }
