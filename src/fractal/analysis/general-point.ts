@@ -19,7 +19,12 @@ export interface GeneralProgress {
   count?: number;
   listed?: [number, number][];
   /** In place of all that, for a point in doubles. */
-  plain?: { state: State; iteration: number };
+  plain?: Plain;
+}
+
+interface Plain {
+  readonly state: State;
+  iteration: number;
 }
 
 const STEPS_BETWEEN_PAUSES = { exact: 64, plain: 2 ** 16 };
@@ -100,46 +105,42 @@ export function examineInDoubles(
   shouldPause: () => boolean,
 ): PointReport | 'paused' {
   const { rule } = order;
-  const formula = formulaOf(rule);
   const { start: state, drive } = inDoubles(order);
-  const rest = { iterations: rule.iterations, ...continueOrbit([], order) };
+  const advance = isQuadratic(rule) ? advanceQuadratic : advanceGeneral;
   progress.plain ??= { state, iteration: 0 };
   const z = progress.plain;
   while (z.iteration < rule.iterations) {
-    const most = Math.min(STEPS_BETWEEN_PAUSES.plain, rule.iterations - z.iteration);
-    const steps = (isQuadratic(rule) ? quadraticStepsToEnd : stepsToEnd)(rule, z.state, drive, most);
-    z.iteration += Math.min(steps, most);
-    if (!isWithin(rule, z.state[0], z.state[1]))
-      return {
-        ...describeEscape(z.iteration, leaveAsEscapee(formula, z.state, drive, z.iteration, rule.radius), 0, rule),
-        ...rest,
-      };
-    if (steps <= most) break;
+    if (advance(z, drive, rule, Math.min(rule.iterations, z.iteration + STEPS_BETWEEN_PAUSES.plain))) break;
     if (shouldPause()) return 'paused';
   }
-  return { ...UNDECIDED, ...rest };
+  const rest = { iterations: rule.iterations, ...continueOrbit([], order) };
+  if (isWithin(rule, z.state[0], z.state[1])) return { ...UNDECIDED, ...rest };
+  const escapee = leaveAsEscapee(formulaOf(rule), z.state, drive, z.iteration, rule.radius);
+  return { ...describeEscape(z.iteration, escapee, 0, rule), ...rest };
 }
 
-/** Returns how many steps it took until z escaped or was back at the very same doubles, or Infinity after `most`. */
-function stepsToEnd(rule: Rule, state: State, drive: State, most: number): number {
-  const formula = formulaOf(rule);
-  const [markX, markY] = state;
-  for (let steps = 1; steps <= most; steps++) {
+/** Steps up to `until`. Returns true once z has escaped, or is back at the very same doubles and so goes round for ever. */
+function advanceGeneral(z: Plain, drive: State, rule: Rule, until: number): boolean {
+  const [formula, { state }] = [formulaOf(rule), z];
+  const [x, y] = state;
+  while (z.iteration < until) {
     stepPlain(formula, state, drive);
-    if (!isWithin(rule, state[0], state[1]) || (state[0] === markX && state[1] === markY)) return steps;
+    z.iteration++;
+    if (!isWithin(rule, state[0], state[1]) || (state[0] === x && state[1] === y)) return true;
   }
-  return Number.POSITIVE_INFINITY;
+  return false;
 }
 
 /** The same for z² + c, whose derivative is one complex number, at several times the speed. */
-function quadraticStepsToEnd(rule: Rule, state: State, [cx, cy, drive]: State, most: number): number {
-  const [x, y, dx, dy] = state;
-  const z = { x, y, dx, dy, cx, cy, drive, iteration: 0 };
+function advanceQuadratic(plain: Plain, [cx, cy, drive]: State, rule: Rule, until: number): boolean {
+  const [x, y, dx, dy] = plain.state;
+  const z = { x, y, dx, dy, cx, cy, drive, iteration: plain.iteration };
   let isOver = false;
-  while (!isOver && z.iteration < most) {
+  while (!isOver && z.iteration < until) {
     stepEscapee(z);
     isOver = !isWithin(rule, z.x, z.y) || (z.x === x && z.y === y);
   }
-  state.set([z.x, z.y, z.dx, z.dy, -z.dy, z.dx]);
-  return isOver ? z.iteration : Number.POSITIVE_INFINITY;
+  plain.state.set([z.x, z.y, z.dx, z.dy, -z.dy, z.dx]);
+  plain.iteration = z.iteration;
+  return isOver;
 }

@@ -37,8 +37,8 @@ const LONGEST_EXACT_JULIA = 2 ** 16;
 const DOUBLE_CHARACTERS = 24;
 
 function isShallowJulia({ re, im, rule }: Pick<PointOrder, 're' | 'im' | 'rule'>): boolean {
-  const parts = [...(rule.julia ?? []), ...[re, im].map(formatDecimal)];
-  return rule.julia !== undefined && isQuadratic(rule) && parts.every((part) => `${part}`.length <= DOUBLE_CHARACTERS);
+  if (rule.julia === undefined || !isQuadratic(rule)) return false;
+  return [...rule.julia, ...[re, im].map(formatDecimal)].every((part) => `${part}`.length <= DOUBLE_CHARACTERS);
 }
 
 /** What `auto` means for a point: some seconds of work at most. */
