@@ -1,6 +1,6 @@
 // The scheduler's rules, with no workers behind it.
 import { setImmediate as tick } from 'node:timers/promises';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Scheduler } from '../dist/schedule/scheduler.js';
 import { Shelf } from '../dist/schedule/shelf.js';
 import { Supply } from '../dist/schedule/supply.js';
@@ -109,6 +109,77 @@ describe('the scheduler', () => {
     );
     expect(await Promise.all(works)).toEqual(new Array(10).fill('done'));
     expect([slices, mostSeated, scheduler.budget.seats.light.used]).toEqual([30, 5, 0]);
+  });
+
+  describe('with more clients than seats, and more progress than the shelf holds', () => {
+    const [SEATS, ENDLESS] = [12, Number.POSITIVE_INFINITY];
+    const state = new Uint8Array(4 * 2 ** 20);
+
+    /** Two workers on a simulated clock. `ask` gives a render, which is `isDone` once `needsMs` of its work has added up. */
+    function simulate() {
+      vi.useFakeTimers({ toFake: ['setTimeout', 'performance'] });
+      onTestFinished(() => void vi.useRealTimers());
+      const scheduler = schedulerOf({ workers: 2 }, async ({ order, progress: { doneMs = 0 }, milliseconds }) => {
+        const takesMs = Math.min(milliseconds, order.needsMs - doneMs);
+        await new Promise((resolve) => setTimeout(resolve, takesMs));
+        order.hadMs += takesMs;
+        if (doneMs + takesMs === order.needsMs) return { result: 'done' };
+        return { result: 'paused', progress: { doneMs: doneMs + takesMs, state } };
+      });
+      let serial = 0;
+      const ask = (client, needsMs) => {
+        const [key, order] = [`${serial++}`, { needsMs, hadMs: 0, isDone: false }];
+        const start = (caller) => scheduler.compute(caller, (turn) => turn.finish('draw', order, key));
+        scheduler.admit({ key, start }, callerOf(client)).then(
+          () => Object.assign(order, { isDone: true }),
+          () => {},
+        );
+        return order;
+      };
+      const crowd = (count, needsMs) => Array.from({ length: count }, (_, at) => ask(`crowd ${at}`, needsMs));
+      return { ask, crowd, pass: (seconds) => vi.advanceTimersByTimeAsync(1000 * seconds) };
+    }
+
+    test.each([
+      [100, 10],
+      [250, 10],
+      [900, 45],
+      [3000, 200],
+    ])('finishes work of %i ms that arrives among 36 endless ones within %i s', async (needsMs, within) => {
+      const { ask, pass } = simulate();
+      const all = Array.from({ length: 42 }, (_, at) => ask(`${at}`, at % 7 === 3 ? needsMs : ENDLESS));
+      await pass(within);
+      expect(all.filter(({ isDone }) => isDone)).toHaveLength(6);
+    });
+
+    test('passes a heavy seat from endless work to a newcomer', async () => {
+      const { ask, crowd, pass } = simulate();
+      crowd(SEATS, ENDLESS);
+      await pass(40);
+      const visitor = ask('visitor', 2000);
+      await pass(20);
+      expect(visitor).toMatchObject({ isDone: true, hadMs: 2000 });
+    });
+
+    test.each([100, 250, 400, 900, 2000, 5000])(
+      'does work of %i ms less than one and a half times',
+      async (needsMs) => {
+        const { crowd, pass } = simulate();
+        const all = crowd(3 * SEATS, needsMs);
+        await pass((1.5 * all.length * needsMs) / 2 / 1000);
+        expect(all.filter(({ isDone }) => !isDone)).toEqual([]);
+      },
+    );
+
+    test('finishes slow work in a stream of newcomers that never ends', async () => {
+      const { ask, pass } = simulate();
+      const visitor = ask('visitor', 3000);
+      for (let arrival = 0; arrival < 600 && !visitor.isDone; arrival++) {
+        ask(`newcomer ${arrival}`, 400);
+        await pass(0.15);
+      }
+      expect(visitor.isDone).toBe(true);
+    });
   });
 
   test('runs a light encoding while five heavy ones wait for their one lane', async () => {

@@ -69,11 +69,20 @@ export class Supply {
     });
   }
 
-  /** Whether somebody waits who holds none of it, and has used far less than this client. */
-  isOwedBy(client: string): boolean {
-    const isOwed = ([other, line]: [string, Line]) =>
-      !this.held.has(other) && !headOf(line).caller.isSpare && 2 * this.usage.of(other) < this.usage.of(client);
-    return [...this.lines].some(isOwed);
+  /**
+   * Grants a claim ahead of its turn, if one waits whose client holds none and has used far less than this one, and whose
+   * render has had less than `mostMs`. This client must then hand back as much.
+   */
+  passOn(client: string, mostMs: number): boolean {
+    const spentBy = ({ caller }: Claim) => caller.spentMs ?? 0;
+    const isOwed = ({ caller }: Claim) =>
+      !this.held.has(caller.client) && !caller.isSpare && 2 * this.usage.of(caller.client) < this.usage.of(client);
+    const [heir] = [...this.lines.values()]
+      .map(headOf)
+      .filter((claim) => spentBy(claim) < mostMs && isOwed(claim))
+      .sort((a, b) => spentBy(a) - spentBy(b));
+    if (heir) this.grant(heir);
+    return heir !== undefined;
   }
 
   /** Refuses the claims that their line, at the pace that it has had, would not reach before their deadline. */
@@ -100,11 +109,13 @@ export class Supply {
   }
 
   private serve(): void {
-    for (let claim = this.next(); claim; claim = this.next()) {
-      (this.lines.get(claim.caller.client) as Line).served++;
-      this.remove(claim);
-      claim.grant(this.seize(claim.caller.client, claim.amount));
-    }
+    for (let claim = this.next(); claim; claim = this.next()) this.grant(claim);
+  }
+
+  private grant(claim: Claim): void {
+    (this.lines.get(claim.caller.client) as Line).served++;
+    this.remove(claim);
+    claim.grant(this.seize(claim.caller.client, claim.amount));
   }
 
   /** That of the client who has used least. Spare work comes after all other, and leaves room for a newcomer. */

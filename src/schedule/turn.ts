@@ -1,7 +1,8 @@
 // How one piece of work gets at the workers: a slice at a time, and the later the more it has had.
 //
-// New work gets a short trial. Work that outlasts it needs a light seat, and after a second a heavy one. Where it
-// finds none, or owes a light one to a newcomer, it leaves its progress on the shelf, and starts again when it has a seat.
+// New work gets a short trial. Work that outlasts it needs a light seat, and after a second in that a heavy one.
+// Where it finds none, or passes its own on to newer work, it leaves its progress on the shelf, and starts again when
+// it has a seat. The shelf may lose that progress, so each stay in a seat may last longer than all before it together.
 import type { Budget, Lane } from './budget.js';
 import type { Caller } from './caller.js';
 import { type OrderOf, type ResultOf, type SliceEnd, sharedBytesIn, type TaskTable, type Workers } from './slice.js';
@@ -10,6 +11,10 @@ import type { Release, Supply } from './supply.js';
 const TRIAL_MS = 25;
 const SLICE_MS = 60;
 const LIGHT_MS = 1000;
+/** Work keeps its seat until it has had this many times what it had on sitting down, and what the work that waits has had. */
+const STAY_FACTOR = 4;
+/** And for this long in any case, so that an ordinary tile needs one stay. */
+const LEAST_STAY_MS = 300;
 /** A slice lets its client's newer work go first for as long as its own has had the workers, up to this. */
 const LONGEST_DELAY_MS = 2000;
 /** An orbit of more than this is a long one. */
@@ -24,6 +29,9 @@ export class Unseated extends Error {
 
 export class Turn<Tasks extends TaskTable> {
   private spentMs = 0;
+  /** What it had spent when it last had to start again. */
+  private seatedAtMs = 0;
+  private lane: Lane = 'light';
   private readonly held = new Map<Supply, Release>();
 
   constructor(
@@ -46,6 +54,7 @@ export class Turn<Tasks extends TaskTable> {
         this.held.clear();
       }
       this.held.set(wanted, await wanted.take(this.caller));
+      this.seatedAtMs = this.spentMs;
     }
   }
 
@@ -94,18 +103,22 @@ export class Turn<Tasks extends TaskTable> {
     this.held.set(supply, release);
   }
 
-  private takeSeat(lane: Lane): void {
+  private takeSeat(): void {
+    const { caller, spentMs, seatedAtMs } = this;
     const { seats } = this.budget;
-    // Only a light seat is given up, since the shelf may lose what is put on it.
-    if (lane === 'light' && seats.light.isOwedBy(this.caller.client)) throw new Unseated(seats.light);
-    this.hold(seats[lane]);
-    if (lane === 'heavy') this.held.get(seats.light)?.();
+    const stayMs = spentMs - seatedAtMs;
+    if (stayMs >= LIGHT_MS) this.lane = 'heavy';
+    const supply = seats[this.lane];
+    const hasStayed = this.held.has(supply) && stayMs > LEAST_STAY_MS && spentMs > STAY_FACTOR * seatedAtMs;
+    if (hasStayed && supply.passOn(caller.client, spentMs / STAY_FACTOR)) throw new Unseated(supply);
+    this.hold(supply);
+    if (this.lane === 'heavy') this.held.get(seats.light)?.();
   }
 
   private async withWorker<End>(runSlice: (milliseconds: number) => Promise<End>): Promise<End> {
     const { caller, budget } = this;
     const isNew = this.spentMs < TRIAL_MS;
-    if (!isNew) this.takeSeat(this.spentMs < LIGHT_MS ? 'light' : 'heavy');
+    if (!isNew) this.takeSeat();
     const release = await budget.workers.take(caller, 1, Math.min(LONGEST_DELAY_MS, this.spentMs));
     const started = performance.now();
     try {
