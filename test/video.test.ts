@@ -106,7 +106,7 @@ describe.skipIf(!ffmpeg)('a file, decoded by ffmpeg,', () => {
       await ended;
       expect(readdirSync(cwd)).toEqual([expect.stringMatching(/^\..*partial$/)]);
       expect((await run(args, { cwd })).stderr).toMatch(/^mandeltile: going on from frame \d+ of 240\n$/);
-      await video({ ...options, output: join(other, name) });
+      await run(args, { cwd: other });
       expect(readdirSync(cwd)).toEqual(readdirSync(other));
       const [resumed, whole] = [cwd, other].map(
         (folder) => decode(join(folder, name.replace('.png', '-%05d.png'))).frames,
