@@ -29,6 +29,9 @@ async function untilDeadline(server, path) {
 }
 
 const depthOf = (server) => expect.poll(() => server.renderer.scheduler.depth);
+/** In both lanes, since work leaves the light one after a second. */
+const seatsOf = ({ renderer }) =>
+  expect.poll(() => Object.values(renderer.scheduler.budget.seats).reduce((sum, { used }) => sum + used, 0));
 
 describe('requests for one tile', () => {
   const path = tileUrl(tilesOf(placeNamed('dendrite-10000'))[0]);
@@ -122,7 +125,7 @@ describe('a retry goes on from where it was', { tags: 'long' }, () => {
   test('after its client has left, too', async () => {
     const server = await ownServer({ workers: 1 });
     const first = begin(server, slowTile());
-    await expect.poll(() => server.renderer.scheduler.budget.seats.light.used).toBe(1);
+    await seatsOf(server).toBe(1);
     first.leave();
     await expect.poll(() => server.metric('cache_bytes{cache="unfinished"}')).toBeGreaterThan(0);
     begin(server, slowTile());
@@ -183,9 +186,7 @@ describe('under load', { tags: 'long' }, () => {
       const slow = Array.from({ length: Math.min(36, 6 * count) }, (_, at) =>
         begin(server, slowTile(at), `192.0.2.${at % count}`),
       );
-      await expect
-        .poll(() => server.renderer.scheduler.budget.seats.light.used)
-        .toBeGreaterThanOrEqual(Math.min(12, 4 + count));
+      await seatsOf(server).toBeGreaterThanOrEqual(Math.min(12, 4 + count));
       const ordinary = slowTile(client.length).replace(/\d+$/, '20000');
       expect((await begin(server, ordinary, client).answered).status).toBe(200);
       expect(slow.filter(({ status }) => status)).toEqual([]);
