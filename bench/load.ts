@@ -5,19 +5,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { flood } from './flood.js';
 import { placeNamed, tilesOf, tileUrl } from './places.js';
 import { figure, header, heading, median, percentile, repeat, row, runSections, verdict } from './report.js';
+import { BEHIND_PROXY, cheapTile, slowTile } from './requests.js';
 import { MeasuredServer } from './server.js';
-
-const BEHIND_PROXY = { trustProxy: 'loopback' };
-
-/** No shortcut applies to a Julia set on its Siegel disc, so the limit sets the time. */
-const slowTile = (iterations: number) =>
-  `/tiles/9/255/255.png?julia=-0.390540870218,-0.586787907347&iterations=${iterations}`;
-
-/** One of 60,000 tiles near the antenna, in an order that keeps the mix of plain and busy ones the same. */
-function cheapTile(number: number): string {
-  const at = (number * 7919) % 60_000;
-  return `/tiles/14/${4600 + (at % 600)}/${8100 + Math.floor(at / 600)}.png`;
-}
+import { soak } from './soak.js';
 
 async function millisecondsOf(work: () => Promise<unknown>): Promise<number> {
   const started = performance.now();
@@ -214,31 +204,4 @@ async function crowd(): Promise<void> {
   });
 }
 
-async function memory(): Promise<void> {
-  const budgets = { tileCache: 16, countCache: 64, orbitCache: 16 };
-  heading(`Memory over 50,000 distinct tiles, with caches of ${Object.values(budgets).join(' + ')} MB`);
-  await MeasuredServer.with({ settings: budgets }, async (server) => {
-    header('tiles', 'resident MB');
-    row('0', (await server.usage()).rssMb);
-    const [{ z, x, y }] = tilesOf(placeNamed('morph-1157'));
-    let number = 0;
-    // One in fifty is deep, with a reference orbit of its own.
-    const pathOf = (n: number) => (n % 50 === 0 ? tileUrl({ z, x: x + (BigInt(n) << 24n), y }) : cheapTile(n));
-    const sizes = await repeat(10, async (round) => {
-      const total = 5000 * (round + 1);
-      await flood({
-        url: server.url,
-        connections: 8,
-        seconds: 120,
-        nextRequest: () => (number < total ? { path: pathOf(number++) } : undefined),
-      });
-      const { rssMb } = await server.usage();
-      row(number.toLocaleString('en'), rssMb);
-      return rssMb;
-    });
-    const growth = (size: number) => `${figure(100 * (size / sizes[0] - 1))}%`;
-    console.log(`\n- over that at 5,000 tiles: ${growth(sizes[9])} at the end, ${growth(Math.max(...sizes))} at most`);
-  });
-}
-
-await runSections({ fairness, hogs, ahead, stalled, crowd, memory });
+await runSections({ fairness, hogs, ahead, stalled, crowd, soak });

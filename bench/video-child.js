@@ -1,7 +1,7 @@
 // The measured process of video.ts: all frames of a video, or some of them, evenly spread, as stills.
 
 import { readParameters } from '../dist/input/parameter.js';
-import { giveBuffer } from '../dist/memory/spare-buffers.js';
+import { free } from '../dist/memory/free.js';
 import { shareAt } from '../dist/plane/descent.js';
 import { pixelsOf } from '../dist/render/bands.js';
 import { Renderer } from '../dist/render/renderer.js';
@@ -17,7 +17,7 @@ const { width, height } = video;
 /** @type {(zoom: number) => Promise<void>} */
 const still = async (zoom) => {
   const job = renderer.jobs.image('ppm', { ...given, zoom, width, height, samples: 2 });
-  giveBuffer((await pixelsOf(job, renderer.drawing(caller))).buffer);
+  free(await pixelsOf(job, renderer.drawing(caller)));
 };
 // Both start with warm code.
 await still(given.zoom);
@@ -26,7 +26,7 @@ const [before, orbitsBefore] = [process.cpuUsage(), renderer.references.counts.s
 let frames = 0;
 if (kind === 'video') {
   for await (const pixels of framesOf({ video, renderer, caller }, [0, video.frames], false)) {
-    giveBuffer(pixels.buffer);
+    free(pixels);
     frames++;
   }
 } else {

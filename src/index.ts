@@ -125,7 +125,7 @@ export async function render(options: RenderOptions = {}): Promise<Buffer> {
 
 export async function point(options: PointOptions): Promise<PointReport> {
   const renderer = sharedRenderer();
-  return renderer.point(renderer.jobs.point(asGiven(options)), callerOf(options));
+  return JSON.parse(`${await renderer.point(renderer.jobs.point(asGiven(options)), callerOf(options))}`);
 }
 
 /** Writes a zoom video. A call that was cut short goes on from where it was when it is made again. */

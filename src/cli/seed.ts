@@ -12,13 +12,13 @@ import { DEFAULT_LIMITS } from '../plane/limits.js';
 import { formatPowerOfTen } from '../plane/scientific.js';
 import type { TileAddress } from '../plane/tile.js';
 import { countTiles, type TileRange, tileRange } from '../plane/tile-range.js';
-import { parameterTables } from '../render/job.js';
+import { JobReader, parameterTables } from '../render/job.js';
 import type { Renderer } from '../render/renderer.js';
 import { styleChanges, tileParameters } from '../render/tile-set.js';
 import type { Caller } from '../schedule/caller.js';
 import { isArchive, requireArchivable, seedArchive } from '../seed/archive.js';
 import { boundsOf } from '../seed/coverage.js';
-import { claimFolder, versionOfFolder } from '../seed/folder.js';
+import { claimFolder, recordRun, versionOfFolder } from '../seed/folder.js';
 import { drawTiles, type Seeding } from '../seed/tiles.js';
 import { addFlags, requireFlag } from './flags.js';
 import { withRenderer } from './local-renderer.js';
@@ -85,7 +85,9 @@ async function seed(output: string, flags: Flags, renderer: Renderer, caller: Ca
   const style = jobs.tileStyle(given);
   const jobAt = (address: TileAddress) => jobs.tile(address, scale === '2' ? 2 : 1, format, style);
   // A style that cannot go as deep as asked is refused now, and not hours from now.
-  jobAt({ z: maxzoom, x: 0n, y: 0n });
+  const { rule } = jobAt({ z: maxzoom, x: 0n, y: 0n });
+  const isCutShort =
+    rule.iterations < new JobReader(DEFAULT_LIMITS).tile({ z: 0, x: 0n, y: 0n }, 1, format, style).rule.iterations;
   const box = bbox && readBox(bbox, bitsAt(jobs.limits.maxZoom));
   const ranges = Array.from({ length: maxzoom - minzoom + 1 }, (_, level) => tileRange(minzoom + level, box));
   if (!isFolder) requireArchivable(ranges);
@@ -94,7 +96,12 @@ async function seed(output: string, flags: Flags, renderer: Renderer, caller: Ca
   let [done, drawn] = [0, 0];
   await withProgress(async (bar) => {
     const seeding: Seeding = {
-      style: { format, scale, ...styleChanges(given, jobs) },
+      style: {
+        format,
+        scale,
+        ...styleChanges(given, jobs),
+        ...(isCutShort && { 'max-iterations': `${rule.iterations}` }),
+      },
       ranges,
       run: { minzoom, maxzoom, bounds: boundsOf(box) },
       part,
@@ -108,6 +115,8 @@ async function seed(output: string, flags: Flags, renderer: Renderer, caller: Ca
     if (!isFolder) return seedArchive(output, seeding, { force: flags.force, warn: say });
     await claimFolder(output, seeding, url).catch(refuseFolder);
     await drawTiles(output, seeding);
+    // A run that started at the same moment may have written over the record of this one.
+    await recordRun(output, seeding, url).catch(refuseFolder);
   });
   say(`drew ${inWords(BigInt(drawn))} into ${output}${drawn < done ? `; ${done - drawn} were there already` : ''}`);
   if (part) sayPartIsDone(part);

@@ -1,5 +1,5 @@
 // A frame of a video, from the pictures that were drawn at the zooms around it.
-import { giveBuffer, takeBuffer } from '../memory/spare-buffers.js';
+import { free } from '../memory/free.js';
 import type { Painter } from './painter.js';
 import { type Raster, spreadOf } from './resample.js';
 
@@ -21,8 +21,7 @@ export interface FrameOrder {
 }
 
 export function composeFrame({ layers, width, height, isPlanar }: FrameOrder, painter: Painter): Uint8Array {
-  // What a spare buffer held would decide the rounding of a pixel now and then.
-  const out = { pixels: new Uint8Array(takeBuffer(3 * width * height)).fill(0), width, height };
+  const out = { pixels: new Uint8Array(3 * width * height), width, height };
   for (const { source, left, top, step, opacity } of layers) {
     const [columns, rows] = [spreadOf(left, step, width, source.width), spreadOf(top, step, height, source.height)];
     painter.resample(source, { columns, rows, opacity }, out);
@@ -30,10 +29,14 @@ export function composeFrame({ layers, width, height, isPlanar }: FrameOrder, pa
   return isPlanar ? planesOf(out) : out.pixels;
 }
 
+export function planarBytes({ width, height }: Pick<Raster, 'width' | 'height'>): number {
+  return width * height + 2 * Math.ceil(width / 2) * Math.ceil(height / 2);
+}
+
 /** BT.601 in the limited range, as Y4M defines it, with one Cb and Cr in the middle of each four pixels. */
 function planesOf({ pixels, width, height }: Raster): Uint8Array {
   const [across, down] = [Math.ceil(width / 2), Math.ceil(height / 2)];
-  const planes = new Uint8Array(takeBuffer(width * height + 2 * across * down));
+  const planes = new Uint8Array(planarBytes({ width, height }));
   for (let at = 0; at < width * height; at++)
     planes[at] =
       (16_829 * pixels[3 * at] + 33_039 * pixels[3 * at + 1] + 6416 * pixels[3 * at + 2] + 33 * 2 ** 15) >> 16;
@@ -51,6 +54,6 @@ function planesOf({ pixels, width, height }: Raster): Uint8Array {
       planes[to + across * down] = (28_784 * red - 24_103 * green - 4681 * blue + 257 * 2 ** 17) >> 18;
     }
   }
-  giveBuffer(pixels.buffer);
+  free(pixels);
   return planes;
 }

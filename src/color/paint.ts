@@ -1,6 +1,5 @@
 import type { Field } from '../fractal/field.js';
 import { PIECE_SIDE } from '../fractal/piece.js';
-import { takeBuffer } from '../memory/spare-buffers.js';
 import { colourFlat } from './flat.js';
 import type { Painter } from './painter.js';
 import { type Paint, recipeOf } from './recipe.js';
@@ -24,7 +23,7 @@ export function paint(field: Field, order: Paint, painter: Painter): Uint8Array 
 
 /** Four colours make three words. */
 function packed(pixels: number): Uint8Array {
-  const buffer = takeBuffer(12 * Math.ceil(pixels / 4));
+  const buffer = new ArrayBuffer(12 * Math.ceil(pixels / 4));
   const words = new DataView(buffer);
   for (let pixel = 0, at = 0; pixel < pixels; pixel += 4, at += 12) {
     words.setInt32(at, colours[pixel] | (colours[pixel + 1] << 24), true);

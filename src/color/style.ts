@@ -27,6 +27,11 @@ export function isRenderVersion(text: unknown): text is string {
   return VERSION_DEFAULTS.has(text);
 }
 
+/** A newer server may know it, and draw something else. So what this one answers must not be cached under it. */
+export function isUnknownVersion(v: unknown): boolean {
+  return v !== undefined && !isRenderVersion(String(v).trim());
+}
+
 /** The version of `mapping=structure` that `v` names. Version 1 had none of its own. */
 export function structureOf(v: string | undefined): 2 | 3 {
   return v === '1' || v === '2' ? 2 : 3;

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { rmSync } from 'node:fs';
-import { open, readdir, rename, rm } from 'node:fs/promises';
+import { existsSync, rmSync } from 'node:fs';
+import { link, open, readdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
 import { InputError } from '../input/input-error.js';
 import { causeOf } from './files.js';
@@ -25,20 +25,29 @@ function watchForExit(): void {
   }
 }
 
-/** Those that a killed run could not remove itself. */
+/** Those that a killed run could not remove itself. A run that is still writing one of them writes it again. */
 export async function removeLeftovers(folder: string): Promise<void> {
   const names = (await readdir(folder)).filter((name) => /^\..*\.[0-9a-f]{8}\.partial\./.test(name));
-  await Promise.all(names.map((name) => rm(join(folder, name), { force: true })));
+  await Promise.allSettled(names.map((name) => rm(join(folder, name))));
 }
 
-/**
- * Has `write` fill a file under a temporary name, and gives it its own name only when it is whole.
- * `durable` also waits for the disk, which matters when an old file is being replaced.
- */
+export interface Writing {
+  /** Whether to wait for the disk, which matters when an old file is being replaced. */
+  readonly isDurable?: boolean;
+  /** Whether a file that has the name already is to stay. */
+  readonly keepsExisting?: boolean;
+}
+
+/** A link fails if the name is taken, even by another machine. Not every file system has links. */
+function nameUnlessTaken(temporary: string, path: string): Promise<void> {
+  return link(temporary, path).catch(() => (existsSync(path) ? undefined : rename(temporary, path)));
+}
+
+/** Has `write` fill a file under a temporary name, and gives it its own name only when it is whole. */
 export async function writeAtomically(
   path: string,
   write: (temporary: string) => Promise<void>,
-  durable = true,
+  { isDurable = true, keepsExisting = false }: Writing = {},
 ): Promise<void> {
   if (!isWatching) watchForExit();
   const temporary = join(
@@ -47,18 +56,24 @@ export async function writeAtomically(
   );
   unfinished.add(temporary);
   try {
-    const file = await open(temporary, 'wx');
-    try {
-      await write(temporary);
-      if (durable) await file.sync();
-    } finally {
-      await file.close();
+    for (let isNamed = false; !isNamed; ) {
+      const file = await open(temporary, 'wx');
+      try {
+        await write(temporary);
+        if (isDurable) await file.sync();
+      } finally {
+        await file.close();
+      }
+      isNamed = await (keepsExisting ? nameUnlessTaken : rename)(temporary, path).then(
+        () => true,
+        // Another run has taken it for a leftover.
+        (error) => (error.code === 'ENOENT' && !existsSync(temporary) ? false : Promise.reject(error)),
+      );
     }
-    await rename(temporary, path);
   } catch (error) {
-    await rm(temporary, { force: true }).catch(() => {});
     throw error instanceof InputError ? error : new Error(`cannot write ${path}: ${causeOf(error)}`);
   } finally {
+    await rm(temporary, { force: true }).catch(() => {});
     unfinished.delete(temporary);
   }
 }

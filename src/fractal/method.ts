@@ -31,8 +31,8 @@ export interface Reference extends Growing, Position {
 
 /** The orbit of the one point that `/point` asks about. */
 export interface Trace extends Growing {
-  /** Its first points, as many as were asked for. */
-  listed: [number, number][];
+  /** Its first points, as many as were asked for: x and y in turn. */
+  readonly listed: Float64Array;
 }
 
 export interface Findings {
@@ -66,7 +66,7 @@ export interface Method<OwnReference extends Reference = Reference, Stock = unkn
 
   startSheet(task: Task<OwnReference>): Stock;
   stepperOf(task: Task<OwnReference>, stock: Stock): Stepper;
-  endSheet?(task: Task<OwnReference>, stock: Stock): void;
+  endSheet?(task: Task<OwnReference>): void;
 
   /** A trace whose rounding is like a move of the point by 2 to the minus `bits`. */
   startTrace(order: PointOrder, bits: number): OwnTrace;

@@ -1,6 +1,6 @@
 // From a grid and a rule to a field. The computation can stop, and go on, at any stage.
 
-import { takeBuffer } from '../memory/spare-buffers.js';
+import { takeBytes } from '../memory/workspace.js';
 import type { Grid } from '../plane/grid.js';
 import { methodFor } from './choose-method.js';
 import type { Field } from './field.js';
@@ -13,6 +13,11 @@ import type { Rule } from './rule.js';
 
 /** The longest side of a piece, in samples. It bounds the memory of one computation. */
 export const PIECE_SIDE = 256;
+
+/** A field has up to five numbers of four bytes a sample. */
+export const FIELD_BYTES = 20 * PIECE_SIDE ** 2;
+/** All that a piece holds while it is computed: its field, and the records of its samples, blocks and probes. */
+export const WORKSPACE_BYTES = 12.25 * 2 ** 20;
 
 export interface Piece {
   readonly grid: Grid;
@@ -27,15 +32,26 @@ export interface Progress {
   stock?: unknown;
 }
 
-/** A field in one buffer. */
-function createField(width: number, height: number, { slopes, grain }: Rule): Field {
+/** Its planes lie one after the other. */
+function fieldIn({ buffer, byteOffset }: Uint8Array, width: number, height: number, planes: number): Field {
   const samples = width * height;
-  const planes = grain ? 5 : slopes ? 4 : 2;
-  const buffer = takeBuffer(4 * samples * planes);
   const [fractions, slopesX, slopesY, paces] = [1, 2, 3, 4].map((plane) =>
-    plane < planes ? new Float32Array(buffer, 4 * samples * plane, samples) : new Float32Array(buffer, 0, 0),
+    plane < planes ? new Float32Array(buffer, byteOffset + 4 * samples * plane, samples) : new Float32Array(0),
   );
-  return { width, height, counts: new Uint32Array(buffer, 0, samples).fill(0), fractions, slopesX, slopesY, paces };
+  return { width, height, counts: new Uint32Array(buffer, byteOffset, samples), fractions, slopesX, slopesY, paces };
+}
+
+function createField(width: number, height: number, { slopes, grain }: Rule): Field {
+  const planes = grain ? 5 : slopes ? 4 : 2;
+  const field = fieldIn(takeBytes(4 * width * height * planes), width, height, planes);
+  field.counts.fill(0);
+  return field;
+}
+
+export function copyField({ width, height, counts, slopesX, paces }: Field, into: Uint8Array): Field {
+  const planes = paces.length > 0 ? 5 : slopesX.length > 0 ? 4 : 2;
+  into.set(new Uint8Array(counts.buffer, counts.byteOffset, planes * counts.byteLength));
+  return fieldIn(into, width, height, planes);
 }
 
 /** After `paused`, call again with the same progress. */
@@ -58,7 +74,7 @@ export function computePiece(
   if (!runRounds(rounds, rule, method.stepperOf(task, progress.stock), kernel, shouldPause)) return 'paused';
   const { width, height, counts, fractions, slopesX, slopesY, paces } = rounds.sheet;
   endRounds(rounds, rule);
-  method.endSheet?.(task, progress.stock);
+  method.endSheet?.(task);
   return { width, height, counts, fractions, slopesX, slopesY, paces };
 }
 

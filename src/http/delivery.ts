@@ -1,6 +1,6 @@
 // An answer that its reader has not taken is memory, and is counted like any other.
 import type { ServerResponse } from 'node:http';
-import type { Release } from '../schedule/supply.js';
+import type { Release } from '../memory/arena.js';
 import { whenClosed } from './caller.js';
 import type { ServerSettings } from './settings.js';
 

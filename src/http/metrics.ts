@@ -12,7 +12,8 @@ type Reading = () => number | Record<string, number>;
 /** The renderer keeps plain counts, which cost a cached tile next to nothing. They are read when Prometheus asks. */
 export function createMetrics(renderer: Renderer): Metrics {
   const { pieces, references, scheduler } = renderer;
-  const { memory, shelf, workers } = scheduler.budget;
+  const { memory, workers } = scheduler.budget;
+  const { fields, orbits, unfinished, arenas } = renderer.memory;
   const registry = new Registry();
   collectDefaultMetrics({ register: registry, eventLoopMonitoringPrecision: 100 });
 
@@ -41,10 +42,13 @@ export function createMetrics(renderer: Renderer): Metrics {
   }));
   expose('cache_bytes', 'What a cache holds.', () => ({
     tiles: renderer.bytes,
-    counts: pieces.bytes,
-    orbits: references.bytes,
-    unfinished: shelf.bytes,
+    counts: fields.bytes,
+    orbits: orbits.bytes,
+    unfinished: unfinished.idleBytes,
   }));
+  expose('shared_memory_bytes', 'What has been set aside for counts, orbits and unfinished work.', () =>
+    Object.values(arenas).reduce((sum, { allocated }) => sum + allocated, 0),
+  );
   expose('answer_bytes', 'Results that are being drawn, encoded or sent.', () => memory.light.used + memory.heavy.used);
   expose('queue_depth', 'Renders that wait or run.', () => scheduler.depth);
   expose('workers', 'Threads in the pool.', () => renderer.pool.threads().length);

@@ -1,7 +1,8 @@
 import proxyAddress from '@fastify/proxy-addr';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { isUnknownVersion } from '../color/style.js';
 import { InputError } from '../input/input-error.js';
-import { baseUrl } from '../input/parameter.js';
+import { baseUrl, type Given } from '../input/parameter.js';
 import type { Context } from './context.js';
 import { forwardedAddress } from './forwarded.js';
 import { clientHas, etagOf, sendNotModified } from './headers.js';
@@ -25,10 +26,11 @@ export function sendWithBase(
   write: (base: string) => string,
 ): FastifyReply {
   const body = write(settings.publicUrl ?? requestedBase(reply.request, settings.trustProxy));
+  const isStorable = settings.publicUrl && !isUnknownVersion((reply.request.query as Given).v);
   const headers = {
     'content-type': contentType,
     etag: etagOf(body),
-    'cache-control': settings.publicUrl ? 'public, max-age=300' : 'no-store',
+    'cache-control': isStorable ? 'public, max-age=300' : 'no-store',
   };
   return clientHas(reply.request, headers.etag) ? sendNotModified(reply, headers) : reply.headers(headers).send(body);
 }

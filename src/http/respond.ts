@@ -1,10 +1,11 @@
 import type { FastifyReply } from 'fastify';
-import { isRenderVersion, versionParameter } from '../color/style.js';
+import { isUnknownVersion, versionParameter } from '../color/style.js';
 import { needsPerturbation } from '../fractal/choose-method.js';
 import { type Given, readParameter } from '../input/parameter.js';
 import { DEFAULT_LIMITS } from '../plane/limits.js';
 import { CONTENT_TYPES } from '../render/formats.js';
 import type { Job } from '../render/job.js';
+import { answerKey } from '../render/key.js';
 import { laneOf } from '../render/memory.js';
 import type { Lane } from '../schedule/budget.js';
 import type { Caller } from '../schedule/caller.js';
@@ -29,13 +30,14 @@ export interface Answer {
 
 /** The headers follow from the request alone, so a 304 needs no render. */
 function headersFor({ key, contentType, given }: Answer, { settings }: Context): Record<string, string> {
-  const isVersioned = isRenderVersion(readParameter('v', versionParameter.v, given.v));
+  const version = readParameter('v', versionParameter.v, given.v);
   // A lowered `max-iterations` cuts `auto` short, and another server would give more.
   const isCutShort = settings.maxIterations < DEFAULT_LIMITS.maxIterations && !/^\s*\d/.test(`${given.iterations}`);
+  const lasting = version === undefined || isCutShort ? settings.cacheControl : IMMUTABLE;
   return {
     'content-type': contentType,
     etag: etagOf(key),
-    'cache-control': isVersioned && !isCutShort ? IMMUTABLE : settings.cacheControl,
+    'cache-control': isUnknownVersion(version) ? 'no-store' : lasting,
   };
 }
 
@@ -72,7 +74,7 @@ export async function sendAnswer(reply: FastifyReply, answer: Answer, context: C
 
 export function sendRendering(reply: FastifyReply, job: Job, context: Context): Promise<FastifyReply> {
   const answer = {
-    key: job.key,
+    key: answerKey(job),
     contentType: CONTENT_TYPES[job.format],
     given: reply.request.query as Given,
     lane: laneOf(job),

@@ -118,8 +118,3 @@ export function blocksOf(grid: Grid, side: number): Block[] {
   }
   return blocks;
 }
-
-export function gridKey({ left, top, stepRe, stepIm, bits, width, height, warp }: Grid): string {
-  const positions = [left, top, stepRe, stepIm, ...(warp ? [warp.pivot.re, warp.pivot.im] : [])];
-  return `${positions.map((value) => value.toString(32))},${bits},${width},${height}${warp ? `,${warp.matrix}` : ''}`;
-}

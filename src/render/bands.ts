@@ -1,6 +1,6 @@
 // A job is cut into pieces, which are drawn a few at a time and put together in bands from the top down.
 import { PIECE_SIDE } from '../fractal/piece.js';
-import { giveBuffer } from '../memory/spare-buffers.js';
+import { free } from '../memory/free.js';
 import { type Block, blocksOf, coarsen, subgrid } from '../plane/grid.js';
 import type { Job } from './job.js';
 import type { PieceOrder } from './pieces.js';
@@ -66,7 +66,7 @@ function copyBlock(pixels: Uint8Array, block: Block, into: Uint8Array, width: nu
       depth * ((top + row) * width + block.column),
     );
   }
-  giveBuffer(pixels.buffer);
+  free(pixels);
 }
 
 /** All pixels of a picture, three bytes each: in `into`, if that is given. */

@@ -35,7 +35,7 @@ import {
 } from '../input/parameter.js';
 import { transformed, transformParameters, viewGrid, viewParameters } from '../input/view.js';
 import { hasFolds } from '../plane/formula.js';
-import { bitsAt, type Grid, gridKey, zoomOf } from '../plane/grid.js';
+import { bitsAt, type Grid, zoomOf } from '../plane/grid.js';
 import { DEEPEST_SERVED_ZOOM, LAST_DIRECT_ZOOM, type Limits } from '../plane/limits.js';
 import { districtOf, type TileAddress, tileGrid } from '../plane/tile.js';
 import { PICTURE, TEXT } from '../plane/view.js';
@@ -44,8 +44,6 @@ import type { Output } from './tasks.js';
 
 /** A tile or an image. */
 export interface Job {
-  /** Equal for jobs with the same result. */
-  readonly key: string;
   /** Its pixels. */
   readonly grid: Grid;
   readonly samples: number;
@@ -144,7 +142,7 @@ export class JobReader {
       height: `${grid.height}`,
       v: isRenderVersion(values.v) ? values.v : RENDER_VERSION,
     });
-    return { ...job, note, key: `${job.key} ${note}` };
+    return { ...job, note };
   }
 
   /** The style of an image on another grid, which has `density` pixels each way for one of the image's. */
@@ -234,9 +232,7 @@ export class JobReader {
               structure: rule.gauge,
               rigged: hasFolds(rule) && GAUGES[version].keepsDistances,
             };
-    const key = `${RENDER_VERSION} ${format} ${gridKey(grid)} ${ruleKey(rule)} ${JSON.stringify(output)}`;
     return {
-      key,
       grid,
       samples: isData ? 1 : samples,
       rule,
@@ -246,14 +242,6 @@ export class JobReader {
       home: isData ? grid : undefined,
     };
   }
-}
-
-export function ruleKey(rule: Rule): string {
-  return Object.values(rule).join(' ');
-}
-
-export function pointKey({ re, im, rule, orbit }: PointOrder): string {
-  return `${[re, im].map(({ digits, exponent }) => `${digits.toString(32)}e${exponent}`)} ${ruleKey(rule)} ${orbit}`;
 }
 
 function normOf(name: string): number {

@@ -1,23 +1,29 @@
-import { LRUCache } from 'lru-cache';
 import { needsPerturbation } from '../fractal/choose-method.js';
 import type { Reference } from '../fractal/method.js';
 import { isComplete, isProvenInside, lengthFor, referenceFor, serves } from '../fractal/reference.js';
 import type { Rule } from '../fractal/rule.js';
 import { InputError } from '../input/input-error.js';
-import { type Grid, gridKey } from '../plane/grid.js';
+import type { Slot } from '../memory/arena.js';
+import type { Entry } from '../memory/cache.js';
+import type { Memory } from '../memory/memory.js';
+import type { Grid } from '../plane/grid.js';
 import type { Turn } from '../schedule/turn.js';
-import { ruleKey } from './job.js';
+import { keyOf } from './key.js';
 import type { Tasks } from './tasks.js';
 
-/** A reference that several pieces use. Its table is in shared memory, and the complete part of it never changes. */
-interface SharedReference {
-  current: Reference;
-  /** Gives it as it was before its first step. */
-  start(): Reference;
-  /** Of one that is for numbers: all that it follows from. No other piece uses or extends it. */
-  readonly key?: string;
-  /** Set while a worker is extending it. */
-  growth?: Promise<unknown>;
+/** A reference that several pieces use. The complete part of its table never changes. */
+export interface SharedReference {
+  readonly reference: Reference;
+  /** For numbers: the key of all that it follows from. No other piece uses or extends it. */
+  readonly homeKey?: string;
+}
+
+/** A reference as it was when it was complete for a piece. It is good for as long as its slot is intact. */
+export interface Orbit {
+  readonly reference: Reference;
+  readonly slot: Slot;
+  /** Different for every reference, and for every length of one. */
+  readonly key: string;
 }
 
 /** What decides the reference of a piece. Without more, it is the latest that serves the grid, or a new one at its centre. */
@@ -30,94 +36,64 @@ export interface Site {
   readonly home?: Grid;
 }
 
-/** Finding a reference looks at all of them. */
-const MOST_REFERENCES = 256;
-
 export class OrbitCache {
-  private readonly cache: LRUCache<SharedReference, SharedReference>;
   readonly counts = { started: 0, steps: 0 };
   /** Hears of each slice of an orbit, and of the length at which that ends at the latest. */
   onGrowth?: (reference: Reference, longest: number) => void;
 
-  constructor(readonly mostBytes: number) {
-    this.cache = new LRUCache({
-      max: MOST_REFERENCES,
-      maxSize: mostBytes,
-      sizeCalculation: ({ current }) => current.table.byteLength,
-    });
-  }
+  constructor(private readonly memory: Memory<unknown, SharedReference>) {}
 
-  get bytes(): number {
-    return this.cache.calculatedSize;
-  }
-
-  clear(): void {
-    this.cache.clear();
-  }
-
-  /** A reference that is complete for a piece. */
-  async obtain(site: Site, turn: Turn<Tasks>): Promise<Reference> {
+  /** The turn keeps it, and has a worker with time left. */
+  async obtain(site: Site, turn: Turn<Tasks>): Promise<Orbit> {
     const { grid, rule } = site;
     const length = lengthFor(grid, rule);
     const home = site.home && (needsPerturbation(site.home, rule) ? site.home : grid);
-    const key = home && `${gridKey(home)} ${ruleKey(rule)}`;
     // The reference of a Julia set is good for one depth only.
     const anchor = home ?? (rule.julia ? grid : (site.anchor ?? grid));
-    let shared = this.find(anchor, rule, key);
+    let entry: Entry<SharedReference> | undefined;
     for (;;) {
-      const { current } = shared;
+      await turn.takeWorker();
       // How an orbit ends can show that it does not serve after all.
-      if (!home && !serves(current, anchor, rule)) shared = this.find(anchor, rule);
+      if (!entry?.isCached || !(home || serves(entry.value.reference, anchor, rule)))
+        entry = this.find(anchor, rule, home && keyOf({ home, rule }));
+      const { value, slot } = entry;
+      const { reference } = value;
       // One that is proven inside has stopped, and says nothing of what lies around.
-      else if (anchor !== grid && isProvenInside(current) && !serves(current, grid, rule))
+      if (anchor !== grid && isProvenInside(reference) && !serves(reference, grid, rule))
         return this.obtain({ grid, rule, home: home && grid }, turn);
-      else if (current.end === 'full' && current.length <= length) throw this.tooLong(current);
-      else if (isComplete(current, length)) return current;
-      else await this.extend(shared, length, turn);
+      if (reference.end === 'full' && reference.length <= length) throw this.tooLong(reference);
+      if (slot.isIntact && isComplete(reference, length)) {
+        turn.keep(entry, slot);
+        return { reference, slot, key: `${entry.key} ${reference.length}` };
+      }
+      await this.extend(entry, length, turn);
     }
   }
 
-  private find(grid: Grid, rule: Rule, key?: string): SharedReference {
-    const found = this.cache.find((each) => each.key === key && (!!key || serves(each.current, grid, rule)));
-    if (found) return found;
-    const start = () => referenceFor(grid, rule, this.mostBytes);
-    const shared = { current: start(), start, key };
-    this.counts.started++;
-    this.cache.set(shared, shared);
-    return shared;
-  }
-
-  /** Returns when the reference has grown, whoever extended it. Only one who has a worker can make others wait. */
-  private async extend(shared: SharedReference, length: number, turn: Turn<Tasks>): Promise<void> {
-    turn.holdOrbit(shared.current.table.byteLength);
-    await turn.withWorker(async (run) => {
-      const reference = shared.current;
-      if (shared.growth || isComplete(reference, length)) return;
-      const growth = run('extend', { reference, length });
-      shared.growth = growth.catch(() => {});
-      try {
-        shared.current = (await growth).result;
-      } catch (error) {
-        // A worker that died may have left the table half changed.
-        shared.current = shared.start();
-        throw error;
-      } finally {
-        shared.growth = undefined;
-      }
-      this.counts.steps += shared.current.length - reference.length;
-      // Setting the same value again would not measure it again.
-      this.cache.delete(shared);
-      this.cache.set(shared, shared);
-      this.onGrowth?.(shared.current, length);
-    });
-    await shared.growth;
-  }
-
   tooLong({ length }: Pick<Reference, 'length'>): InputError {
-    const megabytes = Math.round(this.mostBytes / 2 ** 20);
+    const megabytes = Math.round(this.memory.orbits.mostBytes / 2 ** 20);
     return new InputError(
       'iterations',
       `iterations must be under ${length} here: a longer orbit does not fit the orbit cache of ${megabytes} MB`,
     );
+  }
+
+  private find(grid: Grid, rule: Rule, homeKey?: string): Entry<SharedReference> {
+    const { orbits } = this.memory;
+    const found = orbits.find((each) => each.homeKey === homeKey && (!!homeKey || serves(each.reference, grid, rule)));
+    if (found) return found;
+    const reference = referenceFor(grid, rule, orbits.mostBytes);
+    return orbits.add(++this.counts.started, { reference, homeKey }, this.memory.startOrbit());
+  }
+
+  /** Returns when the reference has grown, whoever extended it. */
+  private async extend(entry: Entry<SharedReference>, length: number, turn: Turn<Tasks>): Promise<void> {
+    const [before, isOwn] = [entry.value.reference.length, !entry.running];
+    await turn.advance(entry, 'extend', { length });
+    if (!isOwn) return;
+    const { reference } = entry.value;
+    this.counts.steps += Math.max(0, reference.length - before);
+    if (!entry.running && isComplete(reference, length)) entry.slot.shorten(reference.table.byteLength);
+    this.onGrowth?.(reference, length);
   }
 }

@@ -1,14 +1,12 @@
-import { LRUCache } from 'lru-cache';
 import { needsPerturbation } from '../fractal/choose-method.js';
 import type { Field } from '../fractal/field.js';
-import type { Reference } from '../fractal/method.js';
-import type { Parcel } from '../memory/parcel.js';
-import { gridKey } from '../plane/grid.js';
+import { FIELD_BYTES, WORKSPACE_BYTES } from '../fractal/piece.js';
+import type { Memory } from '../memory/memory.js';
 import type { Caller } from '../schedule/caller.js';
 import type { Scheduler } from '../schedule/scheduler.js';
 import type { Turn } from '../schedule/turn.js';
-import { ruleKey } from './job.js';
-import type { OrbitCache, Site } from './orbit-cache.js';
+import { keyOf } from './key.js';
+import type { Orbit, OrbitCache, Site } from './orbit-cache.js';
 import type { Output, Product, Tasks } from './tasks.js';
 
 export interface PieceOrder extends Site {
@@ -17,80 +15,62 @@ export interface PieceOrder extends Site {
   readonly keep: boolean;
 }
 
-/** Draws pieces: from a kept field where there is one, and otherwise from the start. */
+/** Draws pieces: from a kept field where there is one, and otherwise from wherever anyone has got to with them. */
 export class Pieces {
-  private readonly fields: LRUCache<string, Parcel<Field>>;
-  private readonly serials = new WeakMap<Reference, number>();
-  private lastSerial = 0;
-  /** `blank` are the pieces of images in which nothing escaped, and `cutShort` those that met the bound of `auto`. */
+  /**
+   * `hits` are the pieces that were coloured from a kept field, and `misses` those that were computed. `blank` are the
+   * pieces of images in which nothing escaped, and `cutShort` those that met the bound of `auto`.
+   */
   readonly counts = { hits: 0, misses: 0, blank: 0, cutShort: 0 };
 
   constructor(
     private readonly scheduler: Scheduler<Tasks>,
     private readonly references: OrbitCache,
-    bytes: number,
-    private readonly giveField: (field: Parcel<Field>) => void,
-  ) {
-    this.fields = new LRUCache({
-      maxSize: Math.max(1, bytes),
-      sizeCalculation: (field, key) => field.bytes + key.length,
-      // A field that is deleted has a new owner.
-      dispose: (field, _key, reason) => reason !== 'delete' && giveField(field),
-    });
-  }
+    private readonly memory: Memory<Field>,
+  ) {}
 
-  get bytes(): number {
-    return this.fields.calculatedSize;
-  }
-
-  clear(): void {
-    // The cache counts these as deleted too.
-    this.fields.forEach(this.giveField);
-    this.fields.clear();
-  }
-
-  async draw(order: PieceOrder, caller: Caller): Promise<Product> {
+  draw(order: PieceOrder, caller: Caller): Promise<Product> {
     const { grid, rule, home, output } = order;
-    const key = `${gridKey(grid)} ${ruleKey(rule)} ${home && gridKey(home)}`;
-    this.counts[this.fields.has(key) ? 'hits' : 'misses']++;
-    return this.scheduler.compute(
-      caller,
-      async (turn) =>
-        (this.fields.has(key) && (await this.redraw(key, output, turn))) || this.compute(key, order, turn),
-    );
-  }
-
-  /** The field leaves the cache, moves to a worker and back, and returns to the cache. Gives nothing if it has gone. */
-  private redraw(key: string, output: Output, turn: Turn<Tasks>): Promise<Product | undefined> {
-    return turn.withWorker(async (run) => {
-      const kept = this.fields.get(key);
-      if (!kept) return undefined;
-      this.fields.delete(key);
-      const { product, field } = (await run('redraw', { kept, output })).result;
-      this.keep(key, field);
-      return product;
+    const key = keyOf({ grid, rule, home });
+    return this.scheduler.compute(caller, async (turn) => {
+      let orbit: Orbit | undefined;
+      for (;;) {
+        await turn.takeWorker();
+        const kept = this.memory.fields.get(key);
+        if (kept) {
+          this.counts.hits++;
+          return (await turn.run({ task: 'redraw', order: { field: kept.value, output } }, [kept.slot])).result;
+        }
+        if (needsPerturbation(grid, rule) && !orbit?.slot.isIntact) orbit = await this.references.obtain(order, turn);
+        else {
+          const product = await this.advance(key, order, orbit, turn);
+          if (product) return product;
+        }
+      }
     });
   }
 
-  private keep(key: string, field: Parcel<Field>): void {
-    if (this.fields.set(key, field).peek(key) !== field) this.giveField(field);
-  }
-
-  private async compute(key: string, order: PieceOrder, turn: Turn<Tasks>): Promise<Product> {
+  /** One slice. Gives the product if that was the last. */
+  private async advance(key: string, order: PieceOrder, orbit: Orbit | undefined, turn: Turn<Tasks>) {
     const { grid, rule, output, keep } = order;
-    const reference = needsPerturbation(grid, rule) ? await this.references.obtain(order, turn) : undefined;
-    turn.holdOrbit(reference?.table.byteLength ?? 0);
+    const { fields, arenas } = this.memory;
+    if (orbit) turn.keep(orbit.slot);
     // Progress is of use only with the very reference that it was made with.
-    if (reference && !this.serials.has(reference)) this.serials.set(reference, ++this.lastSerial);
-    const progressKey = `${key} ${reference && this.serials.get(reference)}`;
-    const { product, field, isBlank, isCutShort } = await turn.finish(
-      'draw',
-      { grid, rule, output, keep, reference },
-      progressKey,
-    );
-    if (isBlank) this.counts.blank++;
-    if (isCutShort) this.counts.cutShort++;
-    if (field) this.keep(key, field);
-    return product;
+    const entry = turn.resume(`${key} ${orbit?.key}`, () => arenas.workspaces.take(WORKSPACE_BYTES));
+    const slot = keep && !entry.running ? arenas.fields.take(FIELD_BYTES) : undefined;
+    const release = slot?.hold();
+    try {
+      const piece = { grid, rule, output, reference: orbit?.reference, keepIn: slot?.bytes };
+      const slots = [slot, orbit?.slot].filter((each) => each !== undefined);
+      const drawn = await turn.advance(entry, 'draw', piece, slots);
+      if (drawn === 'paused') return undefined;
+      this.counts.misses++;
+      if (drawn.isBlank) this.counts.blank++;
+      if (drawn.isCutShort) this.counts.cutShort++;
+      if (slot && drawn.field) turn.keep(fields.add(key, drawn.field, slot));
+      return drawn.product;
+    } finally {
+      release?.();
+    }
   }
 }

@@ -1,16 +1,11 @@
 import { EventEmitter } from 'node:events';
 import type { Worker } from 'node:worker_threads';
 import { Piscina } from 'piscina';
-import type { Field } from '../fractal/field.js';
-import { discard, movablesIn, type Parcel } from '../memory/parcel.js';
-import { takeOneOfEach } from '../memory/spare-buffers.js';
 import { OverloadedError } from '../schedule/caller.js';
 import type { Workers } from '../schedule/slice.js';
 import type { Tasks } from './tasks.js';
 
 export interface Pool extends Workers<Tasks> {
-  /** Takes a field that is no longer wanted, for a worker to use its buffer again. */
-  giveField(field: Parcel<Field>): void;
   /** `replaced` are the workers that overstayed a slice. */
   readonly counts: { replaced: number };
   threads(): readonly Worker[];
@@ -51,28 +46,24 @@ export function createPool(size: number, kernel: string, overstay: number, worke
   });
   // A thread that dies between slices has no slice to fail; unheard, its error would end the process.
   piscina.on('error', () => {});
-  const spareFields: Parcel<Field>[] = [];
   const counts = { replaced: 0 };
+  const ends = new Map<Worker, Promise<unknown>>();
+  const watchThreads = () => {
+    for (const thread of piscina.threads.filter((each) => !ends.has(each)))
+      ends.set(thread, new Promise((ended) => thread.once('exit', () => ended(ends.delete(thread)))));
+  };
+  watchThreads();
+  piscina.on('workerCreate', watchThreads);
   return {
     size,
     counts,
-    giveField(field) {
-      if (spareFields.push(field) > 2 * size) discard(spareFields.shift());
-    },
     async run(slice) {
-      const startsPiece = ['draw', 'redraw', 'frame'].includes(slice.task) && Object.keys(slice.progress).length === 0;
-      const spares = startsPiece ? [...takeOneOfEach(), ...spareFields.splice(0, 1)] : [];
-      // A buffer has one owner: these move to the worker, which moves back those that its result holds.
-      const transferList = [
-        ...movablesIn(slice.task === 'redraw' ? slice.order : slice.progress),
-        ...spares.map((spare) => ('port' in spare ? spare.port : spare)),
-      ] as never;
       const signal = new EventEmitter();
       let ticks = 0;
       const watch =
         overstay > 0 && setInterval(() => ++ticks === TICKS && signal.emit('abort'), (1000 * overstay) / TICKS);
       try {
-        return await piscina.run({ slice, spares }, { transferList, signal });
+        return await piscina.run(slice, { signal });
       } catch (error) {
         if (ticks < TICKS) throw error;
         counts.replaced++;
@@ -81,10 +72,8 @@ export function createPool(size: number, kernel: string, overstay: number, worke
         clearInterval(watch || undefined);
       }
     },
+    whenReplacedHaveEnded: () => Promise.all([...ends].map(([thread, end]) => piscina.threads.includes(thread) || end)),
     threads: () => piscina.threads,
-    close() {
-      spareFields.splice(0).forEach(discard);
-      return piscina.destroy();
-    },
+    close: () => piscina.destroy(),
   };
 }

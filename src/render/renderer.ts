@@ -1,19 +1,22 @@
 import { LRUCache } from 'lru-cache';
 import { findNucleus, longestPeriodIn, type Nucleus, type NucleusOrder } from '../fractal/analysis/nucleus.js';
-import type { PointOrder, PointReport } from '../fractal/point-report.js';
+import type { Field } from '../fractal/field.js';
+import type { PointOrder } from '../fractal/point-report.js';
 import { NotFoundError } from '../input/input-error.js';
-import { giveBuffer } from '../memory/spare-buffers.js';
+import { free } from '../memory/free.js';
+import { Memory } from '../memory/memory.js';
 import { chooseKernel } from '../native/loader.js';
 import type { Bounds } from '../schedule/budget.js';
 import { type Caller, OverloadedError } from '../schedule/caller.js';
-import { Scheduler } from '../schedule/scheduler.js';
+import { type Render, Scheduler } from '../schedule/scheduler.js';
 import type { Turn } from '../schedule/turn.js';
 import { bandsOf, type Drawing, pixelsOf } from './bands.js';
 import { encode } from './encode.js';
 import { isEncoded } from './formats.js';
-import { type Job, JobReader, pointKey } from './job.js';
+import { type Job, JobReader } from './job.js';
+import { answerKey, keyOf } from './key.js';
 import { laneOf, memoryFor, memoryForOrbit } from './memory.js';
-import { OrbitCache } from './orbit-cache.js';
+import { OrbitCache, type SharedReference } from './orbit-cache.js';
 import { Pieces } from './pieces.js';
 import { createPool, type Pool } from './pool.js';
 import type { RenderSettings, UNHURRIED } from './settings.js';
@@ -32,12 +35,15 @@ function exactCopy(body: Buffer): Buffer {
   return copy;
 }
 
+const asJson = (value: object): Buffer => Buffer.from(JSON.stringify(value));
+
 /** The one way from a job to its bytes: cache, queue, workers, encoder. */
 export class Renderer {
   readonly jobs: JobReader;
   /** The name of the kernel in use, and why it is the slow one if that was not asked for. */
   readonly kernel: string;
   readonly warning?: string;
+  readonly memory: Memory<Field, SharedReference>;
   readonly scheduler: Scheduler<Tasks>;
   readonly references: OrbitCache;
   readonly pieces: Pieces;
@@ -51,9 +57,11 @@ export class Renderer {
     this.warning = warning;
     this.jobs = new JobReader(settings, settings.patience);
     this.pool = createPool(settings.workers, kernel.name, settings.overstay ?? OVERSTAY_SECONDS);
-    this.scheduler = new Scheduler(settings, this.pool);
-    this.references = new OrbitCache(settings.orbitCache * MEGABYTE);
-    this.pieces = new Pieces(this.scheduler, this.references, settings.countCache * MEGABYTE, this.pool.giveField);
+    // One user's own work has no bound on long orbits either.
+    this.memory = new Memory({ ...settings, orbitBuffers: settings.imageMemory === undefined ? undefined : 2 });
+    this.scheduler = new Scheduler(settings, this.memory, this.pool);
+    this.references = new OrbitCache(this.memory);
+    this.pieces = new Pieces(this.scheduler, this.references, this.memory);
     const maxSize = Math.max(1, settings.tileCache * MEGABYTE);
     this.finished = new LRUCache({
       maxSize,
@@ -73,17 +81,10 @@ export class Renderer {
     return body;
   }
 
-  async render(job: Job, caller: Caller): Promise<Buffer> {
-    const cached = this.cached(job.key);
-    if (cached) return cached;
-    const start = async (admitted: Caller) => {
-      this.counts.misses++;
-      const body = await this.bytesOf(job, admitted);
-      this.finished.set(job.key, body.length < MEGABYTE ? exactCopy(body) : body);
-      return body;
-    };
+  render(job: Job, caller: Caller): Promise<Buffer> {
+    const start = (admitted: Caller) => this.bytesOf(job, admitted);
     // The pieces of a tile that are done stay in the count cache. Those of an image do not.
-    return this.scheduler.admit({ key: job.key, memory: memoryFor(job), resumes: job.isTile, start }, caller);
+    return this.answer({ key: answerKey(job), memory: memoryFor(job), resumes: job.isTile, start }, caller);
   }
 
   /** For a caller that takes the pixels or the bands itself, with no cache, queue bound or deadline. */
@@ -91,46 +92,26 @@ export class Renderer {
     return { draw: (order) => this.pieces.draw(order, caller), window: 2 * this.pool.size, onProgress };
   }
 
-  point(order: PointOrder, caller: Caller): Promise<PointReport> {
-    const key = pointKey(order);
-    const start = (admitted: Caller) => this.scheduler.compute(admitted, (turn) => turn.finish('point', order, key));
+  /** Gives a `PointReport` as JSON. */
+  point(order: PointOrder, caller: Caller): Promise<Buffer> {
+    const key = answerKey(order);
+    const start = (admitted: Caller) =>
+      this.scheduler.compute(admitted, (turn) => turn.finish('point', order, key)).then(asJson);
     const memory = order.orbit > 0 ? memoryForOrbit(order.orbit) : undefined;
-    return this.scheduler.admit({ key: order, memory, resumes: true, start }, caller);
+    return this.answer({ key, memory, resumes: true, start }, caller);
   }
 
-  async nucleus(order: NucleusOrder, caller: Caller): Promise<Nucleus> {
-    const { references, jobs } = this;
-    const longestPeriod = Math.min(this.settings.maxIterations, longestPeriodIn(order));
-    const search = (turn: Turn<Tasks>) =>
-      findNucleus({
-        ...order,
-        longestPeriod,
-        mostBits: jobs.mostBits,
-        async survey(orbit) {
-          const report = await turn.finish('survey', {
-            ...orbit,
-            choice: order.choice,
-            mostBytes: references.mostBytes,
-          });
-          if (report.isCutShort) throw references.tooLong(report);
-          return report;
-        },
-      });
-    const found = await this.scheduler.admit(
-      { key: order, start: (admitted) => this.scheduler.compute(admitted, search) },
-      caller,
-    );
-    if (found) return found;
-    const [name, sight] = order.shape === 'disc' ? ['bulb', 'the edge of a minibrot'] : ['minibrot', 'a filament'];
-    throw new NotFoundError(undefined, `no ${name} was found in this view; move so that it shows ${sight}`);
+  /** Gives a `Nucleus` as JSON. */
+  nucleus(order: NucleusOrder, caller: Caller): Promise<Buffer> {
+    const start = (admitted: Caller) =>
+      this.scheduler.compute(admitted, (turn) => this.searchNucleus(order, turn)).then(asJson);
+    return this.answer({ key: answerKey(order), start }, caller);
   }
 
   /** Forgets all that was computed. The threads stay warm. */
   clear(): void {
     this.finished.clear();
-    this.pieces.clear();
-    this.references.clear();
-    this.scheduler.budget.shelf.clear();
+    this.memory.clear();
   }
 
   async close(): Promise<void> {
@@ -139,13 +120,39 @@ export class Renderer {
     await this.pool.close();
   }
 
+  /** From the cache, or by joining the same render under way, or by starting it. */
+  private async answer(render: Render<Buffer>, caller: Caller): Promise<Buffer> {
+    const start = async (admitted: Caller) => {
+      this.counts.misses++;
+      const body = await render.start(admitted);
+      this.finished.set(render.key, body.length < MEGABYTE ? exactCopy(body) : body);
+      return body;
+    };
+    return this.cached(render.key) ?? this.scheduler.admit({ ...render, start }, caller);
+  }
+
+  private async searchNucleus(order: NucleusOrder, turn: Turn<Tasks>): Promise<Nucleus> {
+    const found = await findNucleus({
+      ...order,
+      longestPeriod: Math.min(this.settings.maxIterations, longestPeriodIn(order)),
+      mostBits: this.jobs.mostBits,
+      survey: async (orbit) => {
+        const survey = { ...orbit, choice: order.choice, mostBytes: this.memory.orbits.mostBytes };
+        const report = await turn.finish('survey', survey, keyOf(survey));
+        if (report.isCutShort) throw this.references.tooLong(report);
+        return report;
+      },
+    });
+    if (found) return found;
+    const [name, sight] = order.shape === 'disc' ? ['bulb', 'the edge of a minibrot'] : ['minibrot', 'a filament'];
+    throw new NotFoundError(undefined, `no ${name} was found in this view; move so that it shows ${sight}`);
+  }
+
   private async bytesOf(job: Job, caller: Caller): Promise<Buffer> {
     const drawing = this.drawing(caller);
     if (isEncoded(job.format)) {
       const pixels = await pixelsOf(job, drawing);
-      return this.scheduler
-        .encode(caller, laneOf(job), () => encode(pixels, job))
-        .finally(() => giveBuffer(pixels.buffer));
+      return this.scheduler.encode(caller, laneOf(job), () => encode(pixels, job)).finally(() => free(pixels));
     }
     const bands: Buffer[] = [];
     for await (const band of bandsOf(job, drawing)) bands.push(band);

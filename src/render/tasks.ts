@@ -11,13 +11,11 @@ import { carryOutSurvey } from '../fractal/analysis/nucleus.js';
 import { examinePoint } from '../fractal/analysis/point.js';
 import type { Field } from '../fractal/field.js';
 import type { Reference } from '../fractal/method.js';
-import { computePiece, type Piece, type Progress, stepsOf } from '../fractal/piece.js';
+import { computePiece, copyField, type Piece, type Progress, stepsOf } from '../fractal/piece.js';
 import { completeReference } from '../fractal/reference.js';
 import { fuelOf } from '../fractal/rounds/round.js';
-import { open, type Parcel, wrap } from '../memory/parcel.js';
-import { giveBuffer } from '../memory/spare-buffers.js';
+import { roomyTable } from '../memory/workspace.js';
 import type { Loops } from '../native/loader.js';
-import type { Slice } from '../schedule/slice.js';
 
 export type Output = Paint | Text | { readonly kind: 'quantiles' } | { readonly kind: 'field' };
 /** Pixels, a field's bytes, lines of text or quantiles. */
@@ -33,8 +31,9 @@ function produce(field: Field, output: Output, kernel: Loops): Product {
 }
 
 export const tasks = {
+  /** A costly field is copied to `keepIn`. */
   draw(
-    order: Piece & { output: Output; keep: boolean },
+    order: Piece & { output: Output; keepIn?: Uint8Array },
     progress: Progress,
     kernel: Loops,
     shouldPause: () => boolean,
@@ -44,27 +43,25 @@ export const tasks = {
     if (typeof field === 'string') return field;
     const product = produce(field, order.output, kernel);
     const costly = order.reference || stepsOf(progress) > STEPS_WORTH_KEEPING * field.counts.length;
-    const isBlank = !order.keep && !field.counts.some(Boolean);
+    const isBlank = !order.keepIn && !field.counts.some(Boolean);
     const isCutShort = progress.rounds?.stage === 'over budget';
-    if (order.keep && costly) return { product, isBlank, isCutShort, field: wrap(field) };
-    giveBuffer(field.counts.buffer);
-    return { product, isBlank, isCutShort };
+    return { product, isBlank, isCutShort, field: order.keepIn && costly ? copyField(field, order.keepIn) : undefined };
   },
 
-  redraw({ kept, output }: { kept: Parcel<Field>; output: Output }, _progress: object, kernel: Loops) {
-    const field = open(kept);
-    return { product: produce(field, output, kernel), field: wrap(field) };
-  },
+  redraw: ({ field, output }: { field: Field; output: Output }, _progress: object, kernel: Loops) =>
+    produce(field, output, kernel),
 
-  /** Gives the reference as far as it got in this slice. */
+  /** A reference is never done: another piece may need more of it. */
   extend(
-    { reference, length }: { reference: Reference; length: number },
-    _progress: object,
+    { length }: { length: number },
+    { reference }: { reference: Reference },
     kernel: Loops,
     shouldPause: () => boolean,
-  ) {
+  ): 'paused' {
+    // It may have been given a larger slot for another piece's sake, and has to move there even if it does not grow.
+    reference.table = roomyTable(reference.table, 0, Number.POSITIVE_INFINITY) as Float64Array;
     completeReference(reference, length, kernel, shouldPause);
-    return reference;
+    return 'paused';
   },
 
   frame: (order: FrameOrder, _progress: object, kernel: Loops) => composeFrame(order, kernel),
@@ -73,9 +70,3 @@ export const tasks = {
 };
 
 export type Tasks = typeof tasks;
-
-/** A slice as it is posted, with buffers for the worker to use again. */
-export interface Message {
-  readonly slice: Slice<Tasks>;
-  readonly spares: readonly (ArrayBuffer | Parcel<Field>)[];
-}

@@ -1,6 +1,7 @@
 // A fresh thread has compiled none of its code and touched none of its memory, which doubles the time of its first tiles.
 import { setMaxListeners } from 'node:events';
 
+import { WORKSPACE_BYTES } from '../fractal/piece.js';
 import type { TileAddress } from '../plane/tile.js';
 import type { Renderer } from './renderer.js';
 
@@ -12,7 +13,7 @@ const TILES: readonly TileAddress[] = [
 ];
 
 /** Lets the workers draw a few tiles for nobody, as a client like any other. Nothing is kept or counted. */
-export async function warmUp({ jobs, scheduler, pool, kernel }: Renderer): Promise<void> {
+export async function warmUp({ jobs, scheduler, memory, pool, kernel }: Renderer): Promise<void> {
   // On the portable kernel these tiles would keep real ones waiting.
   if (kernel === 'portable') return;
   const { signal } = new AbortController();
@@ -21,9 +22,12 @@ export async function warmUp({ jobs, scheduler, pool, kernel }: Renderer): Promi
   const drawAll = async () => {
     for (const address of TILES) {
       const { grid, rule, output } = jobs.tile(address, 1, 'png', style);
-      await scheduler.compute({ client: 'warm-up', signal }, (turn) =>
-        turn.finish('draw', { grid, rule, output, keep: false }),
-      );
+      await scheduler.compute({ client: 'warm-up', signal }, async (turn) => {
+        await turn.takeWorker();
+        const slot = memory.arenas.workspaces.take(WORKSPACE_BYTES);
+        // One slice each is enough, whether or not it finishes the tile.
+        await turn.run({ task: 'draw', order: { grid, rule, output }, workspace: slot.bytes }, [slot]);
+      });
     }
   };
   await Promise.all(Array.from({ length: pool.size }, drawAll));

@@ -1,19 +1,29 @@
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
-import { isParcel, movablesIn, open, wrap } from '../memory/parcel.js';
-import { giveBuffer } from '../memory/spare-buffers.js';
+import { type Workspace, withWorkspace } from '../memory/workspace.js';
 import { chooseKernel } from '../native/loader.js';
-import type { SliceEnd } from '../schedule/slice.js';
-import { type Message, tasks } from './tasks.js';
+import type { Slice, SliceEnd } from '../schedule/slice.js';
+import { type Tasks, tasks } from './tasks.js';
 
 const { kernel } = chooseKernel(workerData.kernel);
 
-export default function runSlice({ slice, spares }: Message): unknown {
-  const { task, order, milliseconds } = slice;
-  const progress = isParcel(slice.progress) ? (open(slice.progress) as object) : slice.progress;
-  for (const spare of spares) giveBuffer(isParcel(spare) ? open(spare).counts.buffer : spare);
+/** Pixels move to the main thread without being copied. */
+function buffersOf(result: object): ArrayBufferLike[] {
+  const product = 'product' in result ? result.product : result;
+  return ArrayBuffer.isView(product) ? [product.buffer] : [];
+}
+
+export default function runSlice({
+  task,
+  order,
+  progress = {},
+  workspace: bytes,
+  milliseconds,
+}: Slice<Tasks>): unknown {
+  const workspace: Workspace | undefined = bytes && { bytes, used: 0 };
   const pauseAt = performance.now() + milliseconds;
+  const shouldPause = () => workspace?.wantedBytes !== undefined || performance.now() > pauseAt;
   // The types of `Slice` pair each task with its own order.
-  const result = tasks[task](order as never, progress, kernel, () => performance.now() > pauseAt);
-  const end: SliceEnd = typeof result === 'string' ? { result, progress: wrap(progress) } : { result };
-  return move({ [transferableSymbol]: movablesIn(end), [valueSymbol]: end } as never);
+  const result = withWorkspace(workspace, () => tasks[task](order as never, progress as never, kernel, shouldPause));
+  if (result === 'paused') return { result, progress, wantedBytes: workspace?.wantedBytes } satisfies SliceEnd;
+  return move({ [transferableSymbol]: buffersOf(result), [valueSymbol]: { result } } as never);
 }

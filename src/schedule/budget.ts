@@ -1,6 +1,5 @@
 // Everything that a client can use up. What slow work could hold for long comes in two lanes, so that heavy work
 // never stands in the way of light work: neither another client's nor its own.
-import { Shelf } from './shelf.js';
 import { Supply } from './supply.js';
 import { Usage } from './usage.js';
 
@@ -37,11 +36,10 @@ export function createBudget({ workers, queue, imageMemory = Number.POSITIVE_INF
     },
     /** The right to hold a piece's progress, some megabytes, from one slice to the next. */
     seats: { light: kept(3 * workers + 6), heavy: kept(3 * workers + 6) },
-    /** The right to hold a long orbit, which may outlive its place in the cache. */
+    /** The right to hold a long orbit from one slice to the next. */
     orbits: kept(2 * workers),
     /** The bytes of results that are being put together, encoded or sent. */
     memory: { light: kept((16 + 8 * workers) * MEGABYTE), heavy: kept(imageMemory * MEGABYTE) },
-    shelf: new Shelf((16 + 16 * workers) * MEGABYTE),
   };
 }
 

@@ -1,16 +1,17 @@
 // Shares the budget between clients. Whatever is taken from it comes with the function that hands it back, and
 // whoever holds that function owns the memory that it stands for.
 import { setMaxListeners } from 'node:events';
+import type { Release } from '../memory/arena.js';
+import type { Memory } from '../memory/memory.js';
 import { abortable } from './abortable.js';
 import { type Bounds, type Budget, createBudget, type Lane } from './budget.js';
 import { type Caller, DeadlineError, OverloadedError } from './caller.js';
 import type { TaskTable, Workers } from './slice.js';
-import type { Release } from './supply.js';
 import { Turn } from './turn.js';
 
 export interface Render<Result> {
   /** Callers with equal keys share one render. */
-  readonly key: unknown;
+  readonly key: string;
   /** The most that its result takes while it is made, and in which lane. */
   readonly memory?: { readonly lane: Lane; readonly bytes: number };
   /** Whether a retry goes on from where it was cut short. */
@@ -33,16 +34,17 @@ const FAIR_SHARE = 1 / 8;
 export class Scheduler<Tasks extends TaskTable> {
   readonly budget: Budget;
   readonly counts = { shared: 0, refused: 0, cancelled: 0, late: 0 };
-  private readonly flights = new Map<unknown, { flight: Flight; result: Promise<unknown> }>();
+  private readonly flights = new Map<string, { flight: Flight; result: Promise<unknown> }>();
   private readonly watch: NodeJS.Timeout;
 
   constructor(
     private readonly bounds: Bounds,
+    private readonly memory: Memory,
     private readonly pool: Workers<Tasks>,
   ) {
     this.budget = createBudget(bounds);
-    const { workers, encoders, seats, orbits, memory } = this.budget;
-    const awaited = [workers, orbits, memory.light, ...Object.values(encoders), ...Object.values(seats)];
+    const { workers, encoders, seats, orbits } = this.budget;
+    const awaited = [workers, orbits, this.budget.memory.light, ...Object.values(encoders), ...Object.values(seats)];
     this.watch = setInterval(() => {
       for (const supply of awaited) supply.refuseHopeless();
     }, WATCH_MS).unref();
@@ -68,9 +70,10 @@ export class Scheduler<Tasks extends TaskTable> {
     });
   }
 
-  /** Runs a piece of work on the workers. `perform` may be called again, and must then start afresh. */
+  /** Runs a piece of work on the workers. */
   compute<Result>(caller: Caller, perform: (turn: Turn<Tasks>) => Promise<Result>): Promise<Result> {
-    return new Turn(caller, this.budget, this.pool).run(perform);
+    const turn = new Turn(caller, this.budget, this.memory, this.pool);
+    return perform(turn).finally(() => turn.letGo());
   }
 
   async encode<Result>(caller: Caller, lane: Lane, encode: () => Promise<Result>): Promise<Result> {

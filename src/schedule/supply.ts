@@ -1,10 +1,8 @@
 // A bounded amount of something, and the lines in which clients wait for it.
+import { once, type Release } from '../memory/arena.js';
 import { abortable } from './abortable.js';
 import { type Caller, OverloadedError } from './caller.js';
 import type { Usage } from './usage.js';
-
-/** Hands back what was taken. A second call does nothing. */
-export type Release = () => void;
 
 interface Claim {
   readonly caller: Caller;
@@ -46,14 +44,11 @@ export class Supply {
 
   /** Counts what is in use already, whether or not it fits. */
   seize(client: string, amount: number): Release {
-    let isHeld = true;
     this.count(client, amount);
-    return () => {
-      if (!isHeld) return;
-      isHeld = false;
+    return once(() => {
       this.count(client, -amount);
       this.serve();
-    };
+    });
   }
 
   /** Waits for an amount. For `delay` milliseconds, the client's newer claims may go before this one. */

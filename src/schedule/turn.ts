@@ -1,15 +1,15 @@
 // How one piece of work gets at the workers: a slice at a time, and the later the more it has had.
 //
-// New work gets a short trial. Work that outlasts it needs a light seat, and after a second in that a heavy one.
-// Where it finds none, or passes its own on to newer work, it leaves its progress on the shelf, and starts again when
-// it has a seat. The shelf may lose that progress, so each stay in a seat may last longer than all before it together.
-// Spare work does the same where it finds no worker, so it holds nothing while it waits.
-
-import { discard, sharedBytesIn } from '../memory/parcel.js';
+// New work gets a short trial. Work that outlasts it needs a light seat, and after a second in that a heavy one. A seat
+// is the right to hold memory between slices. Work that has to wait for one lets go of all that it holds, so the caches
+// may lose its progress meanwhile. It still finishes, because each stay in a seat may last longer than all before it.
+import type { Release, Slot } from '../memory/arena.js';
+import type { Entry } from '../memory/cache.js';
+import { LONG_ORBIT_BYTES, type Memory } from '../memory/memory.js';
 import type { Budget, Lane } from './budget.js';
-import type { Caller } from './caller.js';
-import type { OrderOf, ResultOf, SliceEnd, TaskTable, Workers } from './slice.js';
-import type { Release, Supply } from './supply.js';
+import { type Caller, OverloadedError } from './caller.js';
+import type { OrderOf, ResultOf, Slice, SliceEnd, TaskTable, Workers } from './slice.js';
+import type { Supply } from './supply.js';
 
 const TRIAL_MS = 25;
 const SLICE_MS = 60;
@@ -20,126 +20,174 @@ const STAY_FACTOR = 4;
 const LEAST_STAY_MS = 300;
 /** A slice lets its client's newer work go first for as long as its own has had the workers, up to this. */
 const LONGEST_DELAY_MS = 2000;
-/** An orbit of more than this is a long one. */
-const LONG_ORBIT_BYTES = 16 * 2 ** 20;
-
-/** Unwinds a piece of work that has to wait for a supply, so that it holds nothing meanwhile. */
-class Unseated extends Error {
-  constructor(readonly supply: Supply) {
-    super('waiting for a seat');
-  }
-}
-
-/** Runs one slice of a task on the worker that a turn has. */
-type Run<Tasks extends TaskTable> = <Name extends keyof Tasks>(
-  task: Name,
-  order: OrderOf<Tasks, Name>,
-  progress?: object,
-) => Promise<SliceEnd<ResultOf<Tasks, Name>>>;
 
 export class Turn<Tasks extends TaskTable> {
   private spentMs = 0;
-  /** What it had spent when it last had to start again. */
+  /** What it had spent when it last had to wait for a seat. */
   private seatedAtMs = 0;
   private lane: Lane = 'light';
-  private readonly held = new Map<Supply, Release>();
+  private hasLongOrbit = false;
+  /** Set while it has a worker. */
+  private slice?: { readonly startedAt: number; readonly endsAt: number };
+  private readonly held = new Map<Supply | Entry | Slot, Release>();
 
   constructor(
-    readonly caller: Caller,
+    private readonly caller: Caller,
     private readonly budget: Budget,
+    private readonly memory: Memory,
     private readonly pool: Workers<Tasks>,
   ) {}
 
-  /** `perform` is called again after each wait for a seat. */
-  async run<Result>(perform: (turn: this) => Promise<Result>): Promise<Result> {
-    for (;;) {
-      let wanted: Supply;
-      try {
-        return await perform(this);
-      } catch (error) {
-        if (!(error instanceof Unseated)) throw error;
-        wanted = error.supply;
-      } finally {
-        for (const release of this.held.values()) release();
-        this.held.clear();
-      }
-      this.held.set(wanted, await wanted.take(this.caller));
+  /**
+   * Waits for a worker, unless it has one with time left. What it held may be gone afterwards, so look things up only
+   * after this. No other work can then be kept waiting by work that has no worker.
+   */
+  async takeWorker(): Promise<void> {
+    const { caller, held } = this;
+    const { workers } = this.budget;
+    caller.signal.throwIfAborted();
+    if (this.slice && performance.now() < this.slice.endsAt) return;
+    this.leaveWorker();
+    for (let lacking = this.takeSupplies(); lacking; lacking = this.takeSupplies()) {
+      this.letGo();
+      held.set(lacking, await lacking.take(caller));
       this.seatedAtMs = this.spentMs;
     }
+    if (!held.has(workers)) held.set(workers, await workers.take(caller, 1, Math.min(LONGEST_DELAY_MS, this.spentMs)));
+    const startedAt = performance.now();
+    this.slice = { startedAt, endsAt: startedAt + (this.spentMs < TRIAL_MS || caller.isSpare ? TRIAL_MS : SLICE_MS) };
   }
 
-  /** Waits for a worker, and lends it for one slice. What other work may need too is to be taken only within `use`. */
-  async withWorker<End>(use: (run: Run<Tasks>) => Promise<End>): Promise<End> {
-    const { caller, budget, held } = this;
-    const isNew = this.spentMs < TRIAL_MS;
-    caller.signal.throwIfAborted();
-    if (!isNew) this.takeSeat();
-    if (caller.isSpare) this.hold(budget.workers);
-    const release =
-      held.get(budget.workers) ?? (await budget.workers.take(caller, 1, Math.min(LONGEST_DELAY_MS, this.spentMs)));
-    held.delete(budget.workers);
-    const [started, milliseconds] = [performance.now(), isNew || caller.isSpare ? TRIAL_MS : SLICE_MS];
-    try {
-      return await use((task, order, progress = {}) => this.pool.run({ task, order, progress, milliseconds }));
-    } finally {
-      const spentMs = performance.now() - started;
-      this.spentMs += spentMs;
-      budget.usage.charge(caller, spentMs);
-      release();
+  /** Holds these until the work ends, or has to wait for a seat. */
+  keep(...things: (Entry | Slot)[]): void {
+    for (const thing of things) {
+      if (!this.held.has(thing)) this.held.set(thing, thing.hold());
+      this.hasLongOrbit ||= ('slot' in thing ? thing.slot : thing).size > LONG_ORBIT_BYTES;
     }
   }
 
-  /** As many slices as it takes. With a `key`, it goes on from where an earlier turn at the same task was cut short. */
+  /** Runs a task on its worker. `slots` are all that the task reads or writes. */
+  async run<Name extends keyof Tasks>(
+    slice: Omit<Slice<Tasks, Name>, 'milliseconds'>,
+    slots: readonly Slot[],
+  ): Promise<SliceEnd<ResultOf<Tasks, Name>>> {
+    const releases = slots.map((slot) => slot.hold());
+    const releaseAll = () => releases.map((release) => release());
+    try {
+      const end = await this.pool.run({ ...slice, milliseconds: (this.slice?.endsAt ?? 0) - performance.now() });
+      releaseAll();
+      return end;
+    } catch (error) {
+      void this.pool.whenReplacedHaveEnded().then(releaseAll);
+      throw error;
+    }
+  }
+
+  /** Takes the task in an entry one slice further. If other work is doing just that, it waits for that slice instead. */
+  async advance<Name extends keyof Tasks>(
+    entry: Entry<object>,
+    task: Name,
+    order: OrderOf<Tasks, Name>,
+    slots: readonly Slot[] = [],
+  ): Promise<ResultOf<Tasks, Name> | 'paused'> {
+    if (entry.running) {
+      this.leaveWorker();
+      await entry.running;
+      return 'paused';
+    }
+    this.keep(entry);
+    const slot = entry.wantedBytes > 0 ? this.memory.enlarge(entry) : entry.slot;
+    if (!slot) throw new OverloadedError('too many long orbits are in use; try again in a moment');
+    const [release, startedAt] = [slot.hold(), performance.now()];
+    const running = this.run({ task, order, progress: entry.value, workspace: slot.bytes }, [
+      entry.slot,
+      slot,
+      ...slots,
+    ]);
+    entry.running = running.catch(() => {});
+    let end: Awaited<typeof running> | undefined;
+    try {
+      end = await running;
+      return end.result;
+    } finally {
+      entry.moveTo(slot);
+      release();
+      entry.running = undefined;
+      entry.spentMs += performance.now() - startedAt;
+      entry.wantedBytes = end?.wantedBytes ?? 0;
+      // Without progress it is done, or a worker that died has left it half changed.
+      if (end?.progress) entry.value = end.progress;
+      else {
+        entry.drop();
+        this.release(entry);
+      }
+    }
+  }
+
+  /** The entry of an unfinished task, which may be that of an earlier try. The time that it has had counts as this work's. */
+  resume(key: string, takeSlot: () => Slot): Entry<object> {
+    const { unfinished } = this.memory;
+    const entry = unfinished.get(key) ?? unfinished.add(key, {}, takeSlot());
+    entry.client = this.caller.client;
+    if (!this.held.has(entry)) this.spentMs = Math.max(this.spentMs, entry.spentMs);
+    return entry;
+  }
+
+  /** Takes a task whose memory is an orbit to its end. */
   async finish<Name extends keyof Tasks>(
     task: Name,
     order: OrderOf<Tasks, Name>,
-    key?: string,
+    key: string,
   ): Promise<Exclude<ResultOf<Tasks, Name>, 'paused'>> {
-    const { shelf } = this.budget;
-    let end: SliceEnd | undefined;
-    let [progress, spentMs]: [object | undefined, number] = [{}, 0];
-    try {
-      while (progress) {
-        this.spentMs = Math.max(this.spentMs, key ? shelf.spentOn(key) : 0);
-        this.holdOrbit(sharedBytesIn(progress));
-        end = await this.withWorker(async (run) => {
-          // Each time, since a retry can arrive while the last slice of the try before is still running.
-          const own = (key && shelf.spentOn(key) > spentMs && shelf.take(key)) || { progress: progress ?? {}, spentMs };
-          const started = performance.now();
-          if (own.progress !== progress) discard(progress);
-          progress = undefined;
-          const sliceEnd = await run(task, order, own.progress);
-          [progress, spentMs] = [sliceEnd.progress, own.spentMs + performance.now() - started];
-          return sliceEnd;
-        });
-      }
-      return end?.result as Exclude<ResultOf<Tasks, Name>, 'paused'>;
-    } finally {
-      if (key && progress) shelf.put(key, this.caller.client, { progress, spentMs });
-      else discard(progress);
+    for (;;) {
+      await this.takeWorker();
+      const entry = this.resume(key, () => this.memory.startOrbit());
+      const result = await this.advance(entry, task, order);
+      if (result !== 'paused') return result as Exclude<ResultOf<Tasks, Name>, 'paused'>;
     }
   }
 
-  /** Says that the work holds an orbit of this size from now on. */
-  holdOrbit(bytes: number): void {
-    if (bytes > LONG_ORBIT_BYTES) this.hold(this.budget.orbits);
+  letGo(): void {
+    this.leaveWorker();
+    for (const release of this.held.values()) release();
+    this.held.clear();
+    this.hasLongOrbit = false;
   }
 
-  private hold(supply: Supply): void {
-    const release = this.held.get(supply) ?? supply.tryTake(this.caller.client, 1, this.caller.isSpare);
-    if (!release) throw new Unseated(supply);
-    this.held.set(supply, release);
+  private leaveWorker(): void {
+    if (!this.slice) return;
+    const { usage, workers } = this.budget;
+    const spentMs = performance.now() - this.slice.startedAt;
+    this.slice = undefined;
+    this.spentMs += spentMs;
+    usage.charge(this.caller, spentMs);
+    this.release(workers);
   }
 
-  private takeSeat(): void {
-    const { caller, spentMs, seatedAtMs } = this;
-    const { seats } = this.budget;
-    const stayMs = spentMs - seatedAtMs;
-    if (stayMs >= LIGHT_MS) this.lane = 'heavy';
-    const supply = seats[this.lane];
-    const hasStayed = this.held.has(supply) && stayMs > LEAST_STAY_MS && spentMs > STAY_FACTOR * seatedAtMs;
-    if (hasStayed && supply.passOn(caller.client, spentMs / STAY_FACTOR)) throw new Unseated(supply);
-    this.hold(supply);
-    if (this.lane === 'heavy') this.held.get(seats.light)?.();
+  private release(thing: Supply | Entry): void {
+    this.held.get(thing)?.();
+    this.held.delete(thing);
+  }
+
+  /** Takes what the next slice needs, as far as that is free. Gives the supply that it has to wait for, if any. */
+  private takeSupplies(): Supply | undefined {
+    const { caller, held, spentMs } = this;
+    const { seats, orbits, workers } = this.budget;
+    if (spentMs - this.seatedAtMs >= LIGHT_MS) this.lane = 'heavy';
+    const seat = seats[this.lane];
+    if (held.has(seat) && this.hasStayed() && seat.passOn(caller.client, spentMs / STAY_FACTOR)) return seat;
+    // Spare work takes its worker here too, so that it holds nothing while it waits for one.
+    for (const supply of [this.hasLongOrbit && orbits, spentMs >= TRIAL_MS && seat, caller.isSpare && workers]) {
+      if (!supply || held.has(supply)) continue;
+      const release = supply.tryTake(caller.client, 1, caller.isSpare);
+      if (!release) return supply;
+      held.set(supply, release);
+    }
+    if (this.lane === 'heavy') this.release(seats.light);
+    return undefined;
+  }
+
+  private hasStayed(): boolean {
+    return this.spentMs - this.seatedAtMs > LEAST_STAY_MS && this.spentMs > STAY_FACTOR * this.seatedAtMs;
   }
 }

@@ -6,6 +6,9 @@ import { WORLD_RADIUS } from '../plane/tile.js';
 import type { Box } from '../plane/view.js';
 import { type Coverage, WORLD_BOUNDS } from '../render/tile-set.js';
 
+/** A box whose edges are the same doubles is widened by this, so that it has an area. */
+const HAIR_DEGREES = 1e-12;
+
 function overlap(a: readonly number[], b: readonly number[]): number[] {
   return a.map((edge, at) => (at < 2 ? Math.max : Math.min)(edge, b[at]));
 }
@@ -19,8 +22,10 @@ export function boundsOf(box?: Box): readonly number[] {
   if (!box) return WORLD_BOUNDS;
   const share = (edge: bigint) => fixedToNumber(edge, box.bits) / Number(WORLD_RADIUS);
   const latitude = (edge: bigint) => (180 / Math.PI) * Math.atan(Math.sinh(Math.PI * share(edge)));
+  const edges = [180 * share(box.left), latitude(box.bottom), 180 * share(box.right), latitude(box.top)];
+  const hair = areaOf(edges) > 0 ? 0 : HAIR_DEGREES;
   return overlap(
-    [180 * share(box.left), latitude(box.bottom), 180 * share(box.right), latitude(box.top)],
+    edges.map((edge, at) => edge + (at < 2 ? -hair : hair)),
     WORLD_BOUNDS,
   );
 }

@@ -11,7 +11,7 @@ import { type Coverage, tileJson, WORLD_BOUNDS } from '../render/tile-set.js';
 import { coverageOf } from './coverage.js';
 import type { Seeding } from './tiles.js';
 
-const FOLDER_FORMAT = 1;
+const FOLDER_FORMAT = 2;
 
 const PAGE = new URL('../client/seeded.html', import.meta.url);
 /** A page without this is the user's. */
@@ -38,7 +38,11 @@ async function readManifest(folder: string): Promise<Manifest | undefined> {
   const manifest = await readFile(join(folder, 'tiles.json'), 'utf8')
     .then((text) => JSON.parse(text.trim()))
     .catch(() => undefined);
-  if (manifest?.mandeltile?.format === FOLDER_FORMAT && manifest.mandeltile.style && Array.isArray(manifest.tiles))
+  if (
+    [1, FOLDER_FORMAT].includes(manifest?.mandeltile?.format) &&
+    manifest.mandeltile.style &&
+    Array.isArray(manifest.tiles)
+  )
     return manifest;
   throw new InputError(
     undefined,
@@ -51,35 +55,48 @@ export async function versionOfFolder(folder: string): Promise<string | undefine
   return existsSync(folder) ? (await readManifest(folder))?.mandeltile.style.v : undefined;
 }
 
-/** Makes the folder ready for tiles of this style, or refuses if it has another. `url` is where it will be served. */
-export async function claimFolder(folder: string, seeding: Seeding, url?: string): Promise<void> {
-  const [{ style, run, part }, ending] = [seeding, endingOf(seeding.style)];
-  await mkdir(folder, { recursive: true });
-  if (!part) await removeLeftovers(folder);
-  const old = await readManifest(folder);
-  const held = old?.mandeltile.style ?? style;
-  const other = Object.keys({ ...held, ...style }).find((name) => held[name] !== style[name]);
-  if (other) {
-    const name = other === 'v' ? 'render version' : other;
-    throw new InputError(
-      other,
-      `${folder} holds tiles of another style: its ${name} is ${held[other] ?? 'the default'}, not ${style[other] ?? 'the default'}; use another folder`,
-    );
-  }
+function requireStyle(folder: string, { format, style: held }: Manifest['mandeltile'], style: Seeding['style']): void {
+  // Format 1 did not record `max-iterations`, so any may be the one that its tiles were drawn with.
+  const names = Object.keys({ ...held, ...style }).filter((name) => format > 1 || name !== 'max-iterations');
+  const other = names.find((name) => held[name] !== style[name]);
+  if (!other) return;
+  const name = other === 'v' ? 'render version' : other;
+  throw new InputError(
+    other,
+    `${folder} holds tiles of another style: its ${name} is ${held[other] ?? 'the default'}, not ${style[other] ?? 'the default'}; use another folder`,
+  );
+}
+
+function manifestWith({ style, run }: Seeding, url?: string, old?: Manifest): string {
+  const ending = endingOf(style);
   const template = url ? `${url}/{z}/{x}/{y}${ending}` : (old?.tiles[0] ?? `{z}/{x}/{y}${ending}`);
   // A folder that lists no runs has only its TileJSON to say what it holds.
   const earlier =
     old?.mandeltile.runs ??
     (old ? [{ minzoom: old.minzoom, maxzoom: old.maxzoom, bounds: old.bounds ?? WORLD_BOUNDS }] : []);
   const runs = [...earlier.filter((other) => !isDeepStrictEqual(other, run)), run];
-  const manifest = {
-    ...old,
-    ...tileJson(template, coverageOf(runs), Number(style.scale)),
-    mandeltile: { format: FOLDER_FORMAT, style, runs },
-  };
-  await writeAtomically(join(folder, 'tiles.json'), (temporary) =>
-    writeFile(temporary, `${JSON.stringify(manifest, null, 2)}\n`),
-  );
+  const mandeltile = { format: FOLDER_FORMAT, style, ...old?.mandeltile, runs };
+  return `${JSON.stringify({ ...old, ...tileJson(template, coverageOf(runs), Number(style.scale)), mandeltile }, null, 2)}\n`;
+}
+
+/** Adds a run to the folder's tiles.json, or refuses if that has another style. `url` is where it will be served. */
+export async function recordRun(folder: string, seeding: Seeding, url?: string): Promise<void> {
+  const write = (old?: Manifest) =>
+    writeAtomically(join(folder, 'tiles.json'), (temporary) => writeFile(temporary, manifestWith(seeding, url, old)), {
+      keepsExisting: !old,
+    });
+  // Of runs that start on a new folder at once, the first to write sets the style, and all then read what it wrote.
+  if (!(await readManifest(folder))) await write();
+  const held = (await readManifest(folder)) as Manifest;
+  requireStyle(folder, held.mandeltile, seeding.style);
+  await write(held);
+}
+
+/** Makes the folder ready for the tiles of a run. */
+export async function claimFolder(folder: string, seeding: Seeding, url?: string): Promise<void> {
+  await mkdir(folder, { recursive: true });
+  await recordRun(folder, seeding, url);
+  if (!seeding.part) await removeLeftovers(folder);
   const page = join(folder, 'index.html');
   if (!existsSync(page) || (await readFile(page, 'utf8')).includes(PAGE_MARK))
     await writeAtomically(page, async (temporary) => writeFile(temporary, await readFile(PAGE)));

@@ -74,7 +74,9 @@ export function frontOf(contents: Contents): Buffer {
   for (const value of longs) at = header.writeBigUInt64LE(BigInt(value), at);
   for (const value of [isClustered, Compression.Gzip, Compression.None, TILE_TYPES[format], minzoom, maxzoom])
     at = header.writeUInt8(value, at);
-  for (const degrees of bounds) at = header.writeInt32LE(Math.round(1e7 * degrees), at);
+  // Outwards, so that the smallest box still has an area.
+  for (const [edge, degrees] of bounds.entries())
+    at = header.writeInt32LE((edge < 2 ? Math.floor : Math.ceil)(1e7 * degrees), at);
   at = header.writeUInt8(center[2], at);
   for (const degrees of center.slice(0, 2)) at = header.writeInt32LE(Math.round(1e7 * degrees), at);
   return Buffer.concat([header, ...sections]);

@@ -9,7 +9,7 @@ import { type TileRange, tilesIn } from '../plane/tile-range.js';
 import type { Coverage } from '../render/tile-set.js';
 
 export interface Seeding {
-  /** The format, the scale, the render version and the style parameters that differ from its defaults. */
+  /** The format, the scale, the render version, and all else that changes a tile and is not at its default. */
   readonly style: Readonly<Record<string, string>>;
   readonly ranges: readonly TileRange[];
   readonly run: Coverage;
@@ -29,7 +29,7 @@ export async function drawTiles(folder: string, seeding: Seeding): Promise<void>
   let column = { path: '', ready: Promise.resolve() };
   async function prepare(path: string): Promise<void> {
     await mkdir(path, { recursive: true });
-    // What a part would take for leftovers may be the work of another.
+    // Parts run side by side, so what one would take for leftovers is mostly the work of the others.
     if (!part) await removeLeftovers(path);
   }
   async function work(): Promise<void> {
@@ -38,7 +38,7 @@ export async function drawTiles(folder: string, seeding: Seeding): Promise<void>
       if (dirname(file) !== column.path) column = { path: dirname(file), ready: prepare(dirname(file)) };
       await column.ready;
       const body = (await isWholePicture(file)) ? undefined : await draw(address);
-      if (body) await writeAtomically(file, (temporary) => writeFile(temporary, body), false);
+      if (body) await writeAtomically(file, (temporary) => writeFile(temporary, body), { isDurable: false });
       onTile(body !== undefined);
     }
   }

@@ -63,6 +63,12 @@ export async function runFfmpeg(
   return output;
 }
 
+/** Counts them without decoding. A file that cannot be read has none. */
+export async function countFrames(program: string, folder: string, name: string): Promise<number> {
+  const lines = await runFfmpeg(program, ['-i', name, '-c', 'copy', '-f', 'framecrc', '-'], { folder }).catch(() => '');
+  return lines.match(/^0,/gm)?.length ?? 0;
+}
+
 export async function requireEncoder(program: string, encoder: string): Promise<void> {
   if ((await runFfmpeg(program, ['-encoders'])).includes(` ${encoder} `)) return;
   throw new InputError('ffmpeg', `${program} has no encoder ${encoder}: use a full build of ffmpeg, or another format`);

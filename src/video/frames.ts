@@ -1,5 +1,6 @@
 // The frames of a video in order, made on every core while the next keyframe is drawn.
 import type { Raster } from '../color/resample.js';
+import type { Release, Slot } from '../memory/arena.js';
 import { pixelsOf } from '../render/bands.js';
 import type { Renderer } from '../render/renderer.js';
 import type { Caller } from '../schedule/caller.js';
@@ -16,25 +17,30 @@ export interface Filming {
 /** The two that a frame may need, and the one after them. */
 const KEYFRAMES_HELD = 3;
 
-/** Keyframes take turns in a few buffers, which all workers can read. */
+interface Drawn {
+  readonly raster: Raster;
+  readonly slot: Slot;
+}
+
+/** The latest keyframes, in slots that all workers can read. */
 class Keyframes {
-  private readonly slots: { index: number; pixels: Uint8Array; raster: Promise<Raster> }[] = [];
-  private drawn: Promise<unknown> = Promise.resolve();
+  private readonly held: { index: number; drawn: Promise<Drawn>; release: Release }[] = [];
+  private latest: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly filming: Filming,
     private readonly onProgress: (keyframes: number) => void,
   ) {}
 
-  /** This takes the buffer of the third keyframe before, so no frame may still be using that. */
-  get(index: number): Promise<Raster> {
-    const slot = this.slots[index % KEYFRAMES_HELD];
-    if (slot?.index === index) return slot.raster;
+  /** This lets go of the third keyframe before, so no frame may still be waiting for that. */
+  get(index: number): Promise<Drawn> {
+    const before = this.held[index % KEYFRAMES_HELD];
+    if (before?.index === index) return before.drawn;
+    before?.release();
     const { video, renderer, caller } = this.filming;
     const job = video.jobFor(video.storyboard.keyframe(index));
     const { width, height } = job.grid;
-    const bytes = 3 * width * height;
-    const pixels = slot?.pixels.length >= bytes ? slot.pixels : new Uint8Array(new SharedArrayBuffer(bytes));
+    const slot = renderer.memory.arenas.keyframes.take(3 * width * height);
     const { draw, window } = renderer.drawing(caller);
     const anchor = video.storyboard.zoom.view;
     const drawing = {
@@ -42,12 +48,19 @@ class Keyframes {
       window,
       onProgress: (share: number) => this.onProgress(index + share),
     };
-    const raster = this.drawn.then(async () => ({ pixels: await pixelsOf(job, drawing, pixels), width, height }));
-    this.drawn = raster;
+    const drawn = this.latest
+      .then(() => pixelsOf(job, drawing, slot.bytes))
+      .then((pixels) => ({ raster: { pixels, width, height }, slot }))
+      .finally(slot.hold());
+    this.latest = drawn;
     // Whoever needs it hears of its failure.
-    raster.catch(() => {});
-    this.slots[index % KEYFRAMES_HELD] = { index, pixels, raster };
-    return raster;
+    drawn.catch(() => {});
+    this.held[index % KEYFRAMES_HELD] = { index, drawn, release: slot.hold() };
+    return drawn;
+  }
+
+  release(): void {
+    for (const keyframe of this.held) keyframe?.release();
   }
 }
 
@@ -67,25 +80,32 @@ export async function* framesOf(
     report();
   });
   const compose = async (frame: number) => {
-    const cuts = storyboard.layersOf(frame).map(async (cut) => ({ ...cut, source: await keyframes.get(cut.index) }));
-    const order = { layers: await Promise.all(cuts), width, height, isPlanar };
-    const { result } = await renderer.scheduler.compute(caller, (turn) =>
-      turn.withWorker((run) => run('frame', order)),
-    );
+    const cuts = storyboard.layersOf(frame);
+    const sources = await Promise.all(cuts.map(({ index }) => keyframes.get(index)));
+    const order = { layers: cuts.map((cut, at) => ({ ...cut, source: sources[at].raster })), width, height, isPlanar };
+    const slots = sources.map(({ slot }) => slot);
+    const { result } = await renderer.scheduler.compute(caller, async (turn) => {
+      await turn.takeWorker();
+      return turn.run({ task: 'frame', order }, slots);
+    });
     return finish(result);
   };
   const underWay: Promise<Uint8Array>[] = [];
   const last = Math.max(...storyboard.layersOf(end - 1).map(({ index }) => index));
-  for (let next = first; written < end; written++) {
-    const [{ index: oldest }] = storyboard.layersOf(written);
-    const newest = Math.min(last, oldest + KEYFRAMES_HELD - 1);
-    for (let index = oldest; index <= newest; index++) void keyframes.get(index);
-    const isReady = () => next < end && storyboard.layersOf(next).every(({ index }) => index <= newest);
-    while (underWay.length <= renderer.pool.size && isReady()) {
-      underWay.push(compose(next++));
-      underWay.at(-1)?.catch(() => {});
+  try {
+    for (let next = first; written < end; written++) {
+      const [{ index: oldest }] = storyboard.layersOf(written);
+      const newest = Math.min(last, oldest + KEYFRAMES_HELD - 1);
+      for (let index = oldest; index <= newest; index++) void keyframes.get(index);
+      const isReady = () => next < end && storyboard.layersOf(next).every(({ index }) => index <= newest);
+      while (underWay.length <= renderer.pool.size && isReady()) {
+        underWay.push(compose(next++));
+        underWay.at(-1)?.catch(() => {});
+      }
+      yield await (underWay.shift() as Promise<Uint8Array>);
+      report();
     }
-    yield await (underWay.shift() as Promise<Uint8Array>);
-    report();
+  } finally {
+    void Promise.allSettled(underWay).then(() => keyframes.release());
   }
 }

@@ -10,6 +10,7 @@ import { centreOf, type Grid, zoomOf } from '../plane/grid.js';
 import { FILM, wholeSetZoom } from '../plane/view.js';
 import { apply, IDENTITY, inverseOf, reachOf } from '../plane/warp.js';
 import type { Job, JobReader } from '../render/job.js';
+import { answerKey } from '../render/key.js';
 import { type Keyframe, Storyboard } from './storyboard.js';
 
 export function videoParameters(maxZoom: number) {
@@ -53,7 +54,8 @@ function offsetInWholeSet(view: Grid, levels: number, middle: { re: string; im: 
 export function readVideo(parameters: Given, jobs: JobReader): Video {
   const { fromZoom, duration, speed, fps } = readParameters(videoParameters(jobs.limits.maxZoom), parameters);
   const given: Given = { ...parameters, ...evenSize(parameters, jobs), samples: parameters.samples ?? '2' };
-  const { key, grid: view, samples, rule } = jobs.image('ppm', given, FILM);
+  const lastFrame = jobs.image('ppm', given, FILM);
+  const { grid: view, samples, rule } = lastFrame;
   const { width, height } = view;
   if (width * height * samples ** 2 > MOST_SAMPLES * (samples === 4 ? 4 : 1))
     throw new InputError(
@@ -85,7 +87,7 @@ export function readVideo(parameters: Given, jobs: JobReader): Video {
       : ([0, 0] as const);
   const density = samples === 4 ? 2 : samples;
   return {
-    key: `${key} ${levels} ${offset} ${frames} ${fps}`,
+    key: answerKey({ lastFrame, levels, offset, frames, fps }),
     storyboard: new Storyboard({ view, levels, offset, frames, seconds: frames / fps, density }),
     width,
     height,

@@ -4,11 +4,12 @@ import { randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { planarBytes } from '../color/frame.js';
 import { flush, isWholePicture } from '../disk/files.js';
 import { dealt, type Part, WHOLE } from '../disk/part.js';
-import { giveBuffer } from '../memory/spare-buffers.js';
+import { free } from '../memory/free.js';
 import { encode } from '../render/encode.js';
-import { runFfmpeg } from './ffmpeg.js';
+import { countFrames, runFfmpeg } from './ffmpeg.js';
 import { type Filming, framesOf } from './frames.js';
 
 export interface Reel extends Filming {
@@ -51,7 +52,7 @@ async function* take(frames: AsyncIterator<Uint8Array>, count: number, mark?: Bu
     const pixels: Uint8Array = (await frames.next()).value;
     if (mark) yield mark;
     yield pixels;
-    giveBuffer(pixels.buffer);
+    free(pixels);
   }
 }
 
@@ -59,11 +60,16 @@ async function* take(frames: AsyncIterator<Uint8Array>, count: number, mark?: Bu
 export async function streamY4m(filming: Filming, write: (bytes: Uint8Array) => Promise<void>): Promise<void> {
   const { frames } = filming.video;
   await write(y4mHeader(filming));
-  for await (const bytes of take(framesOf(filming, [0, frames], true), frames, Y4M_FRAME)) await write(bytes);
+  for await (const pixels of framesOf(filming, [0, frames], true)) {
+    await write(Y4M_FRAME);
+    await write(pixels);
+    free(pixels);
+  }
 }
 
 const lengthOf = ({ format, video }: Reel): number => (format === 'png' ? 1 : Math.round(SEGMENT_SECONDS * video.fps));
 const segmentsOf = (reel: Reel): number => Math.ceil(reel.video.frames / lengthOf(reel));
+const startOf = (reel: Reel, segment: number): number => Math.min(reel.video.frames, segment * lengthOf(reel));
 export const segmentName = ({ format }: Reel, segment: number): string => `${segment}.${format}`;
 
 /** Has `write` fill a file of the folder under a name of its own, and then renames it. */
@@ -79,10 +85,10 @@ async function writeWhole(folder: string, name: string, write: (draft: string) =
   }
 }
 
-function sourceOf(reel: Reel, frames: readonly [number, number]): AsyncIterator<Uint8Array> {
+function sourceOf(reel: Reel, frames: readonly [number, number]): AsyncGenerator<Uint8Array> {
   if (reel.format !== 'png') return framesOf(reel, frames, reel.format === 'y4m');
   const job = { grid: reel.video.storyboard.zoom.view, format: 'png', isTile: false } as const;
-  return framesOf(reel, frames, false, (pixels) => encode(pixels, job).finally(() => giveBuffer(pixels.buffer)));
+  return framesOf(reel, frames, false, (pixels) => encode(pixels, job).finally(() => free(pixels)));
 }
 
 async function writeSegment(reel: Reel, draft: string, source: AsyncIterator<Uint8Array>, count: number) {
@@ -95,30 +101,40 @@ async function writeSegment(reel: Reel, draft: string, source: AsyncIterator<Uin
   return runFfmpeg(ffmpeg, command, { folder, input: take(source, count) });
 }
 
+/** A power cut, a full disk or a broken copy from another machine can leave a file short. */
+async function hasFrames({ folder, format, video, ffmpeg }: Reel, name: string, frames: number): Promise<boolean> {
+  const path = join(folder, name);
+  if (format === 'png') return isWholePicture(path);
+  if (format === 'y4m') return (await stat(path)).size === frames * (Y4M_FRAME.length + planarBytes(video));
+  return (await countFrames(ffmpeg, folder, name)) === frames;
+}
+
 async function missingOf(reel: Reel, segments: readonly number[]): Promise<number[]> {
   const names = new Set(await readdir(reel.folder));
-  const isWhole = reel.format === 'png' ? isWholePicture : async (path: string) => (await stat(path)).size > 0;
   const missing: number[] = [];
   for (const segment of segments) {
-    const name = segmentName(reel, segment);
-    if (!names.has(name) || !(await isWhole(join(reel.folder, name)))) missing.push(segment);
+    const [name, frames] = [segmentName(reel, segment), startOf(reel, segment + 1) - startOf(reel, segment)];
+    if (!names.has(name) || !(await hasFrames(reel, name, frames))) missing.push(segment);
   }
   return missing;
 }
 
 /** Writes the segments of a part that are not there yet. */
 export async function writeSegments(reel: Reel, part: Part = WHOLE): Promise<void> {
-  const startOf = (segment: number) => Math.min(reel.video.frames, segment * lengthOf(reel));
   const own = dealt(segmentsOf(reel), part);
   const missing = await missingOf(reel, own);
-  if (missing.length > 0 && missing.length < own.length) reel.onResume?.(startOf(missing[0]));
+  if (missing.length > 0 && missing.length < own.length) reel.onResume?.(startOf(reel, missing[0]));
   for (let [first, last] = [0, 0]; first < missing.length; first = ++last) {
     while (missing[last + 1] === missing[last] + 1) last++;
-    const source = sourceOf(reel, [startOf(missing[first]), startOf(missing[last] + 1)]);
-    for (const segment of missing.slice(first, last + 1))
-      await writeWhole(reel.folder, segmentName(reel, segment), (draft) =>
-        writeSegment(reel, draft, source, startOf(segment + 1) - startOf(segment)),
-      );
+    const source = sourceOf(reel, [startOf(reel, missing[first]), startOf(reel, missing[last] + 1)]);
+    try {
+      for (const segment of missing.slice(first, last + 1))
+        await writeWhole(reel.folder, segmentName(reel, segment), (draft) =>
+          writeSegment(reel, draft, source, startOf(reel, segment + 1) - startOf(reel, segment)),
+        );
+    } finally {
+      await source.return(undefined);
+    }
   }
 }
 
@@ -136,6 +152,8 @@ export async function joinSegments(reel: Reel, format: 'mp4' | 'webm' | 'y4m'): 
     const list = names.map((name) => `file ${name}\nduration ${(lengthOf(reel) * seconds) / frames}\n`);
     await writeWhole(folder, 'segments.txt', (own) => writeFile(join(folder, own), list));
     await runFfmpeg(ffmpeg, words(`-f concat -i segments.txt -c copy ${CODECS[format].whole} -y ${draft}`), { folder });
+    if (!(await hasFrames(reel, draft, video.frames)))
+      throw new Error(`ffmpeg did not join all ${video.frames} frames`);
   });
   return join(folder, `whole.${format}`);
 }

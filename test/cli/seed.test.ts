@@ -1,6 +1,8 @@
-import { cpSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { expect, test } from 'vitest';
+import { writeAtomically } from '../../dist/disk/atomic-file.js';
+import { claimFolder } from '../../dist/seed/folder.js';
 import { launch, run } from '../support/command.js';
 import { ownServer, pixelsIn, useServer } from '../support/server.js';
 import { scratchFolders } from '../support/tools.js';
@@ -99,6 +101,53 @@ test.each(['1', '2', '3'])('adds to a folder of render version %s, but only in i
   expect(manifestOf(folder).mandeltile.style.v).toBe(v);
   const other = await run(['seed', folder, ...style, '--palette', 'ember', '--v', v === '1' ? '2' : '1']);
   expect(other.stderr).toContain(`its render version is ${v}`);
+});
+
+test('of runs that claim a new folder at once in different styles, one gets it', async () => {
+  const run = { minzoom: 0, maxzoom: 0, bounds: [-1, -1, 1, 1] };
+  const palettes = ['ember', 'moss', 'harbour', 'fire'];
+  for (let time = 0; time < 10; time++) {
+    const folder = join(scratch(), 'new');
+    const claims = await Promise.allSettled(
+      palettes.map((palette) => claimFolder(folder, { style: { format: 'png', scale: '1', palette }, run })),
+    );
+    const granted = palettes.filter((_, at) => claims[at].status === 'fulfilled');
+    expect(granted).toEqual([manifestOf(folder).mandeltile.style.palette]);
+    expect(claims.filter(({ reason }) => /another style/.test(reason))).toHaveLength(3);
+    expect(filesIn(folder)).toEqual(['index.html', 'tiles.json']);
+  }
+});
+
+test('a run goes on when another takes the file that it is writing for a leftover', async () => {
+  const folder = scratch();
+  await run(['seed', folder, '--zoom', '0']);
+  const [path, outcomes] = [join(folder, '0/0/1.png'), []];
+  await writeAtomically(path, async (temporary) => {
+    writeFileSync(temporary, 'whole');
+    if (outcomes.length === 0) await run(['seed', folder, '--zoom', '0']);
+    outcomes.push(existsSync(temporary));
+  });
+  expect([outcomes, readFileSync(path, 'utf8')]).toEqual([[false, true], 'whole']);
+});
+
+test('records a max-iterations that changes the tiles, and no other', async () => {
+  const [folder, other] = [scratch(), scratch()];
+  await run(['seed', folder, '--zoom', '1', '--part', '1/2', '--max-iterations', '5']);
+  expect((await run(['seed', folder, '--zoom', '1'])).stderr).toContain('its max-iterations is 5, not the default');
+  expect((await run(['seed', folder, '--zoom', '1'], { env: { MANDELTILE_MAX_ITERATIONS: '5' } })).code).toBe(0);
+  await run(['seed', other, '--zoom', '0', '--iterations', '5', '--max-iterations', '50']);
+  expect((await run(['seed', other, '--zoom', '0', '--iterations', '5'])).code).toBe(0);
+});
+
+test.each([
+  ['seeded-3', ['--max-iterations', '900'], 0],
+  ['seeded-format-2', ['--max-iterations', '500'], 0],
+  ['seeded-format-2', [], 1],
+])('holds %s to its max-iterations only if its format records that: %j', async (name, flags, code) => {
+  const folder = scratch();
+  cpSync(`test/data/stored/${name}`, folder, { recursive: true });
+  const outcome = await run(['seed', folder, '--zoom', '1', '--format', 'webp', '--palette', 'ember', ...flags]);
+  expect(outcome.code).toBe(code);
 });
 
 test('leaves alone a folder with tiles that are not its own', async () => {

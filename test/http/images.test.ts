@@ -19,8 +19,12 @@ describe('an image', () => {
       const edge = (index, sign) => `${sign * (8n * index - (4n << BigInt(z))) * 5n ** BigInt(z)}e-${z}`;
       const bbox = [edge(x, 1n), edge(y + 1n, -1n), edge(x + 1n, 1n), edge(y, -1n)];
       const limit = `iterations=${place.iterations}`;
-      expect(await server.rows(`/image.csv?bbox=${bbox}&width=256&${limit}`)).toEqual(
-        await server.rows(tileUrl(tile, `.csv?${limit}`)),
+      const image = await server.rows(`/image.csv?bbox=${bbox}&width=256&${limit}`);
+      const samples = place.samples.filter(([column, row]) => column < 256 && row < 256);
+      expect(samples.map(([column, row]) => [column, row, image[row][column]])).toEqual(samples);
+      // The two have reference orbits of their own, so chaotic samples may differ.
+      expect(shareEqual(image.flat(), (await server.rows(tileUrl(tile, `.csv?${limit}`))).flat())).toBeGreaterThan(
+        0.99,
       );
     },
   );

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { placeNamed, tilesOf, tileUrl } from '../../bench/places.js';
 import { clientOf } from '../../dist/http/caller.js';
 import { begin, ownServer, slowTile, stall } from '../support/server.js';
@@ -46,25 +46,31 @@ describe('requests for one tile', () => {
 });
 
 describe('work stops', () => {
-  const { re, im } = placeNamed('dendrite-10000');
   const longOrbit = `re=0.25${'0'.repeat(3000)}1&im=0`;
 
   test.each([
     ['a tile', slowTile()],
     ['a reference orbit', `/image.png?${longOrbit}&zoom=10000&width=8`],
     ['a point', `/point?${longOrbit}`],
-    ['a search for a nucleus', `/nucleus?re=${re}&im=${im}&zoom=10000`],
+    ['a search for a nucleus', `/nucleus?re=-0.75&im=0.${'0'.repeat(20)}1&zoom=10000`],
   ])('on %s when its last client leaves, with the worker alive and no error in the log', async (_name, path) => {
     const server = await ownServer({ workers: 1 });
+    const { counts, budget } = server.renderer.scheduler;
     const clients = [begin(server, path), begin(server, path)];
-    await expect.poll(() => server.renderer.scheduler.budget.workers.used).toBe(1);
+    await expect.poll(() => [counts.shared, budget.workers.used]).toEqual([1, 1]);
+    const run = vi.spyOn(server.renderer.pool, 'run');
+    clients[0].leave();
+    await expect.poll(() => run.mock.calls.length).toBeGreaterThan(2);
+    expect([counts.cancelled, clients[1].status]).toEqual([0, undefined]);
     const threads = () => server.renderer.pool.threads().map(({ threadId }) => threadId);
     const before = threads();
-    for (const client of clients) client.leave();
+    clients[1].leave();
     await depthOf(server).toBe(0);
-    await expect.poll(() => server.renderer.scheduler.budget.workers.used).toBe(0);
+    run.mockClear();
+    await expect.poll(() => budget.workers.used).toBe(0);
+    expect(run).not.toHaveBeenCalled();
     await server.get('/tiles/0/0/0.png').expect(200);
-    expect(await server.metric('cancellations_total')).toBeGreaterThan(0);
+    expect(await server.metric('cancellations_total')).toBe(1);
     expect(threads()).toEqual(before);
     expect(server.log.filter(({ level }) => level >= 40)).toEqual([]);
   });

@@ -67,3 +67,7 @@ test('only /embed may be framed', async () => {
     expect(await policyOf(path)).toMatch(/^SAMEORIGIN .*frame-ancestors 'self'/);
   expect(await policyOf('/embed')).toMatch(/^undefined default-src 'none'(?!.*frame-ancestors)/);
 });
+
+test('a browser that shows a tile or JSON finds the icon', async () => {
+  await server.get('/favicon.ico').expect(200).expect('content-type', 'image/svg+xml');
+});

@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import sharp from 'sharp';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { placeNamed, tilesOf, tileUrl } from '../../bench/places.js';
+import { RENDER_VERSION } from '../../dist/color/style.js';
 import { textbookCount } from '../support/exact.js';
 import { ownServer, useServer } from '../support/server.js';
 
@@ -108,13 +109,19 @@ describe('HTTP caching', () => {
     ).toBe(1);
   });
 
-  test('only the current render version is immutable', async () => {
-    const { renderVersion } = (await server.get('/healthz')).body;
-    await server
-      .get(`/tiles/0/0/0.png?v=${renderVersion}`)
-      .expect('cache-control', 'public, max-age=31536000, immutable');
-    for (const query of ['', '?v=0'])
-      await server.get(`/tiles/0/0/0.png${query}`).expect('cache-control', 'public, max-age=86400');
+  test.each([
+    ...['1', '2', RENDER_VERSION].map((v) => [`?v=${v}`, 'public, max-age=31536000, immutable']),
+    ['', 'public, max-age=86400'],
+    ...['0', Number(RENDER_VERSION) + 1, 'next'].map((v) => [`?v=${v}`, 'no-store']),
+  ])('every known render version is immutable, and no unknown one is stored: "%s" is %s', async (query, expected) => {
+    for (const path of ['/tiles/0/0/0.png', '/image.png', '/point'])
+      await server.get(`${path}${query || '?'}&re=0&im=0&width=8`).expect('cache-control', expected);
+  });
+
+  test('nor is the TileJSON of an unknown render version', async () => {
+    const own = await ownServer({ publicUrl: 'https://maps.example' });
+    await own.get('/tiles.json?v=1').expect('cache-control', 'public, max-age=300');
+    await own.get('/tiles.json?v=99').expect('cache-control', 'no-store');
   });
 
   test('Cache-Control is a setting', async () => {
@@ -152,9 +159,8 @@ describe("the server's own caches", () => {
       await own.metric('cache_hits_total{cache="counts"}'),
       await own.metric('cache_misses_total{cache="counts"}'),
     ]).toEqual([2, 2]);
-    const freed = vi.spyOn(own.renderer.pieces, 'giveField');
     own.renderer.clear();
-    expect(freed).toHaveBeenCalledTimes(2);
+    expect(own.renderer.memory.arenas.fields.used).toBe(0);
     expect(restyled.equals(await own.bytes(tileUrl(tile, '.png?palette=ember&density=3&shade=none')))).toBe(true);
   });
 
@@ -219,7 +225,7 @@ describe('bad input gets a problem that names the cause, before any work', () =>
       ['/tiles.json?format=csv', 400, 'format'],
     ].map(([path, ...rest]) => [path.slice(0, 60), path, ...rest]),
   )('%s', async (_name, path, status, parameter) => {
-    const before = server.renderer.pieces.counts.misses;
+    const before = server.renderer.counts.misses;
     const { body, headers } = await server.get(path).expect(status);
     expect(headers).toMatchObject({
       'content-type': 'application/problem+json',
@@ -229,7 +235,7 @@ describe('bad input gets a problem that names the cause, before any work', () =>
     expect(headers.etag).toBeUndefined();
     expect(body).toMatchObject({ status, parameter, detail: expect.stringContaining(parameter) });
     expect(body.detail.length).toBeLessThan(400);
-    expect(server.renderer.pieces.counts.misses).toBe(before);
+    expect(server.renderer.counts.misses).toBe(before);
   });
 
   test.each([

@@ -16,10 +16,11 @@ test('a tile that is fetched ahead does not keep its neighbour from their orbit'
   await expect.poll(() => renderer.scheduler.depth, { interval: 1 }).toBe(1);
   const [tile] = tilesOf(placeNamed('morph-1157')).slice(1);
   const ordinary = renderer.render(renderer.jobs.tile(tile, 1, 'png', renderer.jobs.tileStyle({})), caller);
-  await new Promise(setImmediate);
-  expect([renderer.scheduler.budget.workers.used, spare.status]).toEqual([2, undefined]);
+  // It ends while the other still cannot get a worker.
+  const drawn = await ordinary;
+  expect(spare.status).not.toBe(200);
   release();
-  expect(await ordinary).toEqual(await server.bytes(beside));
+  expect(drawn).toEqual(await server.bytes(beside));
   await spare.answered;
 });
 

@@ -14,7 +14,7 @@ describe('a worker that dies', () => {
     const file = join(scratch(), 'worker.mjs');
     writeFileSync(
       file,
-      `export default ({ slice: { task } }) => {
+      `export default ({ task }) => {
       if (task === 'crash') process.exit(1);
       for (const hoard = []; task === 'exhaust'; ) hoard.push(new Array(1e4).fill(0.5));
       return { result: task };
@@ -39,7 +39,7 @@ describe('a worker that dies', () => {
 
 test('a worker that overstays its slice is replaced and counted, and its work is refused', async () => {
   const file = join(scratch(), 'worker.mjs');
-  writeFileSync(file, 'export default ({ slice: { task } }) => { while (task === "spin"); return { result: task }; };');
+  writeFileSync(file, 'export default ({ task }) => { while (task === "spin"); return { result: task }; };');
   const pool = createPool(1, 'portable', 1, pathToFileURL(file));
   onTestFinished(() => pool.close());
   await expect(pool.run({ task: 'spin', progress: {} })).rejects.toMatchObject({ name: 'OverloadedError' });

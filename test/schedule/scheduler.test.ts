@@ -1,8 +1,8 @@
 // The scheduler's rules, with no workers behind it.
 import { setImmediate as tick } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { Memory } from '../../dist/memory/memory.js';
 import { Scheduler } from '../../dist/schedule/scheduler.js';
-import { Shelf } from '../../dist/schedule/shelf.js';
 import { Supply } from '../../dist/schedule/supply.js';
 import { Usage } from '../../dist/schedule/usage.js';
 
@@ -75,40 +75,34 @@ test('usage is half forgotten after a second, and counts eightfold in a slow ren
   expect([usage.of('a', 7000), usage.of('b', 7000)]).toEqual([200, 1600]);
 });
 
-test('the shelf makes room at the cost of whoever has most on it, and keeps what took longest', () => {
-  const shelf = new Shelf(3 * 2 ** 20);
-  const put = (key, client, spentMs) =>
-    shelf.put(key, client, { progress: { data: new Uint8Array(2 ** 20) }, spentMs });
-  for (const [key, client, spentMs] of [
-    ['a1', 'a', 9000],
-    ['a2', 'a', 5000],
-    ['a3', 'a', 7000],
-    ['b1', 'b', 30],
-    ['a1', 'a', 10],
-  ])
-    put(key, client, spentMs);
-  expect(['a1', 'a2', 'a3', 'b1'].map((key) => shelf.spentOn(key))).toEqual([9000, 0, 7000, 30]);
-});
-
 describe('the scheduler', () => {
+  /** Its workers are `run`, on a simulated clock. */
   function schedulerOf(bounds, run) {
-    const scheduler = new Scheduler({ workers: 1, queue: 100, deadline: 0, ...bounds }, { size: 1, run });
+    vi.useFakeTimers({ toFake: ['setTimeout', 'performance'] });
+    onTestFinished(() => void vi.useRealTimers());
+    const all = { workers: 1, queue: 100, deadline: 0, countCache: 0, orbitCache: 1, ...bounds };
+    const memory = new Memory(all);
+    memory.startOrbit = () => memory.arenas.workspaces.take(4 * 2 ** 20);
+    const scheduler = new Scheduler(all, memory, { size: 1, run });
     onTestFinished(() => scheduler.close(new Error('over')));
     return scheduler;
   }
 
+  const work = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
   test('lets only a few pieces of work hold a seat, and finishes all without repeating a slice', async () => {
     let [slices, mostSeated] = [0, 0];
-    const scheduler = schedulerOf({}, async ({ progress: { done = 0 } }) => {
-      await new Promise((resolve) => setTimeout(resolve, 27));
+    const scheduler = schedulerOf({}, async ({ progress: { done = 0 }, milliseconds }) => {
+      await work(milliseconds);
       [slices, mostSeated] = [slices + 1, Math.max(mostSeated, scheduler.budget.seats.light.used)];
       return done < 2 ? { result: 'paused', progress: { done: done + 1 } } : { result: 'done' };
     });
-    const works = Array.from({ length: 10 }, (_, key) =>
+    const works = Array.from({ length: 7 }, (_, key) =>
       scheduler.compute(callerOf('a'), (turn) => turn.finish('draw', {}, `${key}`)),
     );
-    expect(await Promise.all(works)).toEqual(new Array(10).fill('done'));
-    expect([slices, mostSeated, scheduler.budget.seats.light.used]).toEqual([30, 5, 0]);
+    await vi.runAllTimersAsync();
+    expect(await Promise.all(works)).toEqual(new Array(7).fill('done'));
+    expect([slices, mostSeated, scheduler.budget.seats.light.used]).toEqual([21, 5, 0]);
   });
 
   test('lets spare work hold nothing while it waits, and go on from where it was', async () => {
@@ -118,7 +112,7 @@ describe('the scheduler', () => {
       return task === 'spare' && done < 2 ? { result: 'paused', progress: { done: done + 1 } } : { result: done };
     });
     const endSlice = async () => {
-      await new Promise((resolve) => setTimeout(resolve, 30));
+      await vi.advanceTimersByTimeAsync(30);
       ends.shift()();
       await tick();
     };
@@ -126,7 +120,7 @@ describe('the scheduler', () => {
     const spare = scheduler.compute(callerOf('a', { isSpare: true }), (turn) => turn.finish('spare', {}, 'key'));
     await endSlice();
     expect(seats.light.used).toBe(1);
-    const ordinary = scheduler.compute(callerOf('a'), (turn) => turn.finish('ordinary', {}));
+    const ordinary = scheduler.compute(callerOf('a'), (turn) => turn.finish('ordinary', {}, 'other key'));
     await endSlice();
     expect([seats.light.used, workers.used]).toEqual([0, 1]);
     await endSlice();
@@ -134,20 +128,17 @@ describe('the scheduler', () => {
     expect([await ordinary, await spare, workers.used]).toEqual([0, 2, 0]);
   });
 
-  describe('with more clients than seats, and more progress than the shelf holds', () => {
+  describe('with more clients than seats, and more progress than is kept', () => {
     const [SEATS, ENDLESS] = [12, Number.POSITIVE_INFINITY];
-    const state = new Uint8Array(4 * 2 ** 20);
 
-    /** Two workers on a simulated clock. `ask` gives a render, which is `isDone` once `needsMs` of its work has added up. */
+    /** Two workers. `ask` gives a render, which is `isDone` once `needsMs` of its work has added up. */
     function simulate() {
-      vi.useFakeTimers({ toFake: ['setTimeout', 'performance'] });
-      onTestFinished(() => void vi.useRealTimers());
       const scheduler = schedulerOf({ workers: 2 }, async ({ order, progress: { doneMs = 0 }, milliseconds }) => {
         const takesMs = Math.min(milliseconds, order.needsMs - doneMs);
-        await new Promise((resolve) => setTimeout(resolve, takesMs));
+        await work(takesMs);
         order.hadMs += takesMs;
         if (doneMs + takesMs === order.needsMs) return { result: 'done' };
-        return { result: 'paused', progress: { doneMs: doneMs + takesMs, state } };
+        return { result: 'paused', progress: { doneMs: doneMs + takesMs } };
       });
       let serial = 0;
       const ask = (client, needsMs) => {
@@ -223,7 +214,7 @@ describe('the scheduler', () => {
         finish = resolve;
       });
     const left = scheduler.admit(
-      { key: 1, memory: { lane: 'heavy', bytes: 1000 }, start },
+      { key: 'key', memory: { lane: 'heavy', bytes: 1000 }, start },
       { client: 'a', signal: leaving.signal },
     );
     leaving.abort();

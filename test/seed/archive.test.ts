@@ -46,7 +46,26 @@ test("holds the server's own tiles, and says where they lie and how they were dr
   expect(await tile(3, 0, 0)).toHaveLength(0);
 });
 
-test('has leaf directories when it is large, stores equal tiles once, and gives every tile back', async () => {
+test.each(['-0.75,0.1,-0.749999999999,0.100000000001', `-0.75,0.1,-0.74${'9'.repeat(30)},0.1${'0'.repeat(30)}1`])(
+  'has bounds with an area for the box %s',
+  async (bbox) => {
+    const path = join(scratch(), 'a.pmtiles');
+    await run(['seed', path, '--zoom', '0', '--bbox', bbox]);
+    const { minLon, maxLon, minLat, maxLat } = await archiveAt(path).archive.getHeader();
+    for (const side of [maxLon - minLon, maxLat - minLat]) expect([1, 2]).toContain(Math.round(1e7 * side));
+    expect(minLon <= -33.75 && maxLon > -33.75).toBe(true);
+  },
+);
+
+test('takes no tiles from a part that had another max-iterations', async () => {
+  const path = join(scratch(), 'a.pmtiles');
+  await run(['seed', path, '--zoom', '1', '--part', '1/2', '--max-iterations', '5']);
+  expect((await run(['seed', path, '--zoom', '1'])).stderr).toMatch(/with other flags.*drew 4 tiles/s);
+});
+
+test('has leaf directories when it is large, stores equal tiles once, and gives every tile back', {
+  tags: 'long',
+}, async () => {
   const path = join(scratch(), 'a.pmtiles');
   const ranges = [0, 1, 2, 3, 4, 5, 6].map((z) => tileRange(z));
   // Some equal tiles are neighbours, and some lie far apart.

@@ -4,6 +4,7 @@ import { chromium } from 'playwright-core';
 import sharp from 'sharp';
 import { beforeAll, expect, onTestFinished } from 'vitest';
 import { fixedOf } from './exact.js';
+import { longIf } from './long.js';
 import { findTool } from './tools.js';
 
 export const chromiumPath = findTool(
@@ -27,7 +28,7 @@ export const PHONE = {
 };
 
 /** A test's options: the phone's turn comes with the long tests. */
-export const turnOf = (device) => (device.isMobile ? { tags: 'long' } : {});
+export const turnOf = (device) => longIf(device.isMobile);
 
 /** Background compilers and collectors cost a short test more than they save. */
 const FLAGS = [
@@ -74,12 +75,17 @@ async function pageFor(device) {
   return pages.get(key);
 }
 
+/** It names an icon, or the browser would ask for one while the next test is listening. */
+const BLANK_PAGE = '<link rel="icon" href="data:,">';
+
 /** Leaves nothing of a test behind but the browser's caches. */
 async function tidy(page) {
-  for (const event of ['pageerror', 'console', 'request', 'requestfailed']) page.removeAllListeners(event);
+  for (const event of ['pageerror', 'console', 'request', 'requestfailed', 'requestfinished'])
+    page.removeAllListeners(event);
   await page.evaluate(() => localStorage.clear());
   // A page of another origin would get a new process.
-  await page.goto(new URL('healthz', page.url()).href);
+  await page.route('**/blank', (route) => route.fulfill({ contentType: 'text/html', body: BLANK_PAGE }));
+  await page.goto(new URL('blank', page.url()).href);
   await page.unrouteAll({ behavior: 'ignoreErrors' });
   await page.keyboard.up('Shift');
   await page.mouse.move(0, 0);
@@ -107,7 +113,8 @@ async function openPage(
     'console',
     (message) => message.type() === 'error' && !expectedErrors.test(message.text()) && errors.push(message.text()),
   );
-  page.on('request', (request) => requests.push(request.url()));
+  // Chromium asks for the icon again whenever the address changes, which is not the page's doing.
+  page.on('request', (request) => request.url().includes('/icon.svg') || requests.push(request.url()));
   // Fetching ahead would double the work of most tests.
   const saveData = () => Object.defineProperty(navigator.connection, 'saveData', { value: true });
   const scripts = await Promise.all(

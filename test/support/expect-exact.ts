@@ -6,8 +6,11 @@ import { tileGrid } from '../../dist/plane/tile.js';
 import { compute, kernel, patchOf, ruleOf } from './compute.js';
 import { isStable, pixelCount } from './exact.js';
 
-/** Holds some pixels of a tile, on both kernels, against plain BigInt iteration. Returns their counts. */
-export function expectExact(tile, changes, pixels) {
+/**
+ * Holds some pixels of a tile, on both kernels, against plain BigInt iteration. Returns the counts that were found.
+ * A pixel whose count changes when it moves by a hair is passed over, unless `isStrict`.
+ */
+export function expectExact(tile, changes, pixels, isStrict = false) {
   const [grid, rule] = [tileGrid(tile), ruleOf(changes)];
   const reference = referenceFor(grid, rule);
   // Blocks start from the whole tile. Without them a sample depends only on those in its vector.
@@ -20,8 +23,8 @@ export function expectExact(tile, changes, pixels) {
       whole?.counts[256 * row + column] ?? countAt(kernel, column, row, 4),
       countAt(portableKernel, column, row, 1),
     ];
-    if (found.some((count) => count !== exact) && isStable(tile, column, row, rule, exact))
+    if (found.some((count) => count !== exact) && (isStrict || isStable(tile, column, row, rule, exact)))
       expect(found, `pixel ${column}, ${row} at zoom ${tile.z}`).toEqual([exact, exact]);
-    return exact;
+    return found[0];
   });
 }

@@ -6,8 +6,12 @@ import { afterAll } from 'vitest';
 /** It has no POSIX shell, and a signal from another process only kills. */
 export const isWindows = process.platform === 'win32';
 
-/** The path of the first of these programs that is installed. Without one, its tests are skipped, but not in CI. */
+/**
+ * The path of the first of these programs that is installed. Without one, its tests are skipped, but not in CI.
+ * `npm test` looks for none.
+ */
 export function findTool(...names) {
+  if (process.env.MODE === 'node-only') return undefined;
   const folders = [...process.env.PATH.split(delimiter), '/usr/sbin'];
   const ending = isWindows ? '.exe' : '';
   const path = names

@@ -6,7 +6,9 @@ import {
   readdirSync,
   readFileSync,
   renameSync,
+  statSync,
   symlinkSync,
+  truncateSync,
   writeFileSync,
 } from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
@@ -15,7 +17,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { InputError, video } from '../../dist/index.js';
 import { COMMAND, ENVIRONMENT, run } from '../support/command.js';
 import { isWindows, scratchFolders } from '../support/tools.js';
-import { ffmpeg } from '../support/video.js';
+import { decode, ffmpeg } from '../support/video.js';
 
 const scratch = scratchFolders();
 const SIZE = { width: 160, height: 90 };
@@ -143,5 +145,32 @@ describe('nothing is lost', () => {
     expect((await run(['video', ...flagsOf(SHORT), '-o', 'a.y4m'], { cwd })).stderr).toMatch(
       /^mandeltile: .a.y4m.0123abcd.partial holds 3 MB of this file with other flags; remove it[^\n]*\n$/,
     );
+  });
+});
+
+describe('a video that is made in parts', () => {
+  const args = ['video', ...flagsOf({ ...SPIRAL, zoom: 3, samples: 1, duration: 4, fps: 5 })];
+
+  async function expectMended(name) {
+    const [cwd, other] = [scratch(), scratch()];
+    await run([...args, '-o', name, '--part', '1/1'], { cwd });
+    const segment = join(cwd, readdirSync(cwd)[0], name.replace('a', '0'));
+    truncateSync(segment, statSync(segment).size >> 1);
+    expect((await run([...args, '-o', name], { cwd })).code).toBe(0);
+    await run([...args, '-o', name], { cwd: other });
+    const [mended, whole] = [cwd, other].map((folder) => join(folder, name));
+    if (name === 'a.y4m') expect(statSync(mended).size).toBe(statSync(whole).size);
+    else expect(decode(mended).frames).toHaveLength(20);
+  }
+
+  test('draws a segment of a y4m again that was cut short', () => expectMended('a.y4m'));
+
+  test.skipIf(!ffmpeg).each(['a.mp4', 'a.webm'])('and one of %s', expectMended);
+
+  test('takes no frames from a part that had another max-iterations', async () => {
+    const cwd = scratch();
+    await run([...args, '-o', 'a.y4m', '--part', '1/2', '--max-iterations', '5'], { cwd });
+    const { stderr } = await run([...args, '-o', 'a.y4m'], { cwd });
+    expect([/with other flags/.test(stderr), /going on/.test(stderr)]).toEqual([true, false]);
   });
 });

@@ -44,7 +44,10 @@ export function examinePoint(
   return inStretches(() => examine(order, progress, kernel), shouldPause);
 }
 
-function report(facts: PointFacts, order: PointOrder, listed: Trace['listed']): PointReport {
+function report(facts: PointFacts, order: PointOrder, trace?: Trace): PointReport {
+  const listed: [number, number][] = [];
+  for (let at = 0; trace && at < Math.min(order.orbit, trace.length); at++)
+    listed.push([trace.listed[2 * at], trace.listed[2 * at + 1]]);
   return { ...facts, iterations: order.rule.iterations, ...continueOrbit(listed, order) };
 }
 
@@ -55,8 +58,7 @@ function exactly(order: PointOrder, progress: PointProgress, kernel: Kernel): Po
   progress.trace ??= method.startTrace(order, progress.bits);
   const findings = method.followTrace(progress.trace, order, kernel);
   if (!findings) return undefined;
-  if (!findings.needsMoreBits || progress.bits === order.mostBits)
-    return report(findings.facts, order, progress.trace.listed);
+  if (!findings.needsMoreBits || progress.bits === order.mostBits) return report(findings.facts, order, progress.trace);
   Object.assign(progress, { trace: undefined, bits: 2 * progress.bits });
   return undefined;
 }
@@ -65,7 +67,7 @@ function exactly(order: PointOrder, progress: PointProgress, kernel: Kernel): Po
 function inDoubles(order: PointOrder, progress: PointProgress): PointReport | undefined {
   progress.direct ??= startDirect(order);
   const facts = followDirect(progress.direct, order);
-  return facts && report(facts, order, []);
+  return facts && report(facts, order);
 }
 
 function exactlyThenInDoubles(order: PointOrder, progress: PointProgress, kernel: Kernel): PointReport | undefined {

@@ -1,7 +1,7 @@
 // The method for every formula, and for deep Julia sets. Samples start out in lattices, walk along a reference orbit
 // where they have to, and finish in doubles.
 import type { Method } from '../method.js';
-import { type BlockLoops, type Blocks, endBlocks, startBlocks, workOnBlocks } from '../rounds/blocks.js';
+import { type BlockLoops, type Blocks, startBlocks, workOnBlocks } from '../rounds/blocks.js';
 import { directProberOf } from '../rounds/discs.js';
 import { stepsPerStretch } from './exact.js';
 import { splitLattices, wholeLatticeOf } from './nodes.js';
@@ -32,8 +32,6 @@ export const general: Method<GeneralReference, Blocks, GeneralTrace> = {
       prober: reference ? undefined : directProberOf(rule, sheet, kernel),
     };
   },
-
-  endSheet: (_task, blocks) => endBlocks(blocks),
 
   startTrace,
   followTrace,

@@ -1,5 +1,5 @@
 // The loop that fills a general orbit's table.
-import { roomyTable, sharedTable } from '../../memory/shared-table.js';
+import { roomyTable } from '../../memory/workspace.js';
 import { magnitude } from '../../plane/fixed.js';
 import type { Position } from '../../plane/position.js';
 import { ORBIT_END, POINT_EXPONENT } from '../constants.js';
@@ -25,12 +25,12 @@ export function startFilling(
   exact: Exact,
   given: Pick<FillingOrbit, 'isJulia' | 'toleranceLog2' | 'mostBytes'>,
 ): FillingOrbit {
-  const table = sharedTable(lengthTo(1));
+  const table = new Float64Array(lengthTo(1));
   writePoint(exact, table, 0);
   return { ...given, exact, table, last: 0, firstLast: NO_POINT, zero: 0, firstCycle: NO_CYCLE, cycle: NO_CYCLE };
 }
 
-/** One stretch towards a length, of at least one point. Returns what `addPoints` does. */
+/** One stretch towards a length. Returns what `addPoints` does. */
 export function fillOrbit(
   orbit: FillingOrbit,
   length: number,
@@ -48,7 +48,7 @@ export function fillOrbit(
   const count = Math.ceil(Math.min(steps, Math.max(1, length - exact.length)));
   // Room for the start of a second orbit too.
   const table = roomyTable(orbit.table, lengthTo(orbit.last + count + 1), orbit.mostBytes);
-  if (!table) return 'full';
+  if (typeof table === 'string') return table === 'full' ? table : 0;
   orbit.table = table;
   return (isNative ? kernel.addPoints : addPoints)(orbit, exact, count, nearBits);
 }

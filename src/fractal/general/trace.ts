@@ -24,7 +24,7 @@ export function inDoubles({ re, im, rule }: PointOrder): { start: State; drive: 
   return rule.julia ? { start: own, drive: other } : { start: other, drive: own };
 }
 
-export function startTrace({ re, im, rule }: PointOrder, wanted: number): GeneralTrace {
+export function startTrace({ re, im, rule, orbit }: PointOrder, wanted: number): GeneralTrace {
   const formula = formulaOf(rule);
   const bits = ORBIT_GUARD_BITS + wanted * (rule.julia ? formula.power : 1);
   const point = { re: decimalToFixed(re, bits), im: decimalToFixed(im, bits), bits };
@@ -32,7 +32,7 @@ export function startTrace({ re, im, rule }: PointOrder, wanted: number): Genera
   const exact = rule.julia
     ? startExact(formula, exactJulia(rule.julia, bits), point, move, NOTHING)
     : startExact(formula, point, { re: 0n, im: 0n, bits }, NOTHING, move);
-  return Object.assign(exact, { errorLog2: -wanted, count: 0, listed: [], shareOfBits: 0 });
+  return Object.assign(exact, { errorLog2: -wanted, count: 0, listed: new Float64Array(2 * orbit), shareOfBits: 0 });
 }
 
 export function followTrace(trace: GeneralTrace, order: PointOrder): Findings | undefined {
@@ -43,7 +43,7 @@ export function followTrace(trace: GeneralTrace, order: PointOrder): Findings | 
     stepExact(trace, point, 0);
     const size = writePoint(trace, point, 0);
     const [x, y] = [0, 1].map((part) => point[part] * 2 ** point[POINT_EXPONENT]);
-    if (trace.listed.length < order.orbit) trace.listed.push([x, y]);
+    if (trace.length <= order.orbit) trace.listed.set([x, y], 2 * (trace.length - 1));
     if (point[POINT_MARGIN] < 0) trace.count ||= trace.length;
     if (trace.count > 0 && (size > 4 + 4 * BRINK || point[POINT_MARGIN] >= 0))
       return findingsOfEscape(trace, order, x, y);

@@ -5,7 +5,7 @@ import { product } from '../../plane/warp.js';
 import { HIGHEST_COUNT, JUMP_TOLERANCE_LOG2, ROW_DRIVE_REACH, ROW_END, ROW_STEPS } from '../constants.js';
 import { turnSlopes } from '../field.js';
 import type { Method } from '../method.js';
-import { type BlockLoops, type Blocks, endBlocks, startBlocks, workOnBlocks } from '../rounds/blocks.js';
+import { type BlockLoops, type Blocks, startBlocks, workOnBlocks } from '../rounds/blocks.js';
 import { directProberOf, type Prober } from '../rounds/discs.js';
 import type { Sheet } from '../rounds/sheet.js';
 import { isStandard } from '../rule.js';
@@ -49,8 +49,7 @@ export const quadratic: Method<QuadraticReference, Blocks, QuadraticTrace> = {
     };
   },
 
-  endSheet({ grid, sheet }, blocks) {
-    endBlocks(blocks);
+  endSheet({ grid, sheet }) {
     // The derivative is one complex number, so it knows nothing of a warp.
     if (grid.warp) turnSlopes(sheet, product(grid.warp.matrix, [stretchOf(grid), 0, 0, stretchOf(grid)]));
   },

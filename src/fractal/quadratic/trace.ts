@@ -1,4 +1,5 @@
 // The orbit of one point of z² + c, followed until it escapes or is proven inside.
+import { MOST_TRACE_BYTES } from '../../memory/memory.js';
 import { type Decimal, decimalToFixed } from '../../plane/decimal.js';
 import { ROW, ROW_NEXT, ZERO_EXPONENT } from '../constants.js';
 import type { Findings, Trace } from '../method.js';
@@ -11,20 +12,18 @@ import type { OrbitKernel } from './deep/segments.js';
 export interface QuadraticTrace extends Trace, GrowingOrbit {
   /** The length at which it is next looked at. */
   until: number;
-  /** Set once its start has been dropped, so that it cannot be probed. */
+  /** Set once its table was full and its start has been dropped, so that it cannot be probed. */
   isForgetful: boolean;
 }
 
-/** The orbit is kept for the probes up to this size. From there on, only its last point is. */
-const MOST_TABLE_BYTES = 2 ** 26;
 /** No cycle of a longer period is looked for where the point is known not to escape. */
 const LONGEST_IDLE_ORBIT = 2 ** 16;
 
 export function startTrace({ re, im, rule, orbit: listing }: PointOrder, wanted: number): QuadraticTrace {
   const bits = 64 * Math.ceil(wanted / 64);
-  const orbit = startGrowth({ re: decimalToFixed(re, bits), im: decimalToFixed(im, bits), bits }, MOST_TABLE_BYTES);
+  const orbit = startGrowth({ re: decimalToFixed(re, bits), im: decimalToFixed(im, bits), bits }, MOST_TRACE_BYTES);
   const until = Math.max(listing, Math.min(rule.iterations, 16));
-  return Object.assign(orbit, { listed: [], until, isForgetful: false });
+  return Object.assign(orbit, { listed: new Float64Array(2 * listing), until, isForgetful: false });
 }
 
 export function followTrace(trace: QuadraticTrace, order: PointOrder, kernel: OrbitKernel): Findings | undefined {
@@ -60,10 +59,10 @@ function growAndList(trace: QuadraticTrace, listing: number, kernel: OrbitKernel
   // With no drift allowed, every point is a waypoint.
   const goal = length < listing ? { until: listing, driftLog2: 0 } : { until };
   growOrbit(trace, { ...goal, nearLog2: 2 * ZERO_EXPONENT }, kernel);
-  for (let row = last; listed.length < Math.min(listing, trace.length); ) {
+  for (let [row, point] = [last, length]; point < Math.min(listing, trace.length); point++) {
     row = trace.table[row * ROW + ROW_NEXT];
     const { x, y, exponent } = lastPoint({ table: trace.table, last: row });
-    listed.push([x * 2 ** exponent, y * 2 ** exponent]);
+    listed.set([x * 2 ** exponent, y * 2 ** exponent], 2 * point);
   }
   if (trace.end !== 'full') return;
   forgetAllButLast(trace);

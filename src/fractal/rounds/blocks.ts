@@ -1,5 +1,4 @@
 // The blocks of a sheet from round to round. They advance, split when they are spent, and at last open into samples.
-import { giveBuffer } from '../../memory/spare-buffers.js';
 import { BLOCK_SIDE, BLOCK_SPENT, CHUNK, LEAST_SIDE, RECORD_ITERATION, SPLIT } from '../constants.js';
 import type { Kernel } from '../kernel.js';
 import { freeOf, popRecords, pushRecords, type RecordList, takeList } from './records.js';
@@ -44,10 +43,6 @@ export function startBlocks({ width, height }: Sheet, whole: Float64Array): Bloc
   const [waiting, due, spent] = [0, 1, 2].map(() => takeList(most, whole.length));
   pushRecords(due, whole);
   return { size: whole.length, until: 0, waiting, due, spent };
-}
-
-export function endBlocks({ waiting, due, spent }: Blocks): void {
-  for (const { records } of [waiting, due, spent]) giveBuffer(records.buffer);
 }
 
 /** As `Stepper.open`. */

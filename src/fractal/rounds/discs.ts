@@ -1,7 +1,7 @@
 // Between rounds, undecided samples are probed for being inside, and each proven disc is filled at once. The samples
 // around it are then tried with the same period, so one find floods its whole bulb, right up to the outline.
 
-import { takeBuffer } from '../../memory/spare-buffers.js';
+import { takeBytes } from '../../memory/workspace.js';
 import { hasFolds } from '../../plane/formula.js';
 import { PROBE } from '../constants.js';
 import type { Kernel } from '../kernel.js';
@@ -54,7 +54,8 @@ export function directProberOf(rule: Rule, sheet: Sheet, kernel: Kernel): Prober
 }
 
 export function startSearch(samples: number): Search {
-  const all = new Int32Array(takeBuffer(12 * (samples + 1))).fill(0, 0, samples + 2);
+  const { buffer, byteOffset } = takeBytes(12 * (samples + 1));
+  const all = new Int32Array(buffer, byteOffset, 3 * (samples + 1)).fill(0, 0, samples + 2);
   const [periods, frontier, patches] = [0, 1, 2].map((part) =>
     all.subarray(part * (samples + 1), (part + 1) * (samples + 1)),
   );

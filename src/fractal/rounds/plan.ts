@@ -1,6 +1,5 @@
 // The plan of a sheet's rounds. Each goes twice as far as the one before, and probes for the inside come between them.
 
-import { giveBuffer } from '../../memory/spare-buffers.js';
 import { INSIDE } from '../constants.js';
 import type { Kernel } from '../kernel.js';
 import type { Rule } from '../rule.js';
@@ -77,12 +76,10 @@ export function runRounds(
 }
 
 /** Leaves the sheet as a field. */
-export function endRounds({ sheet, round, search, stage, census, hasProbes }: Rounds, rule: Rule): void {
+export function endRounds({ sheet, round, stage, census, hasProbes }: Rounds, rule: Rule): void {
   // Probes have found most of the inside by now, so what is left beside a thicket is more of that thicket.
   if (stage === 'over budget' && rule.grain && hasProbes && census.freed > 0) levelOff(sheet, round.until);
   clearCountsAbove(sheet.counts, round.until);
-  giveBuffer(round.samples.records.buffer);
-  giveBuffer(search.periods.buffer);
 }
 
 /** Gives all that is undecided at an iteration the colour of a thicket that ends there. */

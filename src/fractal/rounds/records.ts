@@ -1,4 +1,4 @@
-import { takeBuffer } from '../../memory/spare-buffers.js';
+import { takeBytes } from '../../memory/workspace.js';
 import { BLOCK, BLOCK_SIDE, RECORD_SAMPLE } from '../constants.js';
 import type { Sheet } from './sheet.js';
 
@@ -10,7 +10,8 @@ export interface RecordList {
 }
 
 export function takeList(count: number, size: number): RecordList {
-  return { records: new Float64Array(takeBuffer(count * size * Float64Array.BYTES_PER_ELEMENT)), length: 0 };
+  const { buffer, byteOffset } = takeBytes(count * size * Float64Array.BYTES_PER_ELEMENT);
+  return { records: new Float64Array(buffer, byteOffset, count * size), length: 0 };
 }
 
 /** Takes up to `most` numbers off the end. They last until the list next grows. */

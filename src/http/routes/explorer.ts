@@ -24,6 +24,7 @@ function sendPage(reply: FastifyReply, page: string): FastifyReply {
 export function explorerRoutes(app: FastifyInstance, context: Context): void {
   const { settings, renderer } = context;
   const versions = new Map(readdirSync(ASSETS).map((name) => [name, digest(readFileSync(new URL(name, ASSETS)))]));
+  const icon = readFileSync(new URL('icon.svg', ASSETS));
   const [explorer, embed] = ['index.html', 'embed.html'].map((name) =>
     readFileSync(new URL(name, FOLDER), 'utf8')
       .replace('data-max-zoom=""', `data-max-zoom="${settings.maxZoom}"`)
@@ -44,6 +45,10 @@ export function explorerRoutes(app: FastifyInstance, context: Context): void {
     return sendPage(reply, explorer);
   });
   app.get('/embed', { schema: { hide: true } }, (_request, reply) => sendPage(reply.headers(FRAME_HEADERS), embed));
+  // Browsers ask for this beside an answer that names no icon, such as a tile or JSON.
+  app.get('/favicon.ico', { schema: { hide: true } }, (_request, reply) =>
+    reply.headers({ 'content-type': 'image/svg+xml', 'cache-control': settings.cacheControl }).send(icon),
+  );
 
   app.register(async (scope) => {
     scope.addHook('onSend', async ({ url, query }, reply) => {

@@ -1,15 +1,13 @@
 import type { FastifyInstance } from 'fastify';
-import { RENDER_VERSION, versionParameter } from '../../color/style.js';
+import { versionParameter } from '../../color/style.js';
 import type { Given } from '../../input/parameter.js';
-import { gridKey } from '../../plane/grid.js';
-import { pointKey } from '../../render/job.js';
+import { answerKey } from '../../render/key.js';
 import { memoryForOrbit } from '../../render/memory.js';
 import type { Caller } from '../../schedule/caller.js';
 import type { Context } from '../context.js';
 import { sendAnswer } from '../respond.js';
 import { describeRoute, JSON_TYPE } from '../route-schema.js';
 
-const asJson = (value: object) => Buffer.from(JSON.stringify(value));
 const orNull = (type: string, description: string) => ({ type: [type, 'null'], description });
 
 export function pointRoutes(app: FastifyInstance, context: Context): void {
@@ -39,8 +37,8 @@ export function pointRoutes(app: FastifyInstance, context: Context): void {
   });
   app.get<{ Querystring: Given }>('/point', point, ({ query }, reply) => {
     const order = jobs.point(query);
-    const key = `${RENDER_VERSION} ${pointKey(order)}`;
-    const compute = (caller: Caller) => renderer.point(order, caller).then(asJson);
+    const key = answerKey(order);
+    const compute = (caller: Caller) => renderer.point(order, caller);
     const { lane } = memoryForOrbit(order.orbit);
     return sendAnswer(reply, { key, contentType: JSON_TYPE, given: query, lane, method: 'point', compute }, context);
   });
@@ -61,8 +59,8 @@ export function pointRoutes(app: FastifyInstance, context: Context): void {
   });
   app.get<{ Querystring: Given }>('/nucleus', nucleus, ({ query }, reply) => {
     const order = jobs.nucleus(query);
-    const key = `${RENDER_VERSION} nucleus ${gridKey(order.view)} ${Object.values(order.choice)} ${order.shape} ${order.deeper}`;
-    const compute = (caller: Caller) => renderer.nucleus(order, caller).then(asJson);
+    const key = answerKey(order);
+    const compute = (caller: Caller) => renderer.nucleus(order, caller);
     return sendAnswer(
       reply,
       { key, contentType: JSON_TYPE, given: query, lane: 'light', method: 'nucleus', compute },

@@ -21,6 +21,30 @@ const openssl = findTool('openssl');
 const [PICTURES, TILES] = [/\.webp/, /\/tiles\//];
 const [SPIRAL, ELEPHANTS] = ['re=-0.7757&im=0.1365&zoom=11', 're=0.282&im=0.0105&zoom=9'];
 
+/** Runs in the page. `runTimers` then fires all timers that are pending, without waiting for them. */
+function exposeTimers() {
+  const [start, clear, pending] = [setTimeout, clearTimeout, new Map()];
+  window.clearTimeout = (id) => pending.delete(id) && clear(id);
+  window.setTimeout = (callback, milliseconds) => {
+    const id = start(() => pending.delete(id) && callback(), milliseconds);
+    pending.set(id, callback);
+    return id;
+  };
+  window.runTimers = () => Promise.all([...pending].map(([id, callback]) => pending.delete(id) && callback()));
+}
+
+/** Lets so many frames pass. By their own clock, each then comes `skipMs` later than it does. */
+const frames = (page, count, skipMs = 0) =>
+  page.evaluate(
+    async ([count, skipMs]) => {
+      const request = requestAnimationFrame;
+      let skipped = 0;
+      window.requestAnimationFrame = (callback) => request((time) => callback(time + skipped));
+      for (let frame = 0; frame < count; frame++, skipped += skipMs) await new Promise(request);
+    },
+    [count, skipMs],
+  );
+
 describe.skipIf(!chromiumPath)('while pictures are on their way', () => {
   const server = useServer();
   const openPage = useBrowser();
@@ -104,14 +128,16 @@ describe.skipIf(!chromiumPath)('while pictures are on their way', () => {
         const { page, jump, drawn, canvas, requests } = await open(ELEPHANTS);
         await drawn();
         const before = await canvas();
-        let answered = 0;
+        let [answered, arrived] = [0, 0];
+        page.on('requestfinished', (request) => /tiles.*ember/.test(request.url()) && arrived++);
         await page.route(
           /palette=ember/,
           (route) => TILES.test(route.request().url()) && answered++ < 2 && route.continue(),
         );
         await jump(`#${ELEPHANTS}&palette=ember`);
         await expect.poll(() => requests.filter((url) => /tiles.*ember/.test(url)).length).toBeGreaterThan(5);
-        await page.waitForTimeout(300);
+        await expect.poll(() => arrived).toBe(2);
+        await frames(page, 4);
         expect(await unlikeness(await canvas(), before)).toBe(0);
       });
 
@@ -163,8 +189,8 @@ describe.skipIf(!chromiumPath)('while pictures are on their way', () => {
         await page.getByLabel('Speed').selectOption('4');
         await expect.poll(depth).toBeGreaterThan(3.2);
         await expectAccessible();
-        // Unhindered, it would be at its end by now. Tiles of level 4 are sharp to zoom 4.6, or 5.1 if they are @2x.
-        await page.waitForTimeout(1500);
+        // Unhindered, it would be at its end after these. Tiles of level 4 are sharp to zoom 4.6, or 5.1 if they are @2x.
+        await frames(page, 30, 100);
         expect(await depth()).toBeLessThan(5.11);
         await press('Pause');
         release();
@@ -186,14 +212,17 @@ describe.skipIf(!chromiumPath)('while pictures are on their way', () => {
         ['all inside', 're=-1.754877666&im=0&zoom=30', 8],
         ['flat', 're=0.3&im=0.01&zoom=300', 5],
       ])('says that a view is %s, and finds the way back to the edge', async (words, view, leastZoom) => {
-        const { page, press, hash, zoom, text, drawn, canvas } = await open(view, { reducedMotion: 'reduce' });
+        const { page, press, hash, zoom, text, drawn, canvas } = await open(view, {
+          reducedMotion: 'reduce',
+          script: exposeTimers,
+        });
         await text('#lost').toContain(words);
         await press('Back to the edge');
         await zoom().toBeLessThan(20);
         expect(Number((await hash()).zoom)).toBeGreaterThan(leastZoom);
         await drawn();
         expect(await contrastOf(await canvas())).toBeGreaterThan(60);
-        await page.waitForTimeout(400);
+        await page.evaluate(() => window.runTimers());
         expect(await page.isHidden('#lost')).toBe(true);
       });
     });

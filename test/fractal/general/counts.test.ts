@@ -23,6 +23,7 @@ import {
 import { descend } from '../../support/descend.js';
 import { pixelCount } from '../../support/exact.js';
 import { expectExact } from '../../support/expect-exact.js';
+import { longIf } from '../../support/long.js';
 import { nucleusIn } from '../../support/nucleus.js';
 import { somePixels } from '../../support/random.js';
 
@@ -31,6 +32,7 @@ const CHOICES = FORMULA_NAMES.flatMap((formula) => [2, 3, 8].map((power) => ({ f
 
 describe.each(CHOICES)('$formula at power $power has the counts of plain BigInt iteration', (choice) => {
   const seed = 1 + CHOICES.indexOf(choice);
+  const turn = longIf(choice.power > (choice.formula === 'mandelbrot' ? 3 : 2));
 
   function expectExactDown(rule) {
     for (const tile of descend(kernel, WORLD, [5, 39, 43, 200, 1030], seed, rule)) {
@@ -39,9 +41,9 @@ describe.each(CHOICES)('$formula at power $power has the counts of plain BigInt 
     }
   }
 
-  test('down its boundary', () => expectExactDown(choice));
+  test('down its boundary', turn, () => expectExactDown(choice));
 
-  test('down the boundary of a Julia set', () => {
+  test('down the boundary of a Julia set', turn, () => {
     // Most Julia sets of the Buffalo have a boundary that no descent can follow. Those beside its tip do not.
     const { left, top, bits } = tileGrid(
       choice.formula === 'buffalo' && choice.power === 2
@@ -51,7 +53,7 @@ describe.each(CHOICES)('$formula at power $power has the counts of plain BigInt 
     expectExactDown({ ...choice, julia: [left, top].map((part) => formatFixed(part, bits, 6)) });
   });
 
-  test('on the way to a small copy, and around 0 in a Julia set beside it, where orbits are rebased', () => {
+  test('on the way to a small copy, and around 0 in a Julia set beside it, where orbits are rebased', turn, () => {
     // Folds leave much of the boundary without any, so the later tries are of any tile near the set.
     let [nucleus, depth] = [undefined, 0];
     for (let draw = 0; !(nucleus?.period > 5) && draw < 5000; draw++) {
@@ -82,18 +84,22 @@ const COMBINATIONS = Array.from({ length: 31 }, (_, at) => [
   at,
 ]);
 
-test.each(COMBINATIONS)('an entry that folds %s is all that a formula needs, at power %i', (formula, power, seed) => {
-  FORMULAS[formula] = { ...PLAIN, ...Object.fromEntries(formula.split(' ').map((fold) => [FOLDS[fold], true])) };
-  onTestFinished(() => delete FORMULAS[formula]);
-  for (const tile of descend(kernel, WORLD, [5, 43, 1005], seed, { formula, power })) {
-    const counts = expectExact(
-      tile,
-      { formula, power, iterations: 5000 },
-      somePixels(tile.z < 100 ? 12 : 4, seed + tile.z),
-    );
-    expect(Math.max(...counts), `the tile at zoom ${tile.z} is outside`).toBeGreaterThan(0);
-  }
-});
+test.each(COMBINATIONS)(
+  'an entry that folds %s is all that a formula needs, at power %i',
+  { tags: 'long' },
+  (formula, power, seed) => {
+    FORMULAS[formula] = { ...PLAIN, ...Object.fromEntries(formula.split(' ').map((fold) => [FOLDS[fold], true])) };
+    onTestFinished(() => delete FORMULAS[formula]);
+    for (const tile of descend(kernel, WORLD, [5, 43, 1005], seed, { formula, power })) {
+      const counts = expectExact(
+        tile,
+        { formula, power, iterations: 5000 },
+        somePixels(tile.z < 100 ? 12 : 4, seed + tile.z),
+      );
+      expect(Math.max(...counts), `the tile at zoom ${tile.z} is outside`).toBeGreaterThan(0);
+    }
+  },
+);
 
 describe.each([kernel, portableKernel])('the $name kernel', (own) => {
   test.each([
@@ -118,19 +124,23 @@ describe.each([kernel, portableKernel])('the $name kernel', (own) => {
     expect(field.counts.filter(Boolean).length).toBeGreaterThan(1);
   });
 
-  test.each(FORMULA_PLACES)('has the exact counts of $name, with and without slopes', (place) => {
-    const { formula, power, iterations, samples } = place;
-    for (const rule of [
-      ruleOf({ formula, power, iterations }),
-      ruleOf({ formula, power, iterations, slopes: false }),
-    ]) {
-      const reference = referenceFor(blockOf(place), rule);
-      // The native kernel gets whole vectors of neighbours.
-      const countAt = (column, row) =>
-        compute(own, patchOf(blockOf(place), column, row, own === kernel ? 8 : 1), rule, { reference }).counts[0];
-      expect(samples.map(([column, row]) => [column, row, countAt(column, row)])).toEqual(samples);
-    }
-  });
+  test.each(FORMULA_PLACES)(
+    'has the exact counts of $name, with and without slopes',
+    longIf(own === portableKernel),
+    (place) => {
+      const { formula, power, iterations, samples } = place;
+      for (const rule of [
+        ruleOf({ formula, power, iterations }),
+        ruleOf({ formula, power, iterations, slopes: false }),
+      ]) {
+        const reference = referenceFor(blockOf(place), rule);
+        // The native kernel gets whole vectors of neighbours.
+        const countAt = (column, row) =>
+          compute(own, patchOf(blockOf(place), column, row, own === kernel ? 8 : 1), rule, { reference }).counts[0];
+        expect(samples.map(([column, row]) => [column, row, countAt(column, row)])).toEqual(samples);
+      }
+    },
+  );
 
   test.each([
     ['the whole set', { re: '-0.6', im: '0.1', zoom: 0 }],
@@ -150,32 +160,36 @@ describe.each([kernel, portableKernel])('the $name kernel', (own) => {
     expect(Math.max(...clear.map(slopeError))).toBeLessThan(0.05);
   });
 
-  test.each(CHOICES)('gives $formula at power $power slopes that fit its smooth counts', (choice) => {
-    const [tile] = descend(kernel, WORLD, [60], 3, choice);
-    const field = compute(own, coarsen(tileGrid(tile), 24), ruleOf(choice));
-    const finer = compute(
-      own,
-      { ...coarsen(tileGrid(tile), 24), left: tileGrid(tile).left + tileGrid(tile).stepRe / 24n },
-      ruleOf(choice),
-    );
-    const smooth = ({ counts, fractions }, at) => counts[at] + fractions[at];
-    // A move of 1/256 sample to the right.
-    const ratios = [...field.counts.keys()]
-      .filter(
-        (at) =>
-          field.counts[at] > 0 &&
-          distanceAt(field, at) > 0.5 &&
-          Math.abs(field.slopesX[at]) > distanceAt(field, at) / 2,
-      )
-      .map(
-        (at) =>
-          (256 *
-            Math.abs(smooth(finer, at) - smooth(field, at)) *
-            distanceAt(field, at) ** 2 *
-            Math.log(choice.power)) /
-          Math.abs(field.slopesX[at]),
+  test.each(CHOICES)(
+    'gives $formula at power $power slopes that fit its smooth counts',
+    longIf(own === portableKernel),
+    (choice) => {
+      const [tile] = descend(kernel, WORLD, [60], 3, choice);
+      const field = compute(own, coarsen(tileGrid(tile), 24), ruleOf(choice));
+      const finer = compute(
+        own,
+        { ...coarsen(tileGrid(tile), 24), left: tileGrid(tile).left + tileGrid(tile).stepRe / 24n },
+        ruleOf(choice),
       );
-    expect(ratios.length).toBeGreaterThan(5);
-    expect(ratios.sort((a, b) => a - b)[ratios.length >> 1]).toBeCloseTo(1, 1);
-  });
+      const smooth = ({ counts, fractions }, at) => counts[at] + fractions[at];
+      // A move of 1/256 sample to the right.
+      const ratios = [...field.counts.keys()]
+        .filter(
+          (at) =>
+            field.counts[at] > 0 &&
+            distanceAt(field, at) > 0.5 &&
+            Math.abs(field.slopesX[at]) > distanceAt(field, at) / 2,
+        )
+        .map(
+          (at) =>
+            (256 *
+              Math.abs(smooth(finer, at) - smooth(field, at)) *
+              distanceAt(field, at) ** 2 *
+              Math.log(choice.power)) /
+            Math.abs(field.slopesX[at]),
+        );
+      expect(ratios.length).toBeGreaterThan(5);
+      expect(ratios.sort((a, b) => a - b)[ratios.length >> 1]).toBeCloseTo(1, 1);
+    },
+  );
 });

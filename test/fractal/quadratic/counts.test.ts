@@ -6,6 +6,7 @@ import { tileGrid } from '../../../dist/plane/tile.js';
 import { blockOf, compute, kernel, patchOf, ruleOf, stableDifferences } from '../../support/compute.js';
 import { descend } from '../../support/descend.js';
 import { expectExact } from '../../support/expect-exact.js';
+import { longIf } from '../../support/long.js';
 import { somePixels } from '../../support/random.js';
 import { ownServer, useServer } from '../../support/server.js';
 
@@ -28,7 +29,7 @@ describe('tiles have the exact counts', () => {
 });
 
 describe.each(KERNELS)('the $name kernel has the exact counts', (own) => {
-  test.each([...PLACES, ...HARD_PLACES])('of single pixels of $name', (place) => {
+  test.each([...PLACES, ...HARD_PLACES])('of single pixels of $name', longIf(own === portableKernel), (place) => {
     const block = blockOf(place);
     const reference = startReference(block);
     const samples = place.samples.slice(0, 24);
@@ -63,17 +64,19 @@ describe('counts are those of plain BigInt iteration', () => {
   test.each([900, 60])('on all sides of the tip at -2, at zoom %i', (z) => {
     const [x, y] = [2n ** BigInt(z - 2), 2n ** BigInt(z - 1)];
     // Left of the tip |c| > 2, by less than any double can show.
-    expect(expectExact({ z, x: x - 1n, y }, { iterations: 5000 }, somePixels(10, z))).toEqual(new Array(10).fill(1));
-    expect(Math.min(...expectExact({ z, x, y: y - 1n }, { iterations: 5000 }, somePixels(30, z)))).toBeGreaterThan(
-      z / 2 - 5,
+    expect(expectExact({ z, x: x - 1n, y }, { iterations: 5000 }, somePixels(10, z), true)).toEqual(
+      new Array(10).fill(1),
     );
+    expect(
+      Math.min(...expectExact({ z, x, y: y - 1n }, { iterations: 5000 }, somePixels(30, z), true)),
+    ).toBeGreaterThan(z / 2 - 5);
   });
 
   test('where the circle |c| = 2 crosses a deep tile', () => {
     const z = 200;
     // At 1.2 + 1.6i.
     const [x, y] = [(13n << BigInt(z)) / 20n, (3n << BigInt(z)) / 10n];
-    expect(new Set(expectExact({ z, x, y }, { iterations: 100 }, somePixels(40, 1)))).toEqual(new Set([1, 2]));
+    expect(new Set(expectExact({ z, x, y }, { iterations: 100 }, somePixels(40, 1), true))).toEqual(new Set([1, 2]));
   });
 });
 
@@ -115,20 +118,27 @@ describe('a reference orbit', () => {
     expect(await server.metric('reference_orbits_total')).toBe(1);
   });
 
-  test('may come from any request: the order changes no stable pixel', async () => {
+  test('of a picture may come from any request: the order changes no stable pixel', async () => {
     const server = await ownServer();
-    const place = placeNamed('morph-385');
+    const place = placeNamed('morph-1157');
     const [tile] = tilesOf(place);
-    const countsAfter = async (first) => {
+    // In these colours a pixel follows from its count alone.
+    const query = `.png?iterations=${place.iterations}&palette=rainbow`;
+    const samples = place.samples.filter(([column, row]) => column < 256 && row < 256);
+    const coloursAfter = async (first) => {
       server.renderer.clear();
-      await server.bytes(tileUrl(first));
-      const rows = await server.rows(tileUrl(tile, '.csv'));
-      return place.samples
-        .filter(([column, row]) => column < 256 && row < 256)
-        .map(([column, row, exact]) => rows[row][column] - exact);
+      const before = await server.metric('reference_orbits_total');
+      await server.bytes(tileUrl(first, query));
+      const { at } = await server.pixels(tileUrl(tile, query));
+      expect(await server.metric('reference_orbits_total'), 'both use one orbit').toBe(before + 1);
+      return samples.map(([column, row]) => `${at(column, row)}`);
     };
-    for (const first of [tile, { ...tile, x: tile.x + 900n }, { z: tile.z - 9, x: tile.x >> 9n, y: tile.y >> 9n }]) {
-      expect(new Set(await countsAfter(first))).toEqual(new Set([0]));
-    }
+    const alone = await coloursAfter(tile);
+    expect(new Set(alone).size).toBeGreaterThan(3);
+    for (const first of [
+      { ...tile, x: tile.x + 900n },
+      { z: tile.z - 9, x: tile.x >> 9n, y: tile.y >> 9n },
+    ])
+      expect(await coloursAfter(first)).toEqual(alone);
   });
 });

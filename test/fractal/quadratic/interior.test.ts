@@ -27,7 +27,7 @@ describe('shortcuts on against off', () => {
     ['the neck at -1.25', view('-1.25', '0.004', 9)],
     ['the cusp at 0.25', view('0.2502', '0', 12)],
     ["a minibrot's cusp", view('-1.749998', '0', 18)],
-  ])('lose no escaping sample at %s', (_name, grid) => {
+  ])('lose no escaping sample at %s', { tags: 'long' }, (_name, grid) => {
     for (const own of [kernel, portableKernel]) {
       const [on, off] = bothWays(own, grid, 6000);
       expect(off.counts.filter(Boolean).length).toBeGreaterThan(20);

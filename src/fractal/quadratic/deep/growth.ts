@@ -1,10 +1,11 @@
 // The orbit of one point in high precision, with its jumps, grown a stretch at a time.
 
+import { roomyTable } from '../../../memory/workspace.js';
 import { fixedToNumber, rescale } from '../../../plane/fixed.js';
 import type { Position } from '../../../plane/position.js';
 import { LEAST_ORBIT_BITS, ROW, ROW_NEXT } from '../../constants.js';
 import { addSegment, type OpenJump } from './jumps.js';
-import { reserve, sizeLog2At, startOrbit } from './orbit.js';
+import { sizeLog2At, startOrbit } from './orbit.js';
 import type { OrbitKernel, Stretch, StretchEnd, Tail } from './segments.js';
 
 export interface GrowingOrbit extends Tail {
@@ -65,10 +66,10 @@ export function growOrbit(
   if (isDone()) return true;
   const { open, rows, last, length } = orbit;
   const segments = Math.min(SEGMENTS_PER_STRETCH, goal.until - length);
-  if (!reserve(orbit, rows + 2 * segments + open.length, orbit.mostBytes)) {
-    orbit.end = 'full';
-    return true;
-  }
+  const table = roomyTable(orbit.table, ROW * (rows + 2 * segments + open.length), orbit.mostBytes);
+  if (table === 'full') orbit.end = table;
+  if (typeof table === 'string') return isDone();
+  orbit.table = table;
   const driftLog2 = goal.driftLog2 ?? (rows < DRIFT_LOG2.fromRows ? DRIFT_LOG2.least : DRIFT_LOG2.most);
   const until = Math.min(goal.until, length + Math.max(32, stepsPerStretch(orbit.bits)));
   orbit.end = kernel.extendOrbit(orbit, { until, nearLog2: goal.nearLog2, driftLog2, segments });

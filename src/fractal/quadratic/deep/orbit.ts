@@ -12,7 +12,6 @@
 //   STEPS, END     its length, and the row of the waypoint at which it ends
 //   SHORTER        the row that holds the next shorter jump from the same waypoint, or 0
 
-import { roomyTable, sharedTable } from '../../../memory/shared-table.js';
 import {
   LONGEST_SEGMENT,
   ROW,
@@ -41,7 +40,7 @@ export interface Orbit {
 }
 
 export function startOrbit(cx: number, cy: number): Orbit {
-  const table = sharedTable(ROW);
+  const table = new Float64Array(ROW);
   table[ROW_FINE] = ZERO_EXPONENT;
   return { table, rows: 1, last: 0, crossing: 0, cx, cy };
 }
@@ -51,13 +50,6 @@ export const ORBIT_OF_ZERO: Orbit = { table: new Float64Array(2 * ROW), rows: 2,
 ORBIT_OF_ZERO.table.fill(ZERO_EXPONENT, ROW_REACH, ROW_NEAREST + 1);
 ORBIT_OF_ZERO.table[ROW_NEXT] = 1;
 ORBIT_OF_ZERO.table[ROW_SEGMENT] = LONGEST_SEGMENT - 1;
-
-/** Makes room for `rows` in all. Returns false if that takes over `mostBytes`. */
-export function reserve(orbit: Orbit, rows: number, mostBytes: number): boolean {
-  const table = roomyTable(orbit.table, rows * ROW, mostBytes);
-  orbit.table = table ?? orbit.table;
-  return table !== undefined;
-}
 
 /** log2 of a waypoint's magnitude, roughly. */
 export function sizeLog2At(table: Float64Array, at: number): number {
