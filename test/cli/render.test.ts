@@ -146,6 +146,7 @@ describe('render', () => {
 
   test.skipIf(isWindows)(
     'leaves the old file and nothing else after Ctrl-C, or when the disk takes no more',
+    { tags: 'long' },
     async () => {
       const cwd = scratch();
       const expectUntouched = () =>

@@ -84,7 +84,9 @@ describe('serve', () => {
     expect([(await inFlight).status, (await own.ended).code]).toEqual([503, 0]);
   });
 
-  test('without the addon serves on the portable kernel, with one warning that says how to get it', async () => {
+  test('without the addon serves on the portable kernel, with one warning that says how to get it', {
+    tags: 'long',
+  }, async () => {
     const env = { MANDELTILE_ADDON: join(scratch(), 'missing.node') };
     const own = await serve([], env);
     expect((await (await fetch(`${own.url}/healthz`)).json()).kernel).toBe('portable');

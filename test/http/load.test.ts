@@ -84,7 +84,7 @@ describe('work stops', () => {
     await depthOf(server).toBe(0);
   });
 
-  test('at the deadline with 504, and a retry goes on from the orbit so far', async () => {
+  test('at the deadline with 504, and a retry goes on from the orbit so far', { tags: 'long' }, async () => {
     const server = await ownServer({ deadline: 0.5 });
     const steps = [];
     for (const _attempt of [1, 2, 3]) {

@@ -164,7 +164,7 @@ describe("the server's own caches", () => {
     expect(restyled.equals(await own.bytes(tileUrl(tile, '.png?palette=ember&density=3&shade=none')))).toBe(true);
   });
 
-  test('stay within their budgets, however many tiles pass', async () => {
+  test('stay within their budgets, however many tiles pass', { tags: 'long' }, async () => {
     const own = await ownServer({ tileCache: 1, countCache: 3, orbitCache: 1 });
     const [{ z, x, y }] = tilesOf(placeNamed('morph-1157'));
     const paths = Array.from({ length: 40 }, (_, at) =>

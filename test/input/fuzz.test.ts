@@ -92,7 +92,7 @@ describe('no text breaks a parser', () => {
     );
   });
 
-  test('however long it is', async () => {
+  test('however long it is', { tags: 'long' }, async () => {
     for (const text of [
       '1'.repeat(1e6),
       `0.${'1 '.repeat(4e5)}x`,

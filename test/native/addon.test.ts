@@ -13,7 +13,7 @@ const kernels = nativeKernels();
 const [fastest] = kernels;
 
 describe.each(kernels)('$name', (kernel) => {
-  test.each(KERNEL_CASES)('agrees with the portable kernel on %s', (_name, grid, rule) => {
+  test.each(KERNEL_CASES)('agrees with the portable kernel on %s', { tags: 'long' }, (_name, grid, rule) => {
     expect(disagreements(kernel, grid, rule)).toEqual([]);
   });
 

@@ -47,7 +47,7 @@ test('a worker that overstays its slice is replaced and counted, and its work is
   await expect.poll(() => pool.run({ task: 'next', progress: {} })).toEqual({ result: 'next' });
 });
 
-test('a pool that closes while its threads are starting does not take the process with it', () => {
+test('a pool that closes while its threads are starting does not take the process with it', { tags: 'long' }, () => {
   const program = `
     import { createPool } from './dist/render/pool.js';
     for (let wait = 0; wait < 150; wait += 10) {

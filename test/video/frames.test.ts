@@ -32,7 +32,7 @@ describe('frames', () => {
     [{ samples: 4, palette: 'rainbow' }],
     [{ julia: '-0.8,0.156', re: 0.3, im: 0.1, zoom: 5 }],
     [{ re: undefined, im: undefined, zoom: undefined, bbox: '-0.78,0.13,-0.77,0.14' }],
-  ])('end on the very picture that render draws, in the style %j', async (style) => {
+  ])('end on the very picture that render draws, in the style %j', { tags: 'long' }, async (style) => {
     const view = { ...SPIRAL, ...style };
     const frames = await allFrames({ ...view, duration: 2 });
     expect(difference(frames.at(-1), await still(view))).toBeLessThan(0.6);

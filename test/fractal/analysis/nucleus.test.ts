@@ -71,7 +71,7 @@ describe('/nucleus', () => {
     expect(counts.filter((count) => count === 0).length / counts.length).toBeCloseTo(1.5 / (2 * 3.2 ** 2), 1);
   });
 
-  test('finds one at the deepest zoom, beside a point whose own orbit repeats', async () => {
+  test('finds one at the deepest zoom, beside a point whose own orbit repeats', { tags: 'long' }, async () => {
     // The cycle of i gains 2^(5/4) a step, and the minibrot is as small as the square of its distance.
     const { period, zoom } = await nucleus({ re: 0, im: 1, zoom: 10_000 });
     expect([period / 8000, zoom / 20_000]).toEqual([expect.closeTo(1, 2), expect.closeTo(1, 2)]);

@@ -111,18 +111,22 @@ describe.each([kernel, portableKernel])('the $name kernel', (own) => {
     expect(stepsPerSample(field)).toBeLessThan(5000);
   });
 
-  test('tells inside from outside where a bulb ends, with an orbit that has fallen into its cycle', () => {
-    // z³ + c has the multiplier 3z² at a fixed point z, which is 1 at c = 2 / √27.
-    const grid = patchOf(view('0.3849001795', '0', 20, 33), 12, 12, 9);
-    const rule = ruleOf({ power: 3, iterations: 8000 });
-    const origin = view('0.383', '0', 20, 1);
-    const reference = referenceFor(origin, rule);
-    completeReference(reference, rule.iterations, own, () => false);
-    const field = computePiece({ grid, rule, reference }, {}, own, () => false);
-    expect(reference.cycle.start).toBeGreaterThan(0);
-    expect(field.counts).toEqual(compute(own, grid, { ...rule, shortcuts: false }).counts);
-    expect(field.counts.filter(Boolean).length).toBeGreaterThan(1);
-  });
+  test(
+    'tells inside from outside where a bulb ends, with an orbit that has fallen into its cycle',
+    longIf(own === portableKernel),
+    () => {
+      // z³ + c has the multiplier 3z² at a fixed point z, which is 1 at c = 2 / √27.
+      const grid = patchOf(view('0.3849001795', '0', 20, 33), 12, 12, 9);
+      const rule = ruleOf({ power: 3, iterations: 8000 });
+      const origin = view('0.383', '0', 20, 1);
+      const reference = referenceFor(origin, rule);
+      completeReference(reference, rule.iterations, own, () => false);
+      const field = computePiece({ grid, rule, reference }, {}, own, () => false);
+      expect(reference.cycle.start).toBeGreaterThan(0);
+      expect(field.counts).toEqual(compute(own, grid, { ...rule, shortcuts: false }).counts);
+      expect(field.counts.filter(Boolean).length).toBeGreaterThan(1);
+    },
+  );
 
   test.each(FORMULA_PLACES)(
     'has the exact counts of $name, with and without slopes',

@@ -16,7 +16,7 @@ describe('tiles have the exact counts', () => {
   const server = useServer();
 
   describe.each(['own limit', 'auto'])('at the %s', (mode) => {
-    test.each(PLACES)('of $name', async (place) => {
+    test.each(PLACES)('of $name', longIf(mode === 'auto'), async (place) => {
       const query = mode === 'auto' ? '' : `?iterations=${place.iterations}`;
       const tiles = await Promise.all(tilesOf(place).map((tile) => server.rows(tileUrl(tile, `.csv${query}`))));
       const countAt = (column, row) => tiles[(column >> 8) + 2 * (row >> 8)][row & 255][column & 255];
@@ -49,7 +49,7 @@ describe('counts are those of plain BigInt iteration', () => {
   // Doubles give way at zoom 40, squares of δ underflow near zoom 500, and δ itself near zoom 1,000.
   const ZOOMS = [38, 40, 41, 44, 95, 490, 510, 540, 1000, 1020, 1075];
 
-  test.each([1, 2, 3])('on both sides of every change of method, down path %i', (seed) => {
+  test.each([1, 2, 3])('on both sides of every change of method, down path %i', { tags: 'long' }, (seed) => {
     const start = [
       { z: 5, x: 15n, y: 12n },
       { z: 5, x: 10n, y: 15n },
@@ -122,8 +122,8 @@ describe('a reference orbit', () => {
     const server = await ownServer();
     const place = placeNamed('morph-1157');
     const [tile] = tilesOf(place);
-    // In these colours a pixel follows from its count alone.
-    const query = `.png?iterations=${place.iterations}&palette=rainbow`;
+    // In these colours a pixel follows from its smooth count alone.
+    const query = `.png?iterations=${place.iterations}&mapping=cyclic&shade=none&density=100`;
     const samples = place.samples.filter(([column, row]) => column < 256 && row < 256);
     const coloursAfter = async (first) => {
       server.renderer.clear();
@@ -131,14 +131,14 @@ describe('a reference orbit', () => {
       await server.bytes(tileUrl(first, query));
       const { at } = await server.pixels(tileUrl(tile, query));
       expect(await server.metric('reference_orbits_total'), 'both use one orbit').toBe(before + 1);
-      return samples.map(([column, row]) => `${at(column, row)}`);
+      return samples.flatMap(([column, row]) => at(column, row));
     };
     const alone = await coloursAfter(tile);
-    expect(new Set(alone).size).toBeGreaterThan(3);
+    expect(new Set(alone).size).toBeGreaterThan(10);
     for (const first of [
       { ...tile, x: tile.x + 900n },
       { z: tile.z - 9, x: tile.x >> 9n, y: tile.y >> 9n },
     ])
-      expect(await coloursAfter(first)).toEqual(alone);
+      expect(await coloursAfter(first)).toEqual(alone.map((channel) => expect.closeTo(channel, -1)));
   });
 });
