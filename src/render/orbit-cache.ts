@@ -7,6 +7,7 @@ import type { Slot } from '../memory/arena.js';
 import type { Entry } from '../memory/cache.js';
 import type { Memory } from '../memory/memory.js';
 import type { Grid } from '../plane/grid.js';
+import { advance } from '../schedule/resumable.js';
 import type { Turn } from '../schedule/turn.js';
 import { keyOf } from './key.js';
 import type { Tasks } from './tasks.js';
@@ -89,7 +90,7 @@ export class OrbitCache {
   /** Returns when the reference has grown, whoever extended it. */
   private async extend(entry: Entry<SharedReference>, length: number, turn: Turn<Tasks>): Promise<void> {
     const [before, isOwn] = [entry.value.reference.length, !entry.running];
-    await turn.advance(entry, 'extend', { length });
+    await advance(turn, entry, { task: 'extend', order: { length } });
     if (!isOwn) return;
     const { reference } = entry.value;
     this.counts.steps += Math.max(0, reference.length - before);

@@ -3,6 +3,7 @@ import type { Field } from '../fractal/field.js';
 import { FIELD_BYTES, WORKSPACE_BYTES } from '../fractal/piece.js';
 import type { Memory } from '../memory/memory.js';
 import type { Caller } from '../schedule/caller.js';
+import { advance, resume } from '../schedule/resumable.js';
 import type { Scheduler } from '../schedule/scheduler.js';
 import type { Turn } from '../schedule/turn.js';
 import { keyOf } from './key.js';
@@ -43,7 +44,7 @@ export class Pieces {
         }
         if (needsPerturbation(grid, rule) && !orbit?.slot.isIntact) orbit = await this.references.obtain(order, turn);
         else {
-          const product = await this.advance(key, order, orbit, turn);
+          const product = await this.drawSlice(key, order, orbit, turn);
           if (product) return product;
         }
       }
@@ -51,18 +52,18 @@ export class Pieces {
   }
 
   /** One slice. Gives the product if that was the last. */
-  private async advance(key: string, order: PieceOrder, orbit: Orbit | undefined, turn: Turn<Tasks>) {
+  private async drawSlice(key: string, order: PieceOrder, orbit: Orbit | undefined, turn: Turn<Tasks>) {
     const { grid, rule, output, keep } = order;
     const { fields, arenas } = this.memory;
     if (orbit) turn.keep(orbit.slot);
     // Progress is of use only with the very reference that it was made with.
-    const entry = turn.resume(`${key} ${orbit?.key}`, () => arenas.workspaces.take(WORKSPACE_BYTES));
+    const entry = resume(turn, `${key} ${orbit?.key}`, () => arenas.workspaces.take(WORKSPACE_BYTES));
     const slot = keep && !entry.running ? arenas.fields.take(FIELD_BYTES) : undefined;
     const release = slot?.hold();
     try {
       const piece = { grid, rule, output, reference: orbit?.reference, keepIn: slot?.bytes };
       const slots = [slot, orbit?.slot].filter((each) => each !== undefined);
-      const drawn = await turn.advance(entry, 'draw', piece, slots);
+      const drawn = await advance(turn, entry, { task: 'draw', order: piece }, slots);
       if (drawn === 'paused') return undefined;
       this.counts.misses++;
       if (drawn.isBlank) this.counts.blank++;

@@ -8,6 +8,7 @@ import { Memory } from '../memory/memory.js';
 import { chooseKernel } from '../native/loader.js';
 import type { Bounds } from '../schedule/budget.js';
 import { type Caller, OverloadedError } from '../schedule/caller.js';
+import { finish } from '../schedule/resumable.js';
 import { type Render, Scheduler } from '../schedule/scheduler.js';
 import type { Turn } from '../schedule/turn.js';
 import { bandsOf, type Drawing, pixelsOf } from './bands.js';
@@ -96,7 +97,7 @@ export class Renderer {
   point(order: PointOrder, caller: Caller): Promise<Buffer> {
     const key = answerKey(order);
     const start = (admitted: Caller) =>
-      this.scheduler.compute(admitted, (turn) => turn.finish('point', order, key)).then(asJson);
+      this.scheduler.compute(admitted, (turn) => finish(turn, 'point', order, key)).then(asJson);
     const memory = order.orbit > 0 ? memoryForOrbit(order.orbit) : undefined;
     return this.answer({ key, memory, resumes: true, start }, caller);
   }
@@ -138,7 +139,7 @@ export class Renderer {
       mostBits: this.jobs.mostBits,
       survey: async (orbit) => {
         const survey = { ...orbit, choice: order.choice, mostBytes: this.memory.orbits.mostBytes };
-        const report = await turn.finish('survey', survey, keyOf(survey));
+        const report = await finish(turn, 'survey', survey, keyOf(survey));
         if (report.isCutShort) throw this.references.tooLong(report);
         return report;
       },

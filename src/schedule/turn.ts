@@ -7,8 +7,8 @@ import type { Release, Slot } from '../memory/arena.js';
 import type { Entry } from '../memory/cache.js';
 import { LONG_ORBIT_BYTES, type Memory } from '../memory/memory.js';
 import type { Budget, Lane } from './budget.js';
-import { type Caller, OverloadedError } from './caller.js';
-import type { OrderOf, ResultOf, Slice, SliceEnd, TaskTable, Workers } from './slice.js';
+import type { Caller } from './caller.js';
+import type { ResultOf, Slice, SliceEnd, TaskTable, Workers } from './slice.js';
 import type { Supply } from './supply.js';
 
 const TRIAL_MS = 25;
@@ -22,7 +22,8 @@ const LEAST_STAY_MS = 300;
 const LONGEST_DELAY_MS = 2000;
 
 export class Turn<Tasks extends TaskTable> {
-  private spentMs = 0;
+  /** The worker time that it has had. */
+  spentMs = 0;
   /** What it had spent when it last had to wait for a seat. */
   private seatedAtMs = 0;
   private lane: Lane = 'light';
@@ -32,9 +33,9 @@ export class Turn<Tasks extends TaskTable> {
   private readonly held = new Map<Supply | Entry | Slot, Release>();
 
   constructor(
-    private readonly caller: Caller,
+    readonly caller: Caller,
     private readonly budget: Budget,
-    private readonly memory: Memory,
+    readonly memory: Memory,
     private readonly pool: Workers<Tasks>,
   ) {}
 
@@ -83,70 +84,7 @@ export class Turn<Tasks extends TaskTable> {
     }
   }
 
-  /** Takes the task in an entry one slice further. If other work is doing just that, it waits for that slice instead. */
-  async advance<Name extends keyof Tasks>(
-    entry: Entry<object>,
-    task: Name,
-    order: OrderOf<Tasks, Name>,
-    slots: readonly Slot[] = [],
-  ): Promise<ResultOf<Tasks, Name> | 'paused'> {
-    if (entry.running) {
-      this.leaveWorker();
-      await entry.running;
-      return 'paused';
-    }
-    this.keep(entry);
-    const slot = entry.wantedBytes > 0 ? this.memory.enlarge(entry) : entry.slot;
-    if (!slot) throw new OverloadedError('too many long orbits are in use; try again in a moment');
-    const [release, startedAt] = [slot.hold(), performance.now()];
-    const running = this.run({ task, order, progress: entry.value, workspace: slot.bytes }, [
-      entry.slot,
-      slot,
-      ...slots,
-    ]);
-    entry.running = running.catch(() => {});
-    let end: Awaited<typeof running> | undefined;
-    try {
-      end = await running;
-      return end.result;
-    } finally {
-      entry.moveTo(slot);
-      release();
-      entry.running = undefined;
-      entry.spentMs += performance.now() - startedAt;
-      entry.wantedBytes = end?.wantedBytes ?? 0;
-      // Without progress it is done, or a worker that died has left it half changed.
-      if (end?.progress) entry.value = end.progress;
-      else {
-        entry.drop();
-        this.release(entry);
-      }
-    }
-  }
-
-  /** The entry of an unfinished task, which may be that of an earlier try. The time that it has had counts as this work's. */
-  resume(key: string, takeSlot: () => Slot): Entry<object> {
-    const { unfinished } = this.memory;
-    const entry = unfinished.get(key) ?? unfinished.add(key, {}, takeSlot());
-    entry.client = this.caller.client;
-    if (!this.held.has(entry)) this.spentMs = Math.max(this.spentMs, entry.spentMs);
-    return entry;
-  }
-
-  /** Takes a task whose memory is an orbit to its end. */
-  async finish<Name extends keyof Tasks>(
-    task: Name,
-    order: OrderOf<Tasks, Name>,
-    key: string,
-  ): Promise<Exclude<ResultOf<Tasks, Name>, 'paused'>> {
-    for (;;) {
-      await this.takeWorker();
-      const entry = this.resume(key, () => this.memory.startOrbit());
-      const result = await this.advance(entry, task, order);
-      if (result !== 'paused') return result as Exclude<ResultOf<Tasks, Name>, 'paused'>;
-    }
-  }
-
+  /** Hands back everything. */
   letGo(): void {
     this.leaveWorker();
     for (const release of this.held.values()) release();
@@ -154,7 +92,7 @@ export class Turn<Tasks extends TaskTable> {
     this.hasLongOrbit = false;
   }
 
-  private leaveWorker(): void {
+  leaveWorker(): void {
     if (!this.slice) return;
     const { usage, workers } = this.budget;
     const spentMs = performance.now() - this.slice.startedAt;
@@ -164,7 +102,11 @@ export class Turn<Tasks extends TaskTable> {
     this.release(workers);
   }
 
-  private release(thing: Supply | Entry): void {
+  holds(entry: Entry): boolean {
+    return this.held.has(entry);
+  }
+
+  release(thing: Supply | Entry): void {
     this.held.get(thing)?.();
     this.held.delete(thing);
   }

@@ -2,6 +2,7 @@
 import { setImmediate as tick } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Memory } from '../../dist/memory/memory.js';
+import { finish } from '../../dist/schedule/resumable.js';
 import { Scheduler } from '../../dist/schedule/scheduler.js';
 import { Supply } from '../../dist/schedule/supply.js';
 import { Usage } from '../../dist/schedule/usage.js';
@@ -98,7 +99,7 @@ describe('the scheduler', () => {
       return done < 2 ? { result: 'paused', progress: { done: done + 1 } } : { result: 'done' };
     });
     const works = Array.from({ length: 7 }, (_, key) =>
-      scheduler.compute(callerOf('a'), (turn) => turn.finish('draw', {}, `${key}`)),
+      scheduler.compute(callerOf('a'), (turn) => finish(turn, 'draw', {}, `${key}`)),
     );
     await vi.runAllTimersAsync();
     expect(await Promise.all(works)).toEqual(new Array(7).fill('done'));
@@ -117,10 +118,10 @@ describe('the scheduler', () => {
       await tick();
     };
     const { seats, workers } = scheduler.budget;
-    const spare = scheduler.compute(callerOf('a', { isSpare: true }), (turn) => turn.finish('spare', {}, 'key'));
+    const spare = scheduler.compute(callerOf('a', { isSpare: true }), (turn) => finish(turn, 'spare', {}, 'key'));
     await endSlice();
     expect(seats.light.used).toBe(1);
-    const ordinary = scheduler.compute(callerOf('a'), (turn) => turn.finish('ordinary', {}, 'other key'));
+    const ordinary = scheduler.compute(callerOf('a'), (turn) => finish(turn, 'ordinary', {}, 'other key'));
     await endSlice();
     expect([seats.light.used, workers.used]).toEqual([0, 1]);
     await endSlice();
@@ -143,7 +144,7 @@ describe('the scheduler', () => {
       let serial = 0;
       const ask = (client, needsMs) => {
         const [key, order] = [`${serial++}`, { needsMs, hadMs: 0, isDone: false }];
-        const start = (caller) => scheduler.compute(caller, (turn) => turn.finish('draw', order, key));
+        const start = (caller) => scheduler.compute(caller, (turn) => finish(turn, 'draw', order, key));
         scheduler.admit({ key, start }, callerOf(client)).then(
           () => Object.assign(order, { isDone: true }),
           () => {},
@@ -208,10 +209,10 @@ describe('the scheduler', () => {
   test('holds the memory of a render whose caller has left until its encoder has stopped', async () => {
     const scheduler = schedulerOf({ imageMemory: 1 });
     const leaving = new AbortController();
-    let finish;
+    let end;
     const start = () =>
       new Promise((resolve) => {
-        finish = resolve;
+        end = resolve;
       });
     const left = scheduler.admit(
       { key: 'key', memory: { lane: 'heavy', bytes: 1000 }, start },
@@ -220,7 +221,7 @@ describe('the scheduler', () => {
     leaving.abort();
     await expect(left).rejects.toThrow();
     expect([scheduler.depth, scheduler.budget.memory.heavy.used]).toEqual([0, 1000]);
-    finish();
+    end();
     await tick();
     expect(scheduler.budget.memory.heavy.used).toBe(0);
   });

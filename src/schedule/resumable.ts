@@ -1,0 +1,69 @@
+// Tasks that take several slices. Their progress lies in an entry of a cache, so any turn can take it further: the one
+// that began it, a retry, or another request for the same thing.
+import type { Slot } from '../memory/arena.js';
+import type { Entry } from '../memory/cache.js';
+import { OverloadedError } from './caller.js';
+import type { OrderOf, ResultOf, TaskTable } from './slice.js';
+import type { Turn } from './turn.js';
+
+/** The entry of an unfinished task. The time that earlier turns have put into it counts as this one's. */
+export function resume<Tasks extends TaskTable>(turn: Turn<Tasks>, key: string, takeSlot: () => Slot): Entry<object> {
+  const { unfinished } = turn.memory;
+  const entry = unfinished.get(key) ?? unfinished.add(key, {}, takeSlot());
+  entry.client = turn.caller.client;
+  if (!turn.holds(entry)) turn.spentMs = Math.max(turn.spentMs, entry.spentMs);
+  return entry;
+}
+
+/** Takes the task in an entry one slice further. If another turn is doing just that, this waits for that slice instead. */
+export async function advance<Tasks extends TaskTable, Name extends keyof Tasks>(
+  turn: Turn<Tasks>,
+  entry: Entry<object>,
+  { task, order }: { task: Name; order: OrderOf<Tasks, Name> },
+  otherSlots: readonly Slot[] = [],
+): Promise<ResultOf<Tasks, Name> | 'paused'> {
+  if (entry.running) {
+    turn.leaveWorker();
+    await entry.running;
+    return 'paused';
+  }
+  turn.keep(entry);
+  const slot = entry.wantedBytes > 0 ? turn.memory.enlarge(entry) : entry.slot;
+  if (!slot) throw new OverloadedError('too many long orbits are in use; try again in a moment');
+  const [release, startedAt] = [slot.hold(), performance.now()];
+  const slice = { task, order, progress: entry.value, workspace: slot.bytes };
+  const running = turn.run(slice, [entry.slot, slot, ...otherSlots]);
+  entry.running = running.catch(() => {});
+  let end: Awaited<typeof running> | undefined;
+  try {
+    end = await running;
+    return end.result;
+  } finally {
+    entry.moveTo(slot);
+    release();
+    entry.running = undefined;
+    entry.spentMs += performance.now() - startedAt;
+    entry.wantedBytes = end?.wantedBytes ?? 0;
+    // Without progress it is done, or a worker that died has left it half changed.
+    if (end?.progress) entry.value = end.progress;
+    else {
+      entry.drop();
+      turn.release(entry);
+    }
+  }
+}
+
+/** Runs a task to its end. Its slot is one for an orbit. */
+export async function finish<Tasks extends TaskTable, Name extends keyof Tasks>(
+  turn: Turn<Tasks>,
+  task: Name,
+  order: OrderOf<Tasks, Name>,
+  key: string,
+): Promise<Exclude<ResultOf<Tasks, Name>, 'paused'>> {
+  for (;;) {
+    await turn.takeWorker();
+    const entry = resume(turn, key, () => turn.memory.startOrbit());
+    const result = await advance(turn, entry, { task, order });
+    if (result !== 'paused') return result as Exclude<ResultOf<Tasks, Name>, 'paused'>;
+  }
+}
