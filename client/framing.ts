@@ -28,7 +28,7 @@ export function frameAroundPanels(): void {
     [last, frame] = [time, isThere ? 0 : requestAnimationFrame(slide)];
   }
 
-  watch(['panel', 'screen'], () => {
+  function aim(): void {
     const [{ width, height }, { panel, screen }] = [uncoveredSize(), state];
     document.body.style.setProperty('--covered', `${screen.width - width}px`);
     // These two are about a point that has just been picked, which has to stay under the finger.
@@ -40,5 +40,8 @@ export function frameAroundPanels(): void {
     update({ finalShift: { x, y } });
     last = performance.now();
     slide(last);
-  });
+  }
+
+  // A panel can be measured only when all other watchers have shown or hidden it.
+  watch(['panel', 'screen'], () => queueMicrotask(aim));
 }

@@ -59,7 +59,6 @@ offerMinibrots();
 offerWayBack(byId('tiles'));
 offerPresentation();
 acceptFiles();
-// It measures the panels, so it hears of a change after they have.
 frameAroundPanels();
 byId('surprise').addEventListener('click', surprise);
 byId('map').focus({ focusVisible: false } as FocusOptions);

@@ -39,7 +39,7 @@ function nearestEdge({ data, width, height }: ImageData, least: number): Offset 
   return nearest && { x: scale * nearest.x, y: scale * nearest.y };
 }
 
-async function glanceAt(camera: Camera, style: StyleText, signal: AbortSignal): Promise<ImageData> {
+async function thumbnailAt(camera: Camera, style: StyleText, signal: AbortSignal): Promise<ImageData> {
   const picture = await request(urlOf('image.png', viewOf(camera, state.screen, WIDTH.above, style)), signal);
   return pixelsOf(await createImageBitmap(picture), WIDTH.above);
 }
@@ -54,7 +54,7 @@ function blackShareOf({ data, width, height }: ImageData): number {
 async function isLimitTooLow(pixels: ImageData, signal: AbortSignal): Promise<boolean> {
   const black = state.style.iterations ? blackShareOf(pixels) : 0;
   if (black < MUCH_BLACK) return false;
-  return black - blackShareOf(await glanceAt(middleOf(state), setOf(state.style), signal)) > MUCH_BLACK;
+  return black - blackShareOf(await thumbnailAt(middleOf(state), setOf(state.style), signal)) > MUCH_BLACK;
 }
 
 /** Rises by ever more levels until an edge is in view, and then halves its way back to where it first appears. */
@@ -65,7 +65,7 @@ async function findEdge(signal: AbortSignal): Promise<Camera> {
   let [empty, found]: [number, Camera | undefined] = [camera.zoom, undefined];
   for (let levels = 2; found ? empty - found.zoom > 1.5 : empty > top.zoom; levels *= 2) {
     const above: Camera = { ...camera, zoom: found ? (empty + found.zoom) / 2 : Math.max(top.zoom, empty - levels) };
-    const edge = nearestEdge(await glanceAt(above, set, signal), BEND.clear);
+    const edge = nearestEdge(await thumbnailAt(above, set, signal), BEND.clear);
     if (edge) found = { ...above, ...positionAt(above, edge) };
     else empty = above.zoom;
   }

@@ -16,7 +16,7 @@ const OPAQUE = 0xff << 24;
 export function recolourer(field: Field, first: Style, scale: number): (style: Style) => ImageData {
   const structure = first.mapping === 'structure' ? structureOf(first.v) : undefined;
   const recipeFor = (style: Style) =>
-    recipeOf({ style: { ...style, samples: 1 }, scale, structure, rigged: hasFolds(style) });
+    recipeOf({ style: { ...style, samples: 1 }, scale, structure, hasFineInk: hasFolds(style) });
   const [tintOf, shading] = [structure ? structureTint : smoothTint, recipeFor(first)];
   const tints = Array.from(field.counts, (count, sample) => (count ? tintOf(field, sample, shading) : undefined));
   const image = new ImageData(field.width, field.height);

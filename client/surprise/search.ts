@@ -10,9 +10,9 @@ import { setOf } from '../set.js';
 import { type View, wholeSet } from '../state.js';
 import { appealOf, isSmeared, spotIn } from './appeal.js';
 
-/** The samples of a glance. */
+/** The samples of a thumbnail. */
 const SAMPLES = 6000;
-/** A glance has a fixed limit, so its cost is bounded. What needs more is black, and unappealing. */
+/** A thumbnail has a fixed limit, so its cost is bounded. What needs more is black, and unappealing. */
 const LIMIT = { least: 1500, timesCount: 12, most: 60_000 };
 /** The search ends at the first place with this appeal. Its standard sinks to nothing over so long. */
 const GOOD_ENOUGH = 0.8;
@@ -20,7 +20,7 @@ const PATIENCE_MS = 5000;
 /** The pattern at the end of a way is worth this many times one that is met before. */
 const BUILT = 1.5;
 
-interface Glance {
+interface Thumbnail {
   readonly camera: Camera;
   readonly field: Field;
 }
@@ -43,7 +43,7 @@ class Search {
   /** From the whole set down, until the way is lost. */
   async wander(): Promise<void> {
     let here = await this.descend(
-      await this.glance(wholeSet(this.view.style), 0),
+      await this.thumbnail(wholeSet(this.view.style), 0),
       between(hasFolds(this.view.style) ? 4 : 8, 16),
     );
     for (let rounds = Math.ceil(between(1, 4)); here && rounds > 0; rounds--) {
@@ -53,13 +53,13 @@ class Search {
     }
   }
 
-  private consider({ camera, field }: Glance, weight: number): void {
+  private consider({ camera, field }: Thumbnail, weight: number): void {
     const worth = weight * appealOf(field);
     if (worth > (this.best?.worth ?? 0))
       this.best = { camera: { ...camera, zoom: Number(camera.zoom.toFixed(2)) }, worth };
   }
 
-  private async glance(camera: Camera, count: number): Promise<Glance> {
+  private async thumbnail(camera: Camera, count: number): Promise<Thumbnail> {
     const { screen, style } = this.view;
     const width = Math.ceil(Math.sqrt((SAMPLES * screen.width) / screen.height));
     const limit = Math.min(LIMITS.maxIterations, LIMIT.most, LIMIT.least + LIMIT.timesCount * count);
@@ -72,7 +72,7 @@ class Search {
     return { camera, field: await requestField(parameters, this.signal) };
   }
 
-  private async descend(from: Glance, levels: number): Promise<Glance | undefined> {
+  private async descend(from: Thumbnail, levels: number): Promise<Thumbnail | undefined> {
     const steps = Math.ceil(levels / 4);
     let here = from;
     for (let step = 0; step < steps; step++) {
@@ -84,7 +84,7 @@ class Search {
         x: scale * (spot.column + 0.5 - field.width / 2),
         y: scale * (spot.row + 0.5 - field.height / 2),
       };
-      here = await this.glance(
+      here = await this.thumbnail(
         { ...positionAt(camera, offset), zoom },
         field.counts[spot.row * field.width + spot.column],
       );
@@ -94,7 +94,7 @@ class Search {
   }
 
   /** Gives the first of the places on the way to the view's minibrot, if it has one. */
-  private async double({ camera, field }: Glance, isLast: boolean): Promise<Glance | undefined> {
+  private async double({ camera, field }: Thumbnail, isLast: boolean): Promise<Thumbnail | undefined> {
     const { style } = this.view;
     if (style.julia) return undefined;
     const nucleus = await findMinibrot({ ...this.view, camera }, this.signal).catch((error) =>
@@ -106,9 +106,9 @@ class Search {
       (zoom) => zoom <= LIMITS.maxZoom,
     );
     const count = medianCount(field) + 2 * nucleus.period;
-    const glances = await Promise.all(zooms.map((zoom) => this.glance(cameraAt(nucleus, zoom), count)));
-    for (const each of glances) this.consider(each, isLast ? 1 : 1 / BUILT);
-    return glances[0];
+    const thumbnails = await Promise.all(zooms.map((zoom) => this.thumbnail(cameraAt(nucleus, zoom), count)));
+    for (const each of thumbnails) this.consider(each, isLast ? 1 : 1 / BUILT);
+    return thumbnails[0];
   }
 }
 

@@ -50,6 +50,6 @@ export function serveCommand(program: Command): void {
     if (renderer.warning) app.log.warn(renderer.warning);
     app.log
       .child({}, { level: 'info' })
-      .info({ host, kernel: renderer.kernel, workers: settings.workers }, `Mandeltile is listening on ${url}`);
+      .info({ host, kernel: renderer.kernel.name, workers: settings.workers }, `Mandeltile is listening on ${url}`);
   });
 }

@@ -64,7 +64,7 @@ export const WHOLE_LIGHT = 200;
 /** A lone filament has the colour of its shadow, darkened by this share. */
 export const THIN_INK = 0.38;
 /** In rigging, the squared half-width of the ink. It darkens by the share SOOT between these log2 of the distance. */
-export const RIGGING_WIDTH = 0.02;
+export const FINE_INK_WIDTH = 0.02;
 export const SOOT = 0.3;
 export const SOOT_FROM = -2;
 export const SOOT_TO = -9;

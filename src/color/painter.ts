@@ -15,7 +15,7 @@ export interface Recipe {
   readonly shaded: boolean;
   readonly relief: boolean;
   /** Whether thickets have true distances, by which they are then drawn in finer and darker ink. */
-  readonly rigged: boolean;
+  readonly hasFineInk: boolean;
 }
 
 /** The colouring loops. They exist in TypeScript and, under the same names, in C. */

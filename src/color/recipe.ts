@@ -12,7 +12,7 @@ export interface Paint {
   /** For `mapping=structure`, its version. */
   readonly structure?: keyof typeof TUNINGS;
   /** As in `Recipe`. */
-  readonly rigged?: boolean;
+  readonly hasFineInk?: boolean;
   /** 2 for a tile at `@2x`, whose filaments are as wide in the plane as those of the plain tile. */
   readonly scale: number;
   /** Of the whole image, for `mapping=histogram`. */
@@ -24,7 +24,7 @@ export function recipeOf({
   scale,
   quantiles,
   structure,
-  rigged = false,
+  hasFineInk = false,
 }: Omit<Paint, 'kind' | 'limit'>): Recipe {
   const table = colourTable(style.palette, !quantiles);
   return {
@@ -34,6 +34,6 @@ export function recipeOf({
     sampleWidth: 1 / (scale * style.samples),
     shaded: style.shade !== 'none',
     relief: style.shade === 'relief',
-    rigged,
+    hasFineInk,
   };
 }

@@ -49,7 +49,7 @@ INLINE void colourStructureRun(const Field *field, const Recipe *recipe, int fir
   const float *slopesX = field->slopesX + first, *slopesY = field->slopesY + first;
   const float sampleWidth = recipe->sampleWidth, offset = recipe->offset, density = recipe->density;
   const float halo = recipe->shaded ? HALO : 0;
-  const Ink ink = recipe->rigged ? (Ink){0, RIGGING_WIDTH, SOOT} : (Ink){THICKET_DISTANCE, INK_WIDTH, 0};
+  const Ink ink = recipe->hasFineInk ? (Ink){0, FINE_INK_WIDTH, SOOT} : (Ink){THICKET_DISTANCE, INK_WIDTH, 0};
   float distance[RUN], distanceLog2[RUN], far[RUN], facing[RUN];
   int32_t lights[RUN], shadows[RUN];
   Phases p;

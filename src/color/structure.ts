@@ -32,13 +32,13 @@ export function structurePhaseOf(resolving: number, distance: number, pace: numb
 }
 
 export const structureTint: Tinter = ({ counts, fractions, slopesX, slopesY, paces }, sample, recipe) => {
-  const { sampleWidth, shaded, relief, rigged } = recipe;
+  const { sampleWidth, shaded, relief, hasFineInk } = recipe;
   const resolving = counts[sample] + fractions[sample];
   const x = slopesX[sample] * sampleWidth;
   const y = slopesY[sample] * sampleWidth;
   const distance = Math.sqrt(x * x + y * y + 1e-30);
   const far = farness(distance);
-  const clearance = rigged ? distance : Math.max(0, distance - look.THICKET_DISTANCE);
+  const clearance = hasFineInk ? distance : Math.max(0, distance - look.THICKET_DISTANCE);
   // A lone filament is resolved in few steps.
   const pace = paces[sample] + Math.min(look.MOST_CROWDING, look.CROWDING * resolving);
   const thick = smoothstep(look.THICK_FROM, look.THICK_TO, Math.log2(pace + 1));
@@ -47,9 +47,9 @@ export const structureTint: Tinter = ({ counts, fractions, slopesX, slopesY, pac
     phase: structurePhaseOf(resolving, distance, paces[sample]),
     halo: shaded ? look.HALO * (1 - far) : 0,
     far,
-    clear: (clearance * clearance) / (clearance * clearance + (rigged ? look.RIGGING_WIDTH : look.INK_WIDTH)),
+    clear: (clearance * clearance) / (clearance * clearance + (hasFineInk ? look.FINE_INK_WIDTH : look.INK_WIDTH)),
     thick,
-    clean: rigged ? 1 - look.SOOT * (1 - thick) * smoothstep(look.SOOT_FROM, look.SOOT_TO, Math.log2(distance)) : 1,
+    clean: hasFineInk ? 1 - look.SOOT * (1 - thick) * smoothstep(look.SOOT_FROM, look.SOOT_TO, Math.log2(distance)) : 1,
     light,
     glow,
     depth,

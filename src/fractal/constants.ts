@@ -60,7 +60,7 @@ export const SETTLING_STEPS = 128;
 export const FAR = 1e18;
 
 /** A sample's resolving is brought up to date whenever its iteration is a multiple of this. */
-export const LOOK_STEPS = 8;
+export const CHECK_STEPS = 8;
 /** A sample is in a thicket if it has not escaped after its derivative, for a move of one pixel, has passed 2 to this power. */
 export const THICKET_LOG2 = -0.5;
 /** At first a gauge's discount grows by this share of each bit that |d| lies under DIRECT_SLOPE_LOG2. */
@@ -78,7 +78,7 @@ export const ROW_SEGMENT = 4;
 export const ROW_A = 5;
 export const ROW_B = 8;
 export const ROW_REACH = 11;
-export const ROW_DRIVE_REACH = 12;
+export const ROW_DC_REACH = 12;
 export const ROW_NEAREST = 13;
 export const ROW_STEPS = 14;
 export const ROW_END = 15;
@@ -90,8 +90,8 @@ export const LONGEST_SEGMENT = 1048576;
 export const TINY_EXPONENT = -60;
 /** The exponent of the number 0. */
 export const ZERO_EXPONENT = -1e9;
-/** A point is on the brink when its squared magnitude is this near to 4. */
-export const BRINK = 0.000244140625;
+/** A point is near the escape circle when its squared magnitude is this near to 4. */
+export const CIRCLE_MARGIN = 0.000244140625;
 /** An orbit ends at a squared magnitude above this, where all its close neighbours have escaped too. */
 export const ORBIT_END = 5;
 /** An orbit drops as many bits as its derivative has gained, less these. */
@@ -147,7 +147,7 @@ export const JUMP = 12;
 export const JUMP_A = 0;
 export const JUMP_B = 5;
 export const JUMP_REACH = 10;
-export const JUMP_DRIVE_REACH = 11;
+export const JUMP_DC_REACH = 11;
 export const LEAST_JUMP = 4;
 /** A jump's reach allows for samples up to 2 to this power of samples from the orbit. Those further off need more room. */
 export const JUMP_DISTANCE_LOG2 = 8;

@@ -8,7 +8,7 @@ export interface Field {
   readonly counts: Uint32Array;
   /**
    * The smooth count less the count. The smooth count is n + 1 - log2 log2 |z_n| at the first |z_n| > 256.
-   * Under a rule with a grain, the resolving count takes its place.
+   * For a picture, the resolving count takes its place.
    */
   readonly fractions: Float32Array;
   /**
@@ -17,12 +17,12 @@ export interface Field {
    */
   readonly slopesX: Float32Array;
   readonly slopesY: Float32Array;
-  /** The steps that the derivative took to double while it was being resolved. Empty unless the rule has a grain. */
+  /** The steps that the derivative took to double while it was being resolved. Empty unless it is for a picture. */
   readonly paces: Float32Array;
 }
 
 /** From slopes along the plane's axes to slopes along those of a grid, whose moves are the columns of a matrix. */
-export function turnSlopes({ slopesX, slopesY }: Field, [a, b, c, d]: Matrix): void {
+export function rotateSlopes({ slopesX, slopesY }: Field, [a, b, c, d]: Matrix): void {
   for (let sample = 0; sample < slopesX.length; sample++) {
     // A slope is a gradient over its squared length.
     const x = a * slopesX[sample] + c * slopesY[sample];

@@ -3,15 +3,18 @@ import type { addPoints } from './general/points.js';
 import type { Orbit } from './quadratic/deep/orbit.js';
 import type { OrbitKernel } from './quadratic/deep/segments.js';
 import type { Census } from './rounds/census.js';
+import type { RecordKind } from './rounds/records.js';
 import type { Chunk, Sheet } from './rounds/sheet.js';
 
 /** The inner loops. They exist in TypeScript and, under the same names, in C. Those that advance return the steps spent. */
 export interface Kernel extends OrbitKernel {
   readonly name: string;
+  /** Whether its loops are those in C, which are some tens of times as fast. */
+  readonly isNative: boolean;
   markBulbs(sheet: Sheet): void;
   advanceBlocks(sheet: Sheet, chunk: Chunk, orbit: Orbit): number;
   splitBlocks(sheet: Sheet, blocks: Float64Array, out: Float64Array): number;
-  keepUndecided(sheet: Sheet, records: Float64Array, size: number, out: Float64Array): number;
+  keepUndecided(sheet: Sheet, records: Float64Array, kind: RecordKind, out: Float64Array): number;
   openBlocks(sheet: Sheet, blocks: Float64Array, orbit: Orbit, out: Float64Array): number;
   advancePerturbed(sheet: Sheet, chunk: Chunk, orbit: Orbit): number;
   advanceDirect(sheet: Sheet, chunk: Chunk): number;

@@ -53,7 +53,7 @@ export interface Task<OwnReference = Reference> {
 /** A `Stock` holds those samples of a sheet that have no records of their own yet. */
 export interface Method<OwnReference extends Reference = Reference, Stock = unknown, OwnTrace extends Trace = Trace> {
   /** The steps of an orbit with these bits that take about a millisecond. It may be a fraction. */
-  stepsPerStretch(bits: number): number;
+  stepsPerMillisecond(bits: number): number;
   /** The length to which `auto` follows an orbit however long that takes. */
   readonly leastAutoOrbit: number;
 
@@ -74,9 +74,9 @@ export interface Method<OwnReference extends Reference = Reference, Stock = unkn
   followTrace(trace: OwnTrace, order: PointOrder, kernel: Kernel): Findings | undefined;
 }
 
-const AUTO_STRETCHES = 2 ** 12;
+const AUTO_MS = 2 ** 12;
 
 /** Under `auto`, an orbit is not followed further than this: some seconds of work, at any precision. */
 export function longestAutoOrbit(method: Method, bits: number): number {
-  return Math.max(method.leastAutoOrbit, 2 ** Math.floor(Math.log2(AUTO_STRETCHES * method.stepsPerStretch(bits))));
+  return Math.max(method.leastAutoOrbit, 2 ** Math.floor(Math.log2(AUTO_MS * method.stepsPerMillisecond(bits))));
 }

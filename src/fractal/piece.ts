@@ -41,8 +41,8 @@ function fieldIn({ buffer, byteOffset }: Uint8Array, width: number, height: numb
   return { width, height, counts: new Uint32Array(buffer, byteOffset, samples), fractions, slopesX, slopesY, paces };
 }
 
-function createField(width: number, height: number, { slopes, grain }: Rule): Field {
-  const planes = grain ? 5 : slopes ? 4 : 2;
+function createField(width: number, height: number, { slopes, picture }: Rule): Field {
+  const planes = picture ? 5 : slopes ? 4 : 2;
   const field = fieldIn(takeBytes(4 * width * height * planes), width, height, planes);
   field.counts.fill(0);
   return field;

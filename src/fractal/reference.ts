@@ -3,7 +3,7 @@ import type { Grid } from '../plane/grid.js';
 import { METHODS, methodFor } from './choose-method.js';
 import type { Kernel } from './kernel.js';
 import { longestAutoOrbit, type Reference } from './method.js';
-import { inStretches } from './pausing.js';
+import { untilPaused } from './pausing.js';
 import type { Rule } from './rule.js';
 
 export function referenceFor(grid: Grid, rule: Rule, mostBytes = 2 ** 28): Reference {
@@ -44,5 +44,5 @@ export function completeReference(
 ): void {
   const method = METHODS[reference.method];
   const stretch = () => (method.isComplete(reference, length) ? true : void method.extend(reference, length, kernel));
-  inStretches(stretch, shouldPause);
+  untilPaused(stretch, shouldPause);
 }

@@ -1,9 +1,24 @@
 import { type Choice, isQuadratic } from '../plane/formula.js';
-import type { GAUGES } from './rounds/resolving.js';
+import type { THRESHOLDS } from './rounds/resolving.js';
+
+/**
+ * A picture's field has resolving counts (see rounds/resolving.ts) in place of smooth counts, and a sample is stopped as soon
+ * as it is known to be in a thicket.
+ */
+export interface Picture {
+  /** The samples along a pixel's side. */
+  readonly pixelSide: number;
+  /** The render version whose thresholds the resolving counts follow. The latest by default. */
+  readonly version?: keyof typeof THRESHOLDS;
+  /** Whether the colouring needs only the length of the derivative and not its direction, which makes a step cheaper. */
+  readonly isScalar?: boolean;
+  /** Under `auto`: how many times the usual bound on its work it may take. */
+  readonly patience?: number;
+}
 
 /** Everything besides its position that decides what is computed for a sample. */
 export interface Rule extends Choice {
-  /** The limit. Under `auto` it is the most that the samples can talk the computation into. */
+  /** The limit. Under `auto` it is an upper bound, and the computation stops sooner once more steps would change little. */
   readonly iterations: number;
   readonly auto: boolean;
   /** The c of a Julia set as `[re, im]`, where text keeps all digits; the sample is then z_0. */
@@ -13,17 +28,8 @@ export interface Rule extends Choice {
   readonly radius: number;
   /** Whether to track the derivative, which doubles the cost of the direct loop. */
   readonly slopes: boolean;
-  /**
-   * For a picture: the samples along a pixel's side. The field then has resolving counts, and a sample is stopped
-   * once it is known to be in a thicket. Needs `slopes`.
-   */
-  readonly grain?: number;
-  /** With a grain: the render version whose resolving counts these are. The latest by default. */
-  readonly gauge?: keyof typeof GAUGES;
-  /** With a grain: whether only the lengths of the slopes matter, which makes a step cheaper. */
-  readonly lean?: boolean;
-  /** With a grain and `auto`: how many times the usual work it may take. */
-  readonly patience?: number;
+  /** Present for a picture in the default colouring, and absent where the counts have to be exact. Needs `slopes`. */
+  readonly picture?: Picture;
   /** Whether to skip work where that is sound. Tests and benchmarks turn it off. */
   readonly shortcuts: boolean;
 }

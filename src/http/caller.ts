@@ -38,6 +38,6 @@ export function callerOf(reply: FastifyReply): Caller {
   });
   const { ip, headers } = reply.request;
   // RFC 9218 keeps its lowest urgency for work in the background.
-  const isSpare = /(^|,)\s*u=7\s*(,|;|$)/.test(`${headers.priority}`);
-  return { client: clientOf(ip), signal: controller.signal, isSpare };
+  const isBackground = /(^|,)\s*u=7\s*(,|;|$)/.test(`${headers.priority}`);
+  return { client: clientOf(ip), signal: controller.signal, isBackground };
 }

@@ -1,5 +1,5 @@
 import type { Renderer } from '../render/renderer.js';
-import type { ExpressLane } from './express-lane.js';
+import type { FastPath } from './fast-path.js';
 import type { Metrics } from './metrics.js';
 import type { ServerSettings } from './settings.js';
 
@@ -8,7 +8,7 @@ export interface Context {
   readonly settings: ServerSettings;
   readonly renderer: Renderer;
   readonly metrics: Metrics;
-  readonly expressLane?: ExpressLane;
+  readonly fastPath?: FastPath;
   /** False from the moment that the server is told to stop. */
   ready: boolean;
 }

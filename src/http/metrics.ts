@@ -69,5 +69,5 @@ export function createMetrics(renderer: Renderer): Metrics {
     buckets: [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30, 60],
     registers: [registry],
   });
-  return { registry, observe: (method, seconds) => latency.observe({ kernel: renderer.kernel, method }, seconds) };
+  return { registry, observe: (method, seconds) => latency.observe({ kernel: renderer.kernel.name, method }, seconds) };
 }

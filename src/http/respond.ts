@@ -6,8 +6,8 @@ import { DEFAULT_LIMITS } from '../plane/limits.js';
 import { CONTENT_TYPES } from '../render/formats.js';
 import type { Job } from '../render/job.js';
 import { answerKey } from '../render/key.js';
-import { laneOf } from '../render/memory.js';
-import type { Lane } from '../schedule/budget.js';
+import { weightOf } from '../render/memory.js';
+import type { Weight } from '../schedule/budget.js';
 import type { Caller } from '../schedule/caller.js';
 import { callerOf, clientOf } from './caller.js';
 import type { Context } from './context.js';
@@ -22,7 +22,7 @@ export interface Answer {
   readonly contentType: string;
   /** The parameters that it was read from. */
   readonly given: Given;
-  readonly lane: Lane;
+  readonly weight: Weight;
   /** For the metrics. */
   readonly method: string;
   compute(caller: Caller): Promise<Buffer>;
@@ -45,10 +45,10 @@ function deliver(
   reply: FastifyReply,
   body: Buffer,
   headers: Record<string, string>,
-  lane: Lane,
+  weight: Weight,
   context: Context,
 ): FastifyReply {
-  const release = context.renderer.scheduler.holdAnswer(clientOf(reply.request.ip), lane, body.length);
+  const release = context.renderer.scheduler.holdAnswer(clientOf(reply.request.ip), weight, body.length);
   holdUntilRead(reply.raw, release, context.settings);
   return reply.headers(headers).send(body);
 }
@@ -61,15 +61,15 @@ export async function sendAnswer(reply: FastifyReply, answer: Answer, context: C
   const cached = context.renderer.cached(answer.key);
   if (cached) {
     request.log.debug({ ...logFields(request), status: 200 }, 'cached');
-    if (answer.lane === 'light') context.expressLane?.learn(request.url, answer.key, headers, cached);
-    return deliver(reply, cached, headers, answer.lane, context);
+    if (answer.weight === 'light') context.fastPath?.learn(request.url, answer.key, headers, cached);
+    return deliver(reply, cached, headers, answer.weight, context);
   }
   const started = performance.now();
   const body = await answer.compute(callerOf(reply));
   const milliseconds = performance.now() - started;
   context.metrics.observe(answer.method, milliseconds / 1000);
   request.log.info({ ...logFields(request), status: 200, ms: Math.round(milliseconds) }, 'rendered');
-  return deliver(reply, body, headers, answer.lane, context);
+  return deliver(reply, body, headers, answer.weight, context);
 }
 
 export function sendRendering(reply: FastifyReply, job: Job, context: Context): Promise<FastifyReply> {
@@ -77,7 +77,7 @@ export function sendRendering(reply: FastifyReply, job: Job, context: Context): 
     key: answerKey(job),
     contentType: CONTENT_TYPES[job.format],
     given: reply.request.query as Given,
-    lane: laneOf(job),
+    weight: weightOf(job),
     method: needsPerturbation(job.grid, job.rule) ? 'perturbed' : 'direct',
     compute: (caller: Caller) => context.renderer.render(job, caller),
   };

@@ -4,7 +4,7 @@ import { NotFoundError, quote } from '../input/input-error.js';
 import { Renderer } from '../render/renderer.js';
 import { closeGently, shutDown } from './closing.js';
 import type { Context } from './context.js';
-import { ExpressLane } from './express-lane.js';
+import { FastPath } from './fast-path.js';
 import { adoptForwardedFor } from './forwarded.js';
 import { COMMON_HEADERS } from './headers.js';
 import { answerOtherMethods } from './methods.js';
@@ -69,12 +69,12 @@ interface Options {
 
 export function buildServer(settings: ServerSettings, { log, isEmbedded }: Options = {}): Server {
   const renderer = new Renderer(settings);
-  const expressLane = isEmbedded || settings.logLevel === 'debug' ? undefined : new ExpressLane(renderer, settings);
-  const context: Context = { settings, renderer, metrics: createMetrics(renderer), expressLane, ready: true };
+  const fastPath = isEmbedded || settings.logLevel === 'debug' ? undefined : new FastPath(renderer, settings);
+  const context: Context = { settings, renderer, metrics: createMetrics(renderer), fastPath, ready: true };
   const app = createApp(settings, log);
-  if (expressLane) {
+  if (fastPath) {
     app.server.removeAllListeners('request').on('request', (request, response) => {
-      if (!(context.ready && expressLane.answer(request, response))) app.routing(request, response);
+      if (!(context.ready && fastPath.answer(request, response))) app.routing(request, response);
     });
   }
 

@@ -39,12 +39,14 @@ static napi_value callSplitBlocks(napi_env env, napi_callback_info info) {
 static napi_value callKeepUndecided(napi_env env, napi_callback_info info) {
   Call call = readCall(env, info);
   Sheet sheet = readSheet(&call.reader, call.arguments[0]);
-  int count, size = (int)fmax(SAMPLE, numberIn(&call.reader, call.arguments[2], "size", SAMPLE, LATTICE));
+  const bool isBlock = readFlag(&call.reader, call.arguments[2], "isBlock");
+  const int least = isBlock ? BLOCK : SAMPLE;
+  int count, size = (int)fmax(least, readNumber(&call.reader, call.arguments[2], "size", least, LATTICE));
   const double *records = recordsIn(&call.reader, call.arguments[1], size, &count);
   size_t length = (size_t)count * size;
   double *out = arrayIn(&call.reader, call.arguments[3], "out", napi_float64_array, &length);
   if (call.reader.problem) return refuse(&call.reader);
-  return number(env, call.loops->keepUndecided(&sheet, records, count, size, out));
+  return number(env, call.loops->keepUndecided(&sheet, records, count, size, isBlock, out));
 }
 
 static napi_value callOpenBlocks(napi_env env, napi_callback_info info) {
@@ -111,7 +113,7 @@ static napi_value callTakeCensus(napi_env env, napi_callback_info info) {
   Census census = call.loops->takeCensus(&sheet, until, listed);
   napi_value result;
   napi_create_object(env, &result);
-  writeNumber(env, result, "undecided", census.undecided), writeNumber(env, result, "freed", census.freed);
+  writeNumber(env, result, "undecided", census.undecided), writeNumber(env, result, "escaped", census.escaped);
   writeNumber(env, result, "outline", census.outline), writeNumber(env, result, "patches", census.patches);
   return result;
 }
@@ -166,12 +168,14 @@ static napi_value callResample(napi_env env, napi_callback_info info) {
 }
 
 static void addKernel(napi_env env, napi_value kernels, const Loops *loops) {
-  napi_value kernel, name;
+  napi_value kernel, name, isNative;
   uint32_t length = 0;
   napi_create_object(env, &kernel);
   napi_create_string_utf8(env, loops->name, NAPI_AUTO_LENGTH, &name);
+  napi_get_boolean(env, true, &isNative);
   const napi_property_descriptor members[] = {
       {.utf8name = "name", .value = name, .attributes = napi_enumerable},
+      {.utf8name = "isNative", .value = isNative, .attributes = napi_enumerable},
       {.utf8name = "markBulbs", .method = callMarkBulbs, .data = (void *)loops},
       {.utf8name = "advanceBlocks", .method = callAdvanceBlocks, .data = (void *)loops},
       {.utf8name = "splitBlocks", .method = callSplitBlocks, .data = (void *)loops},

@@ -78,7 +78,7 @@ static Recipe readRecipe(Reader *r, napi_value object) {
   recipe.offset = readNumber(r, object, "offset", 0, 2), recipe.density = readNumber(r, object, "density", 0, 1e4);
   recipe.sampleWidth = readNumber(r, object, "sampleWidth", 0, 64);
   recipe.shaded = readFlag(r, object, "shaded"), recipe.relief = readFlag(r, object, "relief");
-  recipe.rigged = readFlag(r, object, "rigged");
+  recipe.hasFineInk = readFlag(r, object, "hasFineInk");
   return recipe;
 }
 
@@ -99,17 +99,18 @@ static Spread readSpread(Reader *r, napi_value object, int length, int sourceLen
   return s;
 }
 
-static Gauge readGauge(Reader *r, napi_value object) {
-  return (Gauge){
+static Thresholds readThresholds(Reader *r, napi_value object) {
+  return (Thresholds){
       readFlag(r, object, "keepsDistances"), readFlag(r, object, "isEachStep"), readReal(r, object, "nearZero"),
       readReal(r, object, "from"),           readReal(r, object, "to"),         readReal(r, object, "growth"),
       readReal(r, object, "leapGrowth"),     readReal(r, object, "discount")};
 }
 
 static Sheet readSheet(Reader *r, napi_value object) {
-  Sheet s = {.slopes = readFlag(r, object, "slopes"), .grain = readNumber(r, object, "grain", 0, 64)};
-  require(r, s.slopes || s.grain == 0, "slopes");
-  s.field = readField(r, object, s.slopes, s.grain > 0);
+  Sheet s = {.slopes = readFlag(r, object, "slopes"), .pixelSide = readNumber(r, object, "pixelSide", 0, 64)};
+  s.isPicture = readFlag(r, object, "isPicture");
+  require(r, s.slopes || !s.isPicture, "slopes");
+  s.field = readField(r, object, s.slopes, s.isPicture);
   s.res = readArray(r, object, "res", napi_float64_array, s.field.width);
   s.ims = readArray(r, object, "ims", napi_float64_array, s.field.height);
   s.columns = readArray(r, object, "columns", napi_float64_array, s.field.width);
@@ -117,15 +118,15 @@ static Sheet readSheet(Reader *r, napi_value object) {
   s.unit = readNumber(r, object, "unit", -MOST_BITS, 0), s.pitch = readReal(r, object, "pitch");
   const double *moves = readArray(r, object, "moves", napi_float64_array, 4);
   for (int at = 0; moves && !r->problem && at < 4; at++) s.moves[at] = moves[at];
-  s.scale = readReal(r, object, "scale"), s.isTurned = s.moves[1] != 0 || s.moves[2] != 0;
+  s.scale = readReal(r, object, "scale"), s.isRotated = s.moves[1] != 0 || s.moves[2] != 0;
   s.perturbed = readFlag(r, object, "perturbed"), s.shortcuts = readFlag(r, object, "shortcuts");
-  s.julia = readFlag(r, object, "julia"), s.careful = readFlag(r, object, "careful");
+  s.julia = readFlag(r, object, "julia"), s.testsEachStep = readFlag(r, object, "testsEachStep");
   s.juliaRe = readReal(r, object, "juliaRe"), s.juliaIm = readReal(r, object, "juliaIm");
   s.norm = readNumber(r, object, "norm", 1, __builtin_inf()), s.radius = readReal(r, object, "radius");
   s.blockTolerance = readReal(r, object, "blockTolerance"), s.cycleTolerance = readReal(r, object, "cycleTolerance");
-  s.leanFrom = readNumber(r, object, "leanFrom", 0, __builtin_inf()),
+  s.scalarFrom = readNumber(r, object, "scalarFrom", 0, __builtin_inf()),
   s.stopsInThickets = readFlag(r, object, "stopsInThickets");
-  if (s.grain > 0) s.gauge = readGauge(r, property(r, object, "gauge"));
+  if (s.isPicture) s.thresholds = readThresholds(r, property(r, object, "thresholds"));
   return s;
 }
 
@@ -179,8 +180,8 @@ static Orbit readOrbit(Reader *r, napi_value object, int room) {
   return o;
 }
 
-static Stretch readStretch(Reader *r, napi_value object) {
-  Stretch s = {.until = readNumber(r, object, "until", 0, 0x1p53), .nearLog2 = readReal(r, object, "nearLog2")};
+static Extension readExtension(Reader *r, napi_value object) {
+  Extension s = {.until = readNumber(r, object, "until", 0, 0x1p53), .nearLog2 = readReal(r, object, "nearLog2")};
   s.driftLog2 = readNumber(r, object, "driftLog2", 0, 19),
   s.segments = (int)readNumber(r, object, "segments", 1, CHUNK);
   return s;

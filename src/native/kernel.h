@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
   bool keepsDistances, isEachStep;
   double nearZero, from, to, growth, leapGrowth, discount;
-} Gauge;
+} Thresholds;
 
 typedef struct {
   int power;
@@ -25,14 +25,14 @@ typedef struct {
 typedef struct {
   Field field;
   Formula formula;
-  Gauge gauge;
+  Thresholds thresholds;
   const double *res, *ims, *columns, *rows;
-  double unit, pitch, grain, blockTolerance, cycleTolerance, leanFrom;
-  bool perturbed, slopes, shortcuts, julia, careful, stopsInThickets;
+  double unit, pitch, pixelSide, blockTolerance, cycleTolerance, scalarFrom;
+  bool isPicture, perturbed, slopes, shortcuts, julia, testsEachStep, stopsInThickets;
   double juliaRe, juliaIm, norm, radius;
   double moves[4], scale;
   /* Whether a column changes the imaginary part, or a row the real one. */
-  bool isTurned;
+  bool isRotated;
 } Sheet;
 
 /* The sample that a record names, whatever it holds. */
@@ -46,12 +46,12 @@ typedef struct {
 } Spot;
 
 static inline Spot offsetAt(const Sheet *sheet, int column, int row) {
-  if (!sheet->isTurned) return (Spot){sheet->columns[column], sheet->rows[row]};
+  if (!sheet->isRotated) return (Spot){sheet->columns[column], sheet->rows[row]};
   return (Spot){sheet->columns[column] - row * sheet->moves[2], sheet->rows[row] + column * sheet->moves[1]};
 }
 
 static inline Spot cAt(const Sheet *sheet, int column, int row) {
-  if (!sheet->isTurned) return (Spot){sheet->res[column], sheet->ims[row]};
+  if (!sheet->isRotated) return (Spot){sheet->res[column], sheet->ims[row]};
   return (Spot){sheet->res[column] - row * (sheet->moves[2] * sheet->scale),
                 sheet->ims[row] + column * (sheet->moves[1] * sheet->scale)};
 }
@@ -82,13 +82,13 @@ typedef struct {
 } Chunk;
 
 typedef struct {
-  int undecided, freed, outline, patches;
+  int undecided, escaped, outline, patches;
 } Census;
 
 typedef struct {
   const int32_t *table, *lights, *shadows;
   double offset, density, sampleWidth;
-  bool shaded, relief, rigged;
+  bool shaded, relief, hasFineInk;
 } Recipe;
 
 enum { MOST_TAPS = 6, LONGEST_RASTER = 1 << 20 };
@@ -117,7 +117,7 @@ typedef __int128 Column;
 typedef struct {
   Column re[MOST_DIGITS], im[MOST_DIGITS];
   /* Z = x + iy and C = cx + i cy. */
-  int64_t x[MOST_DIGITS], y[MOST_DIGITS], cx[MOST_DIGITS], cy[MOST_DIGITS], spare[MOST_DIGITS], margin[MOST_DIGITS];
+  int64_t x[MOST_DIGITS], y[MOST_DIGITS], cx[MOST_DIGITS], cy[MOST_DIGITS], scratch[MOST_DIGITS], margin[MOST_DIGITS];
   /* For a general orbit: what is raised to the power, and the mark. */
   int64_t baseX[MOST_DIGITS], baseY[MOST_DIGITS], markX[MOST_DIGITS], markY[MOST_DIGITS];
   _Alignas(64) double piecesX[LONGEST_TRANSFORM + 8], piecesY[LONGEST_TRANSFORM + 8];
@@ -134,7 +134,7 @@ typedef struct {
 typedef struct {
   double until, nearLog2, driftLog2;
   int segments;
-} Stretch;
+} Extension;
 
 typedef struct {
   double matrix[4], exponent;
@@ -146,18 +146,18 @@ typedef struct {
   int last, firstLast, bits, digits;
   bool isJulia;
   Formula formula;
-  WideMatrix slope, drive;
+  WideMatrix slope, addend;
   double toleranceLog2, length, markLength, markSlopeLog2, roomLog2;
 } Exact;
 
-typedef enum { OPEN, NEAR, ESCAPED } StretchEnd;
+typedef enum { OPEN, NEAR, ESCAPED } ExtensionEnd;
 
 typedef struct {
   const char *name;
   void (*markBulbs)(const Sheet *);
   double (*advanceBlocks)(const Sheet *, const Chunk *, const Orbit *);
   int (*splitBlocks)(const Sheet *, const double *blocks, int count, double *out);
-  int (*keepUndecided)(const Sheet *, const double *records, int count, int size, double *out);
+  int (*keepUndecided)(const Sheet *, const double *records, int count, int size, bool isBlock, double *out);
   int (*openBlocks)(const Sheet *, const double *blocks, int count, const Orbit *, double *out);
   double (*advancePerturbed)(const Sheet *, const Chunk *, const Orbit *);
   double (*advanceDirect)(const Sheet *, const Chunk *);
@@ -171,6 +171,6 @@ typedef struct {
   void (*colourSmooth)(const Field *, const Recipe *, int32_t *out);
   void (*colourStructure)(const Field *, const Recipe *, int32_t *out);
   void (*resample)(const Raster *source, const Mapping *, const Raster *out, float *scratch);
-  StretchEnd (*extendOrbit)(Tail *, const Stretch *, Workspace *);
+  ExtensionEnd (*extendOrbit)(Tail *, const Extension *, Workspace *);
   double (*addPoints)(Exact *, int count, double nearBits, Workspace *);
 } Loops;

@@ -29,6 +29,7 @@ export type Loops = Kernel & Painter;
 
 export const portableKernel: Loops = {
   name: 'portable',
+  isNative: false,
   markBulbs,
   advanceBlocks,
   splitBlocks,

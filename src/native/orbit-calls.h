@@ -27,8 +27,8 @@ static napi_value callExtendOrbit(napi_env env, napi_callback_info info) {
   Call call = readCall(env, info);
   Reader *r = &call.reader;
   napi_value object = call.arguments[0], end;
-  Stretch stretch = readStretch(r, call.arguments[1]);
-  Tail tail = readTail(r, object, stretch.segments);
+  Extension extension = readExtension(r, call.arguments[1]);
+  Tail tail = readTail(r, object, extension.segments);
   Workspace *space = workspaceOf(env);
   if (!require(r, space != NULL, "memory")) return refuse(r);
   readDigits(r, object, "re", tail.bits, space->cx), readDigits(r, object, "im", tail.bits, space->cy);
@@ -36,7 +36,7 @@ static napi_value callExtendOrbit(napi_env env, napi_callback_info info) {
   if (r->problem) return refuse(r);
 
   static const char *const ENDS[] = {[OPEN] = "open", [NEAR] = "near", [ESCAPED] = "escaped"};
-  napi_create_string_utf8(env, ENDS[call.loops->extendOrbit(&tail, &stretch, space)], NAPI_AUTO_LENGTH, &end);
+  napi_create_string_utf8(env, ENDS[call.loops->extendOrbit(&tail, &extension, space)], NAPI_AUTO_LENGTH, &end);
   writeNumber(env, object, "rows", tail.orbit.rows), writeNumber(env, object, "last", tail.orbit.last);
   writeNumber(env, object, "crossing", tail.orbit.crossing), writeNumber(env, object, "count", tail.count);
   writeNumber(env, object, "slopeX", tail.slopeX), writeNumber(env, object, "slopeY", tail.slopeY);
@@ -91,7 +91,7 @@ static napi_value callAddPoints(napi_env env, napi_callback_info info) {
   e.firstLast = (int)readNumber(r, orbit, "firstLast", -1, e.last), e.isJulia = readFlag(r, orbit, "isJulia");
   e.toleranceLog2 = readReal(r, orbit, "toleranceLog2"), e.length = readReal(r, exact, "length");
   e.bits = (int)readNumber(r, property(r, exact, "c"), "bits", 64, MOST_BITS), e.digits = e.bits / DIGIT_BITS + 3;
-  e.slope = readWideMatrix(r, property(r, exact, "slope")), e.drive = readWideMatrix(r, property(r, exact, "drive"));
+  e.slope = readWideMatrix(r, property(r, exact, "slope")), e.addend = readWideMatrix(r, property(r, exact, "addend"));
   e.markLength = readReal(r, mark, "length"), e.markSlopeLog2 = readReal(r, mark, "slopeLog2"),
   e.roomLog2 = readReal(r, mark, "roomLog2");
   Workspace *space = workspaceOf(env);
@@ -103,7 +103,7 @@ static napi_value callAddPoints(napi_env env, napi_callback_info info) {
 
   const double end = call.loops->addPoints(&e, count, nearBits, space);
   writeNumber(env, orbit, "last", e.last), writeNumber(env, exact, "length", e.length);
-  writeWideMatrix(env, exact, "slope", e.slope), writeWideMatrix(env, exact, "drive", e.drive);
+  writeWideMatrix(env, exact, "slope", e.slope), writeWideMatrix(env, exact, "addend", e.addend);
   writePosition(env, exact, e.bits, space->x, space->y), writePosition(env, mark, e.bits, space->markX, space->markY);
   writeNumber(env, mark, "length", e.markLength), writeNumber(env, mark, "slopeLog2", e.markSlopeLog2),
       writeNumber(env, mark, "roomLog2", e.roomLog2);

@@ -17,7 +17,7 @@ export interface Grid {
 }
 
 /** A rectangle of a grid's cells. */
-export interface Block {
+export interface Rectangle {
   readonly column: number;
   readonly row: number;
   readonly width: number;
@@ -82,16 +82,16 @@ export function hullOf(grid: Grid): Grid {
   return { left, top, stepRe, stepIm, bits, width, height };
 }
 
-/** A block of the grid, with every cell cut into `samples` by `samples`. */
-export function subgrid(grid: Grid, block: Block, samples: number): Grid {
+/** A rectangle of the grid, with every cell cut into `samples` by `samples`. */
+export function subgrid(grid: Grid, rectangle: Rectangle, samples: number): Grid {
   return {
-    left: grid.left + grid.stepRe * BigInt(block.column),
-    top: grid.top - grid.stepIm * BigInt(block.row),
+    left: grid.left + grid.stepRe * BigInt(rectangle.column),
+    top: grid.top - grid.stepIm * BigInt(rectangle.row),
     stepRe: grid.stepRe / BigInt(samples),
     stepIm: grid.stepIm / BigInt(samples),
     bits: grid.bits,
-    width: block.width * samples,
-    height: block.height * samples,
+    width: rectangle.width * samples,
+    height: rectangle.height * samples,
     warp: grid.warp,
   };
 }
@@ -104,11 +104,11 @@ export function coarsen(grid: Grid, side: number): Grid {
 }
 
 /** Squares of `side` cells that cover the grid, in reading order; smaller at its right and lower edge. */
-export function blocksOf(grid: Grid, side: number): Block[] {
-  const blocks: Block[] = [];
+export function rectanglesOf(grid: Grid, side: number): Rectangle[] {
+  const rectangles: Rectangle[] = [];
   for (let row = 0; row < grid.height; row += side) {
     for (let column = 0; column < grid.width; column += side) {
-      blocks.push({
+      rectangles.push({
         column,
         row,
         width: Math.min(side, grid.width - column),
@@ -116,5 +116,5 @@ export function blocksOf(grid: Grid, side: number): Block[] {
       });
     }
   }
-  return blocks;
+  return rectangles;
 }

@@ -1,7 +1,7 @@
 // A job is cut into pieces, which are drawn a few at a time and put together in bands from the top down.
 import { PIECE_SIDE } from '../fractal/piece.js';
 import { free } from '../memory/free.js';
-import { type Block, blocksOf, coarsen, subgrid } from '../plane/grid.js';
+import { coarsen, type Rectangle, rectanglesOf, subgrid } from '../plane/grid.js';
 import type { Job } from './job.js';
 import type { PieceOrder } from './pieces.js';
 import type { Output, Product } from './tasks.js';
@@ -20,23 +20,23 @@ async function outputOf({ output, grid, ranked = grid, rule }: Job, { draw }: Dr
 }
 
 /** Gives the pieces in reading order, while later ones are being drawn. */
-async function* piecesOf(job: Job, drawing: Drawing): AsyncGenerator<[Block, Product]> {
+async function* piecesOf(job: Job, drawing: Drawing): AsyncGenerator<[Rectangle, Product]> {
   const { grid, rule, samples, home, isTile: keep } = job;
   const output = await outputOf(job, drawing);
-  const blocks = blocksOf(grid, PIECE_SIDE / 2 ** Math.ceil(Math.log2(samples)));
+  const rectangles = rectanglesOf(grid, PIECE_SIDE / 2 ** Math.ceil(Math.log2(samples)));
   const products = new Map<number, Promise<Product>>();
   let [next, running, done] = [0, 0, 0];
   let wanted = true;
   // Finished pieces wait for a slow one before them, but only so many.
   const fill = () => {
-    while (wanted && next < blocks.length && running < drawing.window && products.size < 16 * drawing.window) {
-      const product = drawing.draw({ grid: subgrid(grid, blocks[next], samples), rule, home, output, keep });
+    while (wanted && next < rectangles.length && running < drawing.window && products.size < 16 * drawing.window) {
+      const product = drawing.draw({ grid: subgrid(grid, rectangles[next], samples), rule, home, output, keep });
       products.set(next++, product);
       running++;
       product.then(
         () => {
           running--;
-          drawing.onProgress?.(++done / blocks.length);
+          drawing.onProgress?.(++done / rectangles.length);
           fill();
         },
         () => {},
@@ -44,11 +44,11 @@ async function* piecesOf(job: Job, drawing: Drawing): AsyncGenerator<[Block, Pro
     }
   };
   try {
-    for (const [index, block] of blocks.entries()) {
+    for (const [index, rectangle] of rectangles.entries()) {
       fill();
       const product = await products.get(index);
       products.delete(index);
-      yield [block, product as Product];
+      yield [rectangle, product as Product];
     }
   } finally {
     wanted = false;
@@ -56,14 +56,14 @@ async function* piecesOf(job: Job, drawing: Drawing): AsyncGenerator<[Block, Pro
 }
 
 /** The bytes of a pixel. */
-const depthOf = (pixels: Uint8Array, { width, height }: Block) => pixels.length / (width * height);
+const depthOf = (pixels: Uint8Array, { width, height }: Rectangle) => pixels.length / (width * height);
 
-function copyBlock(pixels: Uint8Array, block: Block, into: Uint8Array, width: number, top: number): void {
-  const depth = depthOf(pixels, block);
-  for (let row = 0; row < block.height; row++) {
+function copyRectangle(pixels: Uint8Array, rectangle: Rectangle, into: Uint8Array, width: number, top: number): void {
+  const depth = depthOf(pixels, rectangle);
+  for (let row = 0; row < rectangle.height; row++) {
     into.set(
-      pixels.subarray(depth * row * block.width, depth * (row + 1) * block.width),
-      depth * ((top + row) * width + block.column),
+      pixels.subarray(depth * row * rectangle.width, depth * (row + 1) * rectangle.width),
+      depth * ((top + row) * width + rectangle.column),
     );
   }
   free(pixels);
@@ -73,10 +73,10 @@ function copyBlock(pixels: Uint8Array, block: Block, into: Uint8Array, width: nu
 export async function pixelsOf(job: Job, drawing: Drawing, into?: Uint8Array): Promise<Uint8Array> {
   const { width, height } = job.grid;
   let all = into;
-  for await (const [block, pixels] of piecesOf(job, drawing)) {
-    if (!all && block.width === width && block.height === height) return pixels as Uint8Array;
+  for await (const [rectangle, pixels] of piecesOf(job, drawing)) {
+    if (!all && rectangle.width === width && rectangle.height === height) return pixels as Uint8Array;
     all ??= Buffer.allocUnsafeSlow(3 * width * height);
-    copyBlock(pixels as Uint8Array, block, all, width, block.row);
+    copyRectangle(pixels as Uint8Array, rectangle, all, width, rectangle.row);
   }
   return all as Uint8Array;
 }
@@ -87,15 +87,15 @@ export async function* bandsOf(job: Job, drawing: Drawing): AsyncGenerator<Buffe
   if (output.kind === 'paint') yield Buffer.from(`P6\n${grid.width} ${grid.height}\n255\n`);
   let pixels = Buffer.alloc(0);
   let lines: string[][] = [];
-  for await (const [block, product] of piecesOf(job, drawing)) {
-    const endsBand = block.column + block.width === grid.width;
+  for await (const [rectangle, product] of piecesOf(job, drawing)) {
+    const endsBand = rectangle.column + rectangle.width === grid.width;
     if (output.kind !== 'text') {
-      if (block.column === 0)
-        pixels = Buffer.allocUnsafe(depthOf(product as Uint8Array, block) * grid.width * block.height);
-      copyBlock(product as Uint8Array, block, pixels, grid.width, 0);
+      if (rectangle.column === 0)
+        pixels = Buffer.allocUnsafe(depthOf(product as Uint8Array, rectangle) * grid.width * rectangle.height);
+      copyRectangle(product as Uint8Array, rectangle, pixels, grid.width, 0);
       if (endsBand) yield pixels;
     } else {
-      if (block.column === 0) lines = Array.from({ length: block.height }, () => []);
+      if (rectangle.column === 0) lines = Array.from({ length: rectangle.height }, () => []);
       for (const [row, part] of (product as string[]).entries()) lines[row].push(part);
       if (endsBand) yield Buffer.from(lines.map((parts) => `${parts.join(output.delimiter)}\n`).join(''), 'latin1');
     }

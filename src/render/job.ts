@@ -2,22 +2,18 @@
 
 import {
   CLASSIC_LIMIT,
-  colourParameters,
-  isFlat,
   isRenderVersion,
   RENDER_VERSION,
   type Style,
   setParameters,
-  structureOf,
   styleParameters,
   withVersionDefaults,
 } from '../color/style.js';
-import { DELIMITERS, tableParameters } from '../color/table-parameters.js';
+import { tableParameters } from '../color/table-parameters.js';
 import type { NucleusOrder } from '../fractal/analysis/nucleus.js';
 import { autoLimitOf } from '../fractal/analysis/point.js';
 import { SHAPES } from '../fractal/analysis/root.js';
 import type { PointOrder } from '../fractal/point-report.js';
-import { GAUGES } from '../fractal/rounds/resolving.js';
 import { hasStandardTest, type Rule } from '../fractal/rule.js';
 import { writeViewNote } from '../input/formats/png-note.js';
 import { InputError } from '../input/input-error.js';
@@ -34,12 +30,12 @@ import {
   withDefault,
 } from '../input/parameter.js';
 import { transformed, transformParameters, viewGrid, viewParameters } from '../input/view.js';
-import { hasFolds } from '../plane/formula.js';
 import { bitsAt, type Grid, zoomOf } from '../plane/grid.js';
 import { DEEPEST_SERVED_ZOOM, LAST_DIRECT_ZOOM, type Limits } from '../plane/limits.js';
 import { districtOf, type TileAddress, tileGrid } from '../plane/tile.js';
 import { PICTURE, TEXT } from '../plane/view.js';
 import { checkSize, type Format } from './formats.js';
+import { needsOf, outputOf, pictureOf } from './output.js';
 import type { Output } from './tasks.js';
 
 /** A tile or an image. */
@@ -100,6 +96,8 @@ export function parameterTables({ maxZoom, maxIterations }: Limits) {
     image: { ...view, ...transformParameters, ...style, scale, ...escapeParameters, ...tableParameters },
   };
 }
+
+type JobValues = Style & Values<typeof escapeParameters & typeof tableParameters>;
 
 export class JobReader {
   readonly tables: ReturnType<typeof parameterTables>;
@@ -198,49 +196,14 @@ export class JobReader {
     };
   }
 
-  private job(
-    grid: Grid,
-    format: Format,
-    values: Style & Values<typeof escapeParameters & typeof tableParameters>,
-    scale: number,
-    patience?: number,
-  ): Job {
+  private job(grid: Grid, format: Format, values: JobValues, scale: number, patience?: number): Job {
     const isData = format === 'csv' || format === 'txt' || format === 'field';
-    // A field is computed as its phases are.
-    const value = format === 'csv' ? values.value : format === 'field' ? 'phase' : 'art';
-    const { mapping, gamma, samples } = values;
-    const isShaded = isData ? value === 'phase' : !isFlat(values);
-    const [isStructure, version] = [isShaded && mapping === 'structure', structureOf(values.v)];
-    const rule: Rule = {
-      ...this.rule(values, isFlat(values) || value === 'score', isShaded || (isData && value === 'art')),
-      grain: isStructure ? scale * (isData ? 1 : samples) : undefined,
-      gauge: isStructure ? version : undefined,
-      lean: isStructure && version > 2 && values.shade !== 'relief',
-      patience,
-    };
-    const limit = rule.iterations;
-    const output: Output =
-      format === 'field'
-        ? { kind: format }
-        : isData
-          ? { kind: 'text', value, delimiter: value === 'art' ? '' : DELIMITERS[values.delimiter], limit, gamma }
-          : {
-              kind: 'paint',
-              style: pickValues(colourParameters, values),
-              limit,
-              scale,
-              structure: rule.gauge,
-              rigged: hasFolds(rule) && GAUGES[version].keepsDistances,
-            };
-    return {
-      grid,
-      samples: isData ? 1 : samples,
-      rule,
-      output,
-      format,
-      isTile: false,
-      home: isData ? grid : undefined,
-    };
+    const samples = isData ? 1 : values.samples;
+    const { needsLimit, slopes, isStructure } = needsOf(format, values);
+    const picture = isStructure ? pictureOf(values, scale * samples, patience) : undefined;
+    const rule = { ...this.rule(values, needsLimit, slopes), picture };
+    const output = outputOf(format, values, rule, scale);
+    return { grid, samples, rule, output, format, isTile: false, home: isData ? grid : undefined };
   }
 }
 

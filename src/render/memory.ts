@@ -1,6 +1,6 @@
 // What a result takes while it is made, so that the scheduler can count it beforehand.
 import { PIECE_SIDE } from '../fractal/piece.js';
-import type { Lane } from '../schedule/budget.js';
+import type { Weight } from '../schedule/budget.js';
 import type { Format } from './formats.js';
 import type { Job } from './job.js';
 
@@ -13,11 +13,11 @@ const BYTES_PER_ORBIT_POINT = 200;
 const MOST_LIGHT_ORBIT_POINTS = 25_000;
 
 export interface Memory {
-  readonly lane: Lane;
+  readonly weight: Weight;
   readonly bytes: number;
 }
 
-export function laneOf({ grid }: Pick<Job, 'grid'>): Lane {
+export function weightOf({ grid }: Pick<Job, 'grid'>): Weight {
   return grid.width * grid.height <= MOST_LIGHT_PIXELS ? 'light' : 'heavy';
 }
 
@@ -25,11 +25,11 @@ export function laneOf({ grid }: Pick<Job, 'grid'>): Lane {
 export function memoryFor(job: Job): Memory | undefined {
   const { grid, samples, format, output } = job;
   const pixels = grid.width * grid.height;
-  if (laneOf(job) === 'heavy') return { lane: 'heavy', bytes: pixels * BYTES_PER_PIXEL[format] };
+  if (weightOf(job) === 'heavy') return { weight: 'heavy', bytes: pixels * BYTES_PER_PIXEL[format] };
   if (Math.max(grid.width, grid.height) * samples <= PIECE_SIDE) return undefined;
-  return { lane: 'light', bytes: pixels * (output.kind === 'paint' ? 3 : BYTES_PER_PIXEL[format]) };
+  return { weight: 'light', bytes: pixels * (output.kind === 'paint' ? 3 : BYTES_PER_PIXEL[format]) };
 }
 
 export function memoryForOrbit(points: number): Memory {
-  return { lane: points <= MOST_LIGHT_ORBIT_POINTS ? 'light' : 'heavy', bytes: points * BYTES_PER_ORBIT_POINT };
+  return { weight: points <= MOST_LIGHT_ORBIT_POINTS ? 'light' : 'heavy', bytes: points * BYTES_PER_ORBIT_POINT };
 }

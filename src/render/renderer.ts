@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { findNucleus, longestPeriodIn, type Nucleus, type NucleusOrder } from '../fractal/analysis/nucleus.js';
 import type { Field } from '../fractal/field.js';
+import type { Kernel } from '../fractal/kernel.js';
 import type { PointOrder } from '../fractal/point-report.js';
 import { NotFoundError } from '../input/input-error.js';
 import { free } from '../memory/free.js';
@@ -16,7 +17,7 @@ import { encode } from './encode.js';
 import { isEncoded } from './formats.js';
 import { type Job, JobReader } from './job.js';
 import { answerKey, keyOf } from './key.js';
-import { laneOf, memoryFor, memoryForOrbit } from './memory.js';
+import { memoryFor, memoryForOrbit, weightOf } from './memory.js';
 import { OrbitCache, type SharedReference } from './orbit-cache.js';
 import { Pieces } from './pieces.js';
 import { createPool, type Pool } from './pool.js';
@@ -41,8 +42,8 @@ const asJson = (value: object): Buffer => Buffer.from(JSON.stringify(value));
 /** The one way from a job to its bytes: cache, queue, workers, encoder. */
 export class Renderer {
   readonly jobs: JobReader;
-  /** The name of the kernel in use, and why it is the slow one if that was not asked for. */
-  readonly kernel: string;
+  /** The kernel in use, and why it is the slow one if that was not asked for. */
+  readonly kernel: Pick<Kernel, 'name' | 'isNative'>;
   readonly warning?: string;
   readonly memory: Memory<Field, SharedReference>;
   readonly scheduler: Scheduler<Tasks>;
@@ -54,7 +55,7 @@ export class Renderer {
 
   constructor(readonly settings: RenderSettings & Bounds & Partial<Pick<typeof UNHURRIED, 'patience' | 'overstay'>>) {
     const { kernel, warning } = chooseKernel(settings.kernel);
-    this.kernel = kernel.name;
+    this.kernel = kernel;
     this.warning = warning;
     this.jobs = new JobReader(settings, settings.patience);
     this.pool = createPool(settings.workers, kernel.name, settings.overstay ?? OVERSTAY_SECONDS);
@@ -153,7 +154,7 @@ export class Renderer {
     const drawing = this.drawing(caller);
     if (isEncoded(job.format)) {
       const pixels = await pixelsOf(job, drawing);
-      return this.scheduler.encode(caller, laneOf(job), () => encode(pixels, job)).finally(() => free(pixels));
+      return this.scheduler.encode(caller, weightOf(job), () => encode(pixels, job)).finally(() => free(pixels));
     }
     const bands: Buffer[] = [];
     for await (const band of bandsOf(job, drawing)) bands.push(band);

@@ -15,7 +15,7 @@ const TILES: readonly TileAddress[] = [
 /** Lets the workers draw a few tiles for nobody, as a client like any other. Nothing is kept or counted. */
 export async function warmUp({ jobs, scheduler, memory, pool, kernel }: Renderer): Promise<void> {
   // On the portable kernel these tiles would keep real ones waiting.
-  if (kernel === 'portable') return;
+  if (!kernel.isNative) return;
   const { signal } = new AbortController();
   setMaxListeners(0, signal);
   const style = jobs.tileStyle({});

@@ -1,9 +1,9 @@
-// Everything that a client can use up. What slow work could hold for long comes in two lanes, so that heavy work
+// Everything that a client can use up. What slow work could hold for long comes in two weights, so that heavy work
 // never stands in the way of light work: neither another client's nor its own.
 import { Supply } from './supply.js';
 import { Usage } from './usage.js';
 
-export type Lane = 'light' | 'heavy';
+export type Weight = 'light' | 'heavy';
 
 export interface Bounds {
   readonly workers: number;

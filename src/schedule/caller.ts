@@ -3,7 +3,7 @@ export interface Caller {
   readonly client: string;
   readonly signal: AbortSignal;
   /** It wants only what nobody else does, and would sooner be refused than make anyone wait. */
-  readonly isSpare?: boolean;
+  readonly isBackground?: boolean;
   /** When its result is of no more use, by `performance.now()`. */
   readonly deadlineAt?: number;
   /** The time of workers and encoders that has gone into its render, where that is counted. */

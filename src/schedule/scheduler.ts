@@ -4,7 +4,7 @@ import { setMaxListeners } from 'node:events';
 import type { Release } from '../memory/arena.js';
 import type { Memory } from '../memory/memory.js';
 import { abortable } from './abortable.js';
-import { type Bounds, type Budget, createBudget, type Lane } from './budget.js';
+import { type Bounds, type Budget, createBudget, type Weight } from './budget.js';
 import { type Caller, DeadlineError, OverloadedError } from './caller.js';
 import type { TaskTable, Workers } from './slice.js';
 import { Turn } from './turn.js';
@@ -12,16 +12,16 @@ import { Turn } from './turn.js';
 export interface Render<Result> {
   /** Callers with equal keys share one render. */
   readonly key: string;
-  /** The most that its result takes while it is made, and in which lane. */
-  readonly memory?: { readonly lane: Lane; readonly bytes: number };
+  /** The most that its result takes while it is made, and in which weight. */
+  readonly memory?: { readonly weight: Weight; readonly bytes: number };
   /** Whether a retry goes on from where it was cut short. */
   readonly resumes?: boolean;
   start(caller: Caller): Promise<Result>;
 }
 
 /** A render under way. It is the caller of its own work, for all who wait for it. */
-interface Flight extends Caller {
-  isSpare?: boolean;
+interface SharedRender extends Caller {
+  isBackground?: boolean;
   readonly controller: AbortController;
   waiters: number;
   spentMs: number;
@@ -34,7 +34,7 @@ const FAIR_SHARE = 1 / 8;
 export class Scheduler<Tasks extends TaskTable> {
   readonly budget: Budget;
   readonly counts = { shared: 0, refused: 0, cancelled: 0, late: 0 };
-  private readonly flights = new Map<string, { flight: Flight; result: Promise<unknown> }>();
+  private readonly underWay = new Map<string, { shared: SharedRender; result: Promise<unknown> }>();
   private readonly watch: NodeJS.Timeout;
 
   constructor(
@@ -51,21 +51,21 @@ export class Scheduler<Tasks extends TaskTable> {
   }
 
   get depth(): number {
-    return this.flights.size;
+    return this.underWay.size;
   }
 
   /** Starts a render, or joins it. It stops at its deadline, or when its last waiter has left. */
   async admit<Result>(render: Render<Result>, caller: Caller): Promise<Result> {
     caller.signal.throwIfAborted();
-    const { flight, result } = this.flights.get(render.key) ?? this.launch(render, caller);
-    if (flight.waiters++ > 0) this.counts.shared++;
-    flight.isSpare &&= caller.isSpare;
+    const { shared, result } = this.underWay.get(render.key) ?? this.start(render, caller);
+    if (shared.waiters++ > 0) this.counts.shared++;
+    shared.isBackground &&= caller.isBackground;
     return abortable<Result>(caller.signal, (resolve, reject) => {
       (result as Promise<Result>).then(resolve, reject);
       return () => {
-        if (--flight.waiters > 0 || this.flights.get(render.key)?.flight !== flight) return;
+        if (--shared.waiters > 0 || this.underWay.get(render.key)?.shared !== shared) return;
         this.counts.cancelled++;
-        flight.controller.abort(caller.signal.reason);
+        shared.controller.abort(caller.signal.reason);
       };
     });
   }
@@ -76,8 +76,8 @@ export class Scheduler<Tasks extends TaskTable> {
     return perform(turn).finally(() => turn.letGo());
   }
 
-  async encode<Result>(caller: Caller, lane: Lane, encode: () => Promise<Result>): Promise<Result> {
-    const release = await this.budget.encoders[lane].take(caller);
+  async encode<Result>(caller: Caller, weight: Weight, encode: () => Promise<Result>): Promise<Result> {
+    const release = await this.budget.encoders[weight].take(caller);
     const started = performance.now();
     return encode().finally(() => {
       this.budget.usage.charge(caller, performance.now() - started);
@@ -86,15 +86,15 @@ export class Scheduler<Tasks extends TaskTable> {
   }
 
   /** Memory for an answer, until its reader has it. */
-  holdAnswer(client: string, lane: Lane, bytes: number): Release {
+  holdAnswer(client: string, weight: Weight, bytes: number): Release {
     // On an account of its own, so that renders which wait for memory do not shut out those that are done.
-    const account = lane === 'light' ? `${client} reading` : client;
-    return this.budget.memory[lane].tryTake(account, bytes) ?? this.refuse('too many answers are waiting to be read');
+    const account = weight === 'light' ? `${client} reading` : client;
+    return this.budget.memory[weight].tryTake(account, bytes) ?? this.refuse('too many answers are waiting to be read');
   }
 
   close(reason: Error): void {
     clearInterval(this.watch);
-    for (const { flight } of this.flights.values()) flight.controller.abort(reason);
+    for (const { shared } of this.underWay.values()) shared.controller.abort(reason);
   }
 
   private refuse(cause: string): never {
@@ -102,24 +102,27 @@ export class Scheduler<Tasks extends TaskTable> {
     throw new OverloadedError(`${cause}; try again in a moment`);
   }
 
-  private launch(render: Render<unknown>, { client, isSpare }: Caller): { flight: Flight; result: Promise<unknown> } {
+  private start(
+    render: Render<unknown>,
+    { client, isBackground }: Caller,
+  ): { shared: SharedRender; result: Promise<unknown> } {
     const leavePlace = this.budget.places.tryTake(client) ?? this.refuse('too many renders are waiting');
     const controller = new AbortController();
     const { signal } = controller;
     setMaxListeners(0, signal);
     const milliseconds = 1000 * this.bounds.deadline;
     const deadlineAt = milliseconds > 0 ? performance.now() + milliseconds : undefined;
-    const flight: Flight = { client, signal, isSpare, deadlineAt, controller, waiters: 0, spentMs: 0 };
-    const timer = deadlineAt && setTimeout(() => controller.abort(this.lateness(flight, render)), milliseconds);
-    const land = () => {
+    const shared: SharedRender = { client, signal, isBackground, deadlineAt, controller, waiters: 0, spentMs: 0 };
+    const timer = deadlineAt && setTimeout(() => controller.abort(this.lateness(shared, render)), milliseconds);
+    const end = () => {
       clearTimeout(timer);
-      this.flights.delete(render.key);
+      this.underWay.delete(render.key);
       leavePlace();
     };
     const result = abortable(signal, (resolve) => {
-      this.fly(render, flight).then(
+      this.run(render, shared).then(
         (value) => {
-          if (!signal.aborted) land();
+          if (!signal.aborted) end();
           resolve(value);
         },
         (error) => {
@@ -128,28 +131,28 @@ export class Scheduler<Tasks extends TaskTable> {
           controller.abort(error);
         },
       );
-      return land;
+      return end;
     });
-    this.flights.set(render.key, { flight, result });
-    return { flight, result };
+    this.underWay.set(render.key, { shared, result });
+    return { shared, result };
   }
 
   /** Its memory is held until it has really stopped, which an encoder does not do when asked. */
-  private async fly({ memory, start }: Render<unknown>, flight: Flight): Promise<unknown> {
-    const { client, isSpare } = flight;
-    const supply = this.budget.memory[memory?.lane ?? 'light'];
-    // Spare work has an account of its own, so that it takes nothing from its client's other work.
+  private async run({ memory, start }: Render<unknown>, shared: SharedRender): Promise<unknown> {
+    const { client, isBackground } = shared;
+    const supply = this.budget.memory[memory?.weight ?? 'light'];
+    // Background work has an account of its own, so that it takes nothing from its client's other work.
     const release =
       memory &&
-      (memory.lane === 'light' && !isSpare
-        ? await supply.take(flight, memory.bytes)
-        : supply.tryTake(isSpare ? `${client} ahead` : client, memory.bytes));
+      (memory.weight === 'light' && !isBackground
+        ? await supply.take(shared, memory.bytes)
+        : supply.tryTake(isBackground ? `${client} ahead` : client, memory.bytes));
     if (memory && !release)
       throw new OverloadedError('too many large images are being drawn or sent; try again in a moment');
-    return start(flight).finally(release);
+    return start(shared).finally(release);
   }
 
-  private lateness({ spentMs }: Flight, { resumes }: Render<unknown>): Error {
+  private lateness({ spentMs }: SharedRender, { resumes }: Render<unknown>): Error {
     const { deadline } = this.bounds;
     const wasKeptWaiting = spentMs < FAIR_SHARE * 1000 * deadline;
     this.counts[wasKeptWaiting ? 'refused' : 'late']++;

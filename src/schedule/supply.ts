@@ -20,8 +20,8 @@ interface Line {
   served: number;
 }
 
-/** Spare work is refused once it has waited this long. A CDN may have put an ordinary request behind it. */
-const SPARE_PATIENCE_MS = 1000;
+/** Background work is refused once it has waited this long. A CDN may have put an ordinary request behind it. */
+const BACKGROUND_PATIENCE_MS = 1000;
 /** A line's pace is judged once it has stood for this share of the time that a claim has left. */
 const LEAST_WATCH = 1 / 20;
 
@@ -38,8 +38,8 @@ export class Supply {
   ) {}
 
   /** Takes an amount now, or not at all. */
-  tryTake(client: string, amount = 1, isSpare = false): Release | undefined {
-    return this.fits(client, amount, isSpare) ? this.seize(client, amount) : undefined;
+  tryTake(client: string, amount = 1, isBackground = false): Release | undefined {
+    return this.fits(client, amount, isBackground) ? this.seize(client, amount) : undefined;
   }
 
   /** Counts what is in use already, whether or not it fits. */
@@ -71,7 +71,7 @@ export class Supply {
   passOn(client: string, mostMs: number): boolean {
     const spentBy = ({ caller }: Claim) => caller.spentMs ?? 0;
     const isOwed = ({ caller }: Claim) =>
-      !this.held.has(caller.client) && !caller.isSpare && 2 * this.usage.of(caller.client) < this.usage.of(client);
+      !this.held.has(caller.client) && !caller.isBackground && 2 * this.usage.of(caller.client) < this.usage.of(client);
     const [heir] = [...this.lines.values()]
       .map(headOf)
       .filter((claim) => spentBy(claim) < mostMs && isOwed(claim))
@@ -85,9 +85,9 @@ export class Supply {
     for (const { claims, since, served } of this.lines.values()) {
       const pace = (now - since) / (served + 1);
       const hopeless = claims.filter(
-        ({ caller: { deadlineAt = Number.POSITIVE_INFINITY, isSpare }, ...claim }, place) =>
-          isSpare
-            ? now - claim.since > SPARE_PATIENCE_MS
+        ({ caller: { deadlineAt = Number.POSITIVE_INFINITY, isBackground }, ...claim }, place) =>
+          isBackground
+            ? now - claim.since > BACKGROUND_PATIENCE_MS
             : now - since > LEAST_WATCH * (deadlineAt - now) && now + (place + 1) * pace > deadlineAt,
       );
       for (const claim of hopeless) {
@@ -97,10 +97,10 @@ export class Supply {
     }
   }
 
-  /** Alone, any amount fits. Spare work leaves room for a newcomer. */
-  private fits(client: string, amount: number, isSpare?: boolean): boolean {
+  /** Alone, any amount fits. Background work leaves room for a newcomer. */
+  private fits(client: string, amount: number, isBackground?: boolean): boolean {
     const held = this.kind === 'kept' ? (this.held.get(client) ?? 0) : 0;
-    return this.used === 0 || held + amount + (isSpare ? 1 : 0) <= this.total - this.used;
+    return this.used === 0 || held + amount + (isBackground ? 1 : 0) <= this.total - this.used;
   }
 
   private serve(): void {
@@ -113,14 +113,14 @@ export class Supply {
     claim.grant(this.seize(claim.caller.client, claim.amount));
   }
 
-  /** That of the client who has used least. Spare work comes after all other. */
+  /** That of the client who has used least. Background work comes after all other. */
   private next(): Claim | undefined {
     let [best, least]: [Claim | undefined, number] = [undefined, Number.POSITIVE_INFINITY];
     const now = performance.now();
     for (const [client, line] of this.used < this.total ? this.lines : []) {
       const claim = headOf(line);
-      const used = claim.caller.isSpare ? Number.MAX_VALUE : this.usage.of(client, now);
-      if (used < least && this.fits(client, claim.amount, claim.caller.isSpare)) [best, least] = [claim, used];
+      const used = claim.caller.isBackground ? Number.MAX_VALUE : this.usage.of(client, now);
+      if (used < least && this.fits(client, claim.amount, claim.caller.isBackground)) [best, least] = [claim, used];
     }
     return best;
   }
@@ -144,7 +144,7 @@ export class Supply {
  * the oldest may be for views that are long gone.
  */
 function headOf({ claims, served }: Line): Claim {
-  const first = claims.find(({ caller }) => !caller.isSpare) ?? claims[0];
-  const isNew = ({ delay, caller }: Claim) => delay === 0 && !caller.isSpare;
+  const first = claims.find(({ caller }) => !caller.isBackground) ?? claims[0];
+  const isNew = ({ delay, caller }: Claim) => delay === 0 && !caller.isBackground;
   return (served % 2 === 1 && isNew(first) && claims.findLast(isNew)) || first;
 }

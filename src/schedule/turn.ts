@@ -6,7 +6,7 @@
 import type { Release, Slot } from '../memory/arena.js';
 import type { Entry } from '../memory/cache.js';
 import { LONG_ORBIT_BYTES, type Memory } from '../memory/memory.js';
-import type { Budget, Lane } from './budget.js';
+import type { Budget, Weight } from './budget.js';
 import type { Caller } from './caller.js';
 import type { ResultOf, Slice, SliceEnd, TaskTable, Workers } from './slice.js';
 import type { Supply } from './supply.js';
@@ -26,7 +26,7 @@ export class Turn<Tasks extends TaskTable> {
   spentMs = 0;
   /** What it had spent when it last had to wait for a seat. */
   private seatedAtMs = 0;
-  private lane: Lane = 'light';
+  private weight: Weight = 'light';
   private hasLongOrbit = false;
   /** Set while it has a worker. */
   private slice?: { readonly startedAt: number; readonly endsAt: number };
@@ -56,7 +56,10 @@ export class Turn<Tasks extends TaskTable> {
     }
     if (!held.has(workers)) held.set(workers, await workers.take(caller, 1, Math.min(LONGEST_DELAY_MS, this.spentMs)));
     const startedAt = performance.now();
-    this.slice = { startedAt, endsAt: startedAt + (this.spentMs < TRIAL_MS || caller.isSpare ? TRIAL_MS : SLICE_MS) };
+    this.slice = {
+      startedAt,
+      endsAt: startedAt + (this.spentMs < TRIAL_MS || caller.isBackground ? TRIAL_MS : SLICE_MS),
+    };
   }
 
   /** Holds these until the work ends, or has to wait for a seat. */
@@ -115,17 +118,17 @@ export class Turn<Tasks extends TaskTable> {
   private takeSupplies(): Supply | undefined {
     const { caller, held, spentMs } = this;
     const { seats, orbits, workers } = this.budget;
-    if (spentMs - this.seatedAtMs >= LIGHT_MS) this.lane = 'heavy';
-    const seat = seats[this.lane];
+    if (spentMs - this.seatedAtMs >= LIGHT_MS) this.weight = 'heavy';
+    const seat = seats[this.weight];
     if (held.has(seat) && this.hasStayed() && seat.passOn(caller.client, spentMs / STAY_FACTOR)) return seat;
-    // Spare work takes its worker here too, so that it holds nothing while it waits for one.
-    for (const supply of [this.hasLongOrbit && orbits, spentMs >= TRIAL_MS && seat, caller.isSpare && workers]) {
+    // Background work takes its worker here too, so that it holds nothing while it waits for one.
+    for (const supply of [this.hasLongOrbit && orbits, spentMs >= TRIAL_MS && seat, caller.isBackground && workers]) {
       if (!supply || held.has(supply)) continue;
-      const release = supply.tryTake(caller.client, 1, caller.isSpare);
+      const release = supply.tryTake(caller.client, 1, caller.isBackground);
       if (!release) return supply;
       held.set(supply, release);
     }
-    if (this.lane === 'heavy') this.release(seats.light);
+    if (this.weight === 'heavy') this.release(seats.light);
     return undefined;
   }
 

@@ -4,7 +4,7 @@ import type { Caller } from './caller.js';
 /** Short, so that a newcomer does not hold up a heavy user for long. */
 const HALF_LIFE_MS = 1000;
 /** Time counts for more in a render that has had much: once more for each `stepMs`, up to `most` times. */
-const WEIGHT = { stepMs: 200, most: 8 };
+const PENALTY = { stepMs: 200, most: 8 };
 const MOST_CLIENTS = 10_000;
 
 /** The time of workers and encoders that each client has had lately. */
@@ -19,8 +19,8 @@ export class Usage {
   charge(caller: Caller, milliseconds: number, at = performance.now()): void {
     const { client, spentMs } = caller;
     if (spentMs !== undefined) caller.spentMs = spentMs + milliseconds;
-    if (caller.isSpare) return;
-    const weight = Math.min(WEIGHT.most, 1 + Math.floor((caller.spentMs ?? 0) / WEIGHT.stepMs));
-    this.accounts.set(client, { milliseconds: this.of(client, at) + weight * milliseconds, at });
+    if (caller.isBackground) return;
+    const penalty = Math.min(PENALTY.most, 1 + Math.floor((caller.spentMs ?? 0) / PENALTY.stepMs));
+    this.accounts.set(client, { milliseconds: this.of(client, at) + penalty * milliseconds, at });
   }
 }

@@ -191,13 +191,13 @@ describe('under load', { tags: 'long' }, () => {
 
   test('a request at the lowest priority is served when there is room, and refused sooner than take a turn', async () => {
     const server = await ownServer({ workers: 1 });
-    const spare = (path) => begin(server, path, undefined, { priority: 'u=7, i' }).answered;
-    expect((await spare('/tiles/1/0/0.png')).status).toBe(200);
+    const background = (path) => begin(server, path, undefined, { priority: 'u=7, i' }).answered;
+    expect((await background('/tiles/1/0/0.png')).status).toBe(200);
     for (const variant of [0, 1]) begin(server, slowTile(variant));
     await depthOf(server).toBe(2);
-    expect((await spare('/tiles/1/0/1.png')).status).toBe(503);
-    // One that somebody needs is spare no longer.
-    const joined = spare('/tiles/1/1/1.png');
+    expect((await background('/tiles/1/0/1.png')).status).toBe(503);
+    // One that somebody needs is background no longer.
+    const joined = background('/tiles/1/1/1.png');
     await depthOf(server).toBe(3);
     await server.get('/tiles/1/1/1.png').expect(200);
     expect((await joined).status).toBe(200);

@@ -65,7 +65,9 @@ describe('operations', () => {
   test('a render is timed by kernel, and logged with its long numbers shortened', async () => {
     const [server, index] = [await ownServer(), 2n ** 4000n];
     await server.get(`/tiles/5000/${index}/${index}.png?x=%0A`).expect(200);
-    expect(await server.metric(`render_seconds_count{kernel="${server.renderer.kernel}",method="perturbed"}`)).toBe(1);
+    expect(
+      await server.metric(`render_seconds_count{kernel="${server.renderer.kernel.name}",method="perturbed"}`),
+    ).toBe(1);
     expect(server.log.at(-1)).toMatchObject({
       status: 200,
       client: '127.0.0.1',

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { offsetsOf } from '../../dist/fractal/rounds/sheet.js';
 import { readParameters } from '../../dist/input/parameter.js';
 import { viewGrid, viewParameters } from '../../dist/input/view.js';
-import { blocksOf, zoomOf } from '../../dist/plane/grid.js';
+import { rectanglesOf, zoomOf } from '../../dist/plane/grid.js';
 
 const gridOf = (given) => viewGrid(readParameters(viewParameters(10_000), given), 10_000);
 
@@ -41,7 +41,7 @@ describe('views', () => {
     const side = fc.integer({ min: 1, max: 900 });
     fc.assert(
       fc.property(side, side, (width, height) => {
-        const blocks = blocksOf({ width, height }, 256);
+        const blocks = rectanglesOf({ width, height }, 256);
         expect(blocks.reduce((sum, block) => sum + block.width * block.height, 0)).toBe(width * height);
         expect(blocks.at(-1).column + blocks.at(-1).width).toBe(width);
       }),

@@ -107,7 +107,11 @@ describe('reference orbits', () => {
 });
 
 describe('the addon checks what it is handed', () => {
-  const { progress, reference: orbit } = compute(fastest, miniatureOf(placeNamed('morph-52'), 8), ruleOf({ grain: 1 }));
+  const { progress, reference: orbit } = compute(
+    fastest,
+    miniatureOf(placeNamed('morph-52'), 8),
+    ruleOf({ picture: { pixelSide: 1 } }),
+  );
   const { sheet } = progress.rounds;
   const recordOf = (size, ...fields) => Float64Array.from({ length: size }, (_, at) => fields[at] ?? 0);
   const chunk = { records: recordOf(SAMPLE, 63, 0, DIRECT), until: 100, fuel: 1e6 };
@@ -116,7 +120,7 @@ describe('the addon checks what it is handed', () => {
   const general = compute(fastest, miniatureOf(ship, 8), ruleOf({ formula: ship.formula, iterations: 5000 }));
   const [generalSheet, generalOrbit] = [general.progress.rounds.sheet, general.reference];
   const tail = startGrowth({ re: 1n, im: 1n, bits: 128 });
-  const stretch = { until: 5, nearLog2: -100, driftLog2: 10, segments: 1 };
+  const extension = { until: 5, nearLog2: -100, driftLog2: 10, segments: 1 };
   const roomy = { ...tail, table: new Float64Array(2 * ROW) };
   const table = new Int32Array(2048);
   const raster = { pixels: new Uint8Array(12), width: 2, height: 2 };
@@ -125,7 +129,7 @@ describe('the addon checks what it is handed', () => {
     table,
     lights: table,
     shadows: table,
-    rigged: false,
+    hasFineInk: false,
     offset: 0,
     density: 1,
     sampleWidth: 1,
@@ -143,7 +147,7 @@ describe('the addon checks what it is handed', () => {
     ['records', () => fastest.advancePerturbed(sheet, { ...chunk, records: new Float64Array(5000 * SAMPLE) }, orbit)],
     ['out', () => fastest.openBlocks(sheet, block, orbit, new Float64Array(63 * SAMPLE))],
     ['out', () => fastest.splitBlocks(sheet, block, new Float64Array(15 * BLOCK))],
-    ['out', () => fastest.keepUndecided(sheet, block, BLOCK, new Float64Array(SAMPLE))],
+    ['out', () => fastest.keepUndecided(sheet, block, { size: BLOCK, isBlock: true }, new Float64Array(SAMPLE))],
     ['listed', () => fastest.takeCensus(sheet, 100, new Int32Array(64))],
     ['table', () => fastest.advancePerturbed(sheet, chunk, { ...orbit, rows: 1e6 })],
     ['last', () => fastest.advancePerturbed(sheet, chunk, { ...orbit, last: orbit.rows })],
@@ -154,7 +158,7 @@ describe('the addon checks what it is handed', () => {
       'zero',
       () => fastest.advanceGeneralPerturbed(generalSheet, chunk, { ...generalOrbit, zero: generalOrbit.last + 1 }),
     ],
-    ['table', () => fastest.extendOrbit(tail, stretch)],
+    ['table', () => fastest.extendOrbit(tail, extension)],
     ['table', () => fastest.addPoints(generalOrbit, generalOrbit.exact, 60_000, 0)],
     [
       'z',
@@ -167,8 +171,8 @@ describe('the addon checks what it is handed', () => {
         ),
     ],
     ['out', () => fastest.openLattices(generalSheet, new Float64Array(LATTICE), new Float64Array(63 * SAMPLE))],
-    ['bits', () => fastest.extendOrbit({ ...roomy, bits: 200 }, stretch)],
-    ['re', () => fastest.extendOrbit({ ...roomy, re: 1n << 4000n }, stretch)],
+    ['bits', () => fastest.extendOrbit({ ...roomy, bits: 200 }, extension)],
+    ['re', () => fastest.extendOrbit({ ...roomy, re: 1n << 4000n }, extension)],
     ['pixels', () => fastest.resample({ ...raster, width: 3 }, { columns: spread, rows: spread, opacity: 1 }, raster)],
     [
       'firsts',
@@ -179,7 +183,7 @@ describe('the addon checks what it is handed', () => {
           raster,
         ),
     ],
-    ['from', () => fastest.advanceDirect({ ...sheet, gauge: { ...sheet.gauge, from: Number.NaN } }, chunk)],
+    ['from', () => fastest.advanceDirect({ ...sheet, thresholds: { ...sheet.thresholds, from: Number.NaN } }, chunk)],
     ['table', () => fastest.probePerturbed(sheet, new Float64Array(4), 100, { ...orbit, rows: 1e6 })],
     ['horizon', () => fastest.probeDirect(sheet, new Float64Array(4), Number.NaN)],
     ['table', () => fastest.colourSmooth(sheet, { ...recipe, table: new Int32Array(16) }, new Int32Array(64))],

@@ -9,19 +9,19 @@ test('a tile that is fetched ahead does not keep its neighbour from their orbit'
   const { renderer } = server;
   const [ahead, beside] = tilesOf(placeNamed('morph-1157')).map((tile) => tileUrl(tile));
   renderer.clear();
-  // Spare work leaves the last worker free, so it waits.
+  // Background work leaves the last worker free, so it waits.
   const release = renderer.scheduler.budget.workers.tryTake('nobody');
   const caller = { client: 'a', signal: new AbortController().signal };
-  const spare = begin(server, ahead, undefined, { priority: 'u=7' });
+  const background = begin(server, ahead, undefined, { priority: 'u=7' });
   await expect.poll(() => renderer.scheduler.depth, { interval: 1 }).toBe(1);
   const [tile] = tilesOf(placeNamed('morph-1157')).slice(1);
   const ordinary = renderer.render(renderer.jobs.tile(tile, 1, 'png', renderer.jobs.tileStyle({})), caller);
   // It ends while the other still cannot get a worker.
   const drawn = await ordinary;
-  expect(spare.status).not.toBe(200);
+  expect(background.status).not.toBe(200);
   release();
   expect(drawn).toEqual(await server.bytes(beside));
-  await spare.answered;
+  await background.answered;
 });
 
 describe('numbers are the same whatever was asked before', () => {

@@ -25,16 +25,16 @@ async function orderOf(claims, usage = new Usage()) {
 }
 
 describe('a supply', () => {
-  test('serves the client who has used least, and spare work last', async () => {
+  test('serves the client who has used least, and background work last', async () => {
     const usage = new Usage();
     usage.charge(callerOf('heavy'), 900);
     usage.charge(callerOf('light'), 100);
     const claims = ['heavy', 'light', 'new'].map((client) => [client, callerOf(client)]);
-    expect(await orderOf([['spare', callerOf('new', { isSpare: true })], ...claims], usage)).toEqual([
+    expect(await orderOf([['background', callerOf('new', { isBackground: true })], ...claims], usage)).toEqual([
       'new',
       'light',
       'heavy',
-      'spare',
+      'background',
     ]);
   });
 
@@ -49,9 +49,9 @@ describe('a supply', () => {
     expect(['a', 'b', 'c', 'd'].map(grab)).toEqual([32, 16, 8, 4]);
   });
 
-  test('leaves a unit free of spare work', async () => {
+  test('leaves a unit free of background work', async () => {
     const supply = new Supply(3, 'passed', new Usage());
-    for (const client of 'abc') supply.take(callerOf(client, { isSpare: true }));
+    for (const client of 'abc') supply.take(callerOf(client, { isBackground: true }));
     expect(supply.used).toBe(2);
   });
 
@@ -106,11 +106,11 @@ describe('the scheduler', () => {
     expect([slices, mostSeated, scheduler.budget.seats.light.used]).toEqual([21, 5, 0]);
   });
 
-  test('lets spare work hold nothing while it waits, and go on from where it was', async () => {
+  test('lets background work hold nothing while it waits, and go on from where it was', async () => {
     const ends = [];
     const scheduler = schedulerOf({}, async ({ task, progress: { done = 0 } }) => {
       await new Promise((resolve) => ends.push(resolve));
-      return task === 'spare' && done < 2 ? { result: 'paused', progress: { done: done + 1 } } : { result: done };
+      return task === 'background' && done < 2 ? { result: 'paused', progress: { done: done + 1 } } : { result: done };
     });
     const endSlice = async () => {
       await vi.advanceTimersByTimeAsync(30);
@@ -118,7 +118,9 @@ describe('the scheduler', () => {
       await tick();
     };
     const { seats, workers } = scheduler.budget;
-    const spare = scheduler.compute(callerOf('a', { isSpare: true }), (turn) => finish(turn, 'spare', {}, 'key'));
+    const background = scheduler.compute(callerOf('a', { isBackground: true }), (turn) =>
+      finish(turn, 'background', {}, 'key'),
+    );
     await endSlice();
     expect(seats.light.used).toBe(1);
     const ordinary = scheduler.compute(callerOf('a'), (turn) => finish(turn, 'ordinary', {}, 'other key'));
@@ -126,7 +128,7 @@ describe('the scheduler', () => {
     expect([seats.light.used, workers.used]).toEqual([0, 1]);
     await endSlice();
     await endSlice();
-    expect([await ordinary, await spare, workers.used]).toEqual([0, 2, 0]);
+    expect([await ordinary, await background, workers.used]).toEqual([0, 2, 0]);
   });
 
   describe('with more clients than seats, and more progress than is kept', () => {
@@ -197,7 +199,7 @@ describe('the scheduler', () => {
     });
   });
 
-  test('runs a light encoding while five heavy ones wait for their one lane', async () => {
+  test('runs a light encoding while five heavy ones wait for their one weight', async () => {
     const scheduler = schedulerOf({ workers: 2 });
     const started = [];
     for (const client of 'abcde')
@@ -215,7 +217,7 @@ describe('the scheduler', () => {
         end = resolve;
       });
     const left = scheduler.admit(
-      { key: 'key', memory: { lane: 'heavy', bytes: 1000 }, start },
+      { key: 'key', memory: { weight: 'heavy', bytes: 1000 }, start },
       { client: 'a', signal: leaving.signal },
     );
     leaving.abort();

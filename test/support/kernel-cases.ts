@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { spreadOf } from '../../dist/color/resample.js';
 import { portableKernel } from '../../dist/native/loader.js';
 import { tileGrid } from '../../dist/plane/tile.js';
-import { compute, miniatureOf, patchOf, ruleOf, shareEqual, stableDifferences, view } from './compute.js';
+import { compute, distanceAt, miniatureOf, patchOf, ruleOf, shareEqual, stableDifferences, view } from './compute.js';
 
 const read = (name) => JSON.parse(readFileSync(`test/data/${name}`, 'utf8'));
 const places = read('places.json');
@@ -38,23 +38,26 @@ export const KERNEL_CASES = [
 
 const portableFields = new Map();
 
-/** A case's fields for numbers and for a picture. The portable ones are computed once for all instruction sets. */
+/** A case's fields for numbers, for a picture, and for one with a scalar derivative. The portable ones are computed once for all instruction sets. */
 function fieldsOf(kernel, grid, rule) {
   if (kernel === portableKernel && portableFields.has(rule)) return portableFields.get(rule);
-  const fields = [rule, { ...rule, grain: 2 }].map((each) => compute(kernel, grid, each));
+  const fields = [undefined, { pixelSide: 2 }, { pixelSide: 2, isScalar: true }].map((picture) =>
+    compute(kernel, grid, { ...rule, picture }),
+  );
   if (kernel === portableKernel) portableFields.set(rule, fields);
   return fields;
 }
 
 /** What differs between a native kernel and the portable one, in words. */
 export function disagreements(kernel, grid, rule) {
-  const [[expected, expectedPicture], [actual, actualPicture]] = [portableKernel, kernel].map((each) =>
-    fieldsOf(each, grid, rule),
-  );
-  const distanceAt = (at) => Math.hypot(expected.slopesX[at], expected.slopesY[at]);
-  const clear = [...expected.counts.keys()].filter((at) => expected.counts[at] > 0 && distanceAt(at) > 0.1);
+  const [[expected, expectedPicture, expectedScalar], [actual, actualPicture, actualScalar]] = [
+    portableKernel,
+    kernel,
+  ].map((each) => fieldsOf(each, grid, rule));
+  const clear = [...expected.counts.keys()].filter((at) => expected.counts[at] > 0 && distanceAt(expected, at) > 0.1);
   const slopeError = (at) =>
-    Math.hypot(actual.slopesX[at] - expected.slopesX[at], actual.slopesY[at] - expected.slopesY[at]) / distanceAt(at);
+    Math.hypot(actual.slopesX[at] - expected.slopesX[at], actual.slopesY[at] - expected.slopesY[at]) /
+    distanceAt(expected, at);
   const isInside = ({ counts }) => counts.map((count) => (count === 0 ? 1 : 0));
   const checks = {
     counts: stableDifferences(expected, actual).length === 0,
@@ -66,7 +69,9 @@ export function disagreements(kernel, grid, rule) {
     colours: [true, false].every((relief) => colourError(kernel, 'colourSmooth', expected, relief) <= 2),
     resampling: [0.7, 2, 2.9, 4.4].every((step) => resamplingError(kernel, expected, step) <= 1),
     ...comparePictures(kernel, expectedPicture, actualPicture),
-    'lean resolving counts': isLeanAlike(expectedPicture, compute(kernel, grid, { ...rule, grain: 2, lean: true })),
+    'scalar resolving counts': comparePictures(kernel, expectedScalar, actualScalar)['resolving counts'],
+    'scalar distances': haveLikeDistances(expectedScalar, actualScalar),
+    'scalar beside whole': isScalarAlike(expectedPicture, actualScalar),
   };
   return Object.keys(checks).filter((name) => !checks[name]);
 }
@@ -74,10 +79,17 @@ export function disagreements(kernel, grid, rule) {
 const resolvingAt = ({ counts, fractions }, at) => counts[at] && counts[at] + fractions[at];
 
 /** To within what a quarter of a zoom level does. */
-function isLeanAlike(expected, actual) {
+function isScalarAlike(expected, actual) {
   const isAlike = (at) =>
     Math.abs(resolvingAt(actual, at) - resolvingAt(expected, at)) <=
     1 + 0.25 * (expected.counts[at] && expected.paces[at]);
+  return [...expected.counts.keys()].filter(isAlike).length > 0.97 * expected.counts.length;
+}
+
+function haveLikeDistances(expected, actual) {
+  const isAlike = (at) =>
+    expected.counts[at] === 0 ||
+    Math.abs(distanceAt(actual, at) - distanceAt(expected, at)) <= 0.02 + 0.1 * distanceAt(expected, at);
   return [...expected.counts.keys()].filter(isAlike).length > 0.97 * expected.counts.length;
 }
 
@@ -108,7 +120,7 @@ function colourError(kernel, loop, field, relief) {
     sampleWidth: 0.5,
     shaded: true,
     relief,
-    rigged: !relief,
+    hasFineInk: !relief,
   };
   const [expected, actual] = [portableKernel, kernel].map((painter) => {
     const out = new Int32Array(field.counts.length);

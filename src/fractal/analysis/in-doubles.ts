@@ -9,45 +9,45 @@ import { isWithin, type Rule } from '../rule.js';
 
 export interface DirectTrace {
   readonly state: State;
-  readonly drive: State;
+  readonly addend: State;
   iteration: number;
 }
 
-const STEPS_PER_STRETCH = 2 ** 16;
+const STEPS_PER_CALL = 2 ** 16;
 
 /** Lists the rest of an orbit in doubles, until it outgrows them. */
 export function continueOrbit(listed: [number, number][], order: PointOrder): Pick<PointReport, 'orbit'> {
-  const { start: state, drive } = inDoubles(order);
+  const { start: state, addend } = inDoubles(order);
   const formula = formulaOf(order.rule);
   state.set(listed.at(-1) ?? []);
   while (listed.length < order.orbit && Math.hypot(state[0], state[1]) ** formula.power < 1e300) {
-    stepDirect(formula, state, drive);
+    stepDirect(formula, state, addend);
     listed.push([state[0], state[1]]);
   }
   return order.orbit > 0 ? { orbit: listed } : {};
 }
 
 export function startDirect(order: PointOrder): DirectTrace {
-  const { start, drive } = inDoubles(order);
-  return { state: start, drive, iteration: 0 };
+  const { start, addend } = inDoubles(order);
+  return { state: start, addend, iteration: 0 };
 }
 
 /** One stretch. Gives nothing until z has escaped, has come round, or has reached the limit. */
 export function followDirect(z: DirectTrace, { rule }: PointOrder): PointFacts | undefined {
   const advance = isQuadratic(rule) ? advanceQuadratic : advanceGeneral;
-  const isOver = advance(z, z.drive, rule, Math.min(rule.iterations, z.iteration + STEPS_PER_STRETCH));
+  const isOver = advance(z, z.addend, rule, Math.min(rule.iterations, z.iteration + STEPS_PER_CALL));
   if (!isOver && z.iteration < rule.iterations) return undefined;
   if (isWithin(rule, z.state[0], z.state[1])) return UNDECIDED;
-  const escapee = leaveAsEscapee(formulaOf(rule), z.state, z.drive, z.iteration, rule.radius);
+  const escapee = leaveAsEscapee(formulaOf(rule), z.state, z.addend, z.iteration, rule.radius);
   return describeEscape(z.iteration, escapee, 0, rule);
 }
 
 /** Steps up to `until`. Returns true once z has escaped, or is back at the very same doubles and so goes round for ever. */
-function advanceGeneral(z: DirectTrace, drive: State, rule: Rule, until: number): boolean {
+function advanceGeneral(z: DirectTrace, addend: State, rule: Rule, until: number): boolean {
   const [formula, { state }] = [formulaOf(rule), z];
   const [x, y] = state;
   while (z.iteration < until) {
-    stepDirect(formula, state, drive);
+    stepDirect(formula, state, addend);
     z.iteration++;
     if (!isWithin(rule, state[0], state[1]) || (state[0] === x && state[1] === y)) return true;
   }
@@ -55,9 +55,9 @@ function advanceGeneral(z: DirectTrace, drive: State, rule: Rule, until: number)
 }
 
 /** The same for z² + c, whose derivative is one complex number, at several times the speed. */
-function advanceQuadratic(trace: DirectTrace, [cx, cy, drive]: State, rule: Rule, until: number): boolean {
+function advanceQuadratic(trace: DirectTrace, [cx, cy, addend]: State, rule: Rule, until: number): boolean {
   const [x, y, dx, dy] = trace.state;
-  const z = { x, y, dx, dy, cx, cy, drive, iteration: trace.iteration };
+  const z = { x, y, dx, dy, cx, cy, addend, iteration: trace.iteration };
   let isOver = false;
   while (!isOver && z.iteration < until) {
     stepEscapee(z);

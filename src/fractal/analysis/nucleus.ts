@@ -2,13 +2,13 @@
 import { BITS_PER_DIGIT, formatFixed } from '../../plane/decimal.js';
 import { fixedLog2, magnitude, rescale } from '../../plane/fixed.js';
 import { type Choice, isQuadratic, outlineOf } from '../../plane/formula.js';
-import { blocksOf, centreOf, coarsen, type Grid, subgrid, zoomOf } from '../../plane/grid.js';
+import { centreOf, coarsen, type Grid, rectanglesOf, subgrid, zoomOf } from '../../plane/grid.js';
 import { distanceLog2, type Position } from '../../plane/position.js';
 import { wholeSetZoom } from '../../plane/view.js';
 import { METHODS } from '../choose-method.js';
 import type { Kernel } from '../kernel.js';
 import { longestAutoOrbit, type Method } from '../method.js';
-import { inStretches } from '../pausing.js';
+import { untilPaused } from '../pausing.js';
 import { followGeneralSurvey, type GeneralSurvey, startGeneralSurvey } from './general-survey.js';
 import { ACCURACY_BITS, findRoot, type Root, type RootSearch, type Shape } from './root.js';
 import { followSurvey, type Survey, type SurveyOrder, type SurveyReport, startSurvey } from './survey.js';
@@ -37,7 +37,7 @@ export interface NucleusSearch extends NucleusOrder, Omit<RootSearch, 'isPromisi
 }
 
 /** A second opinion from each part of the view is worth about 10 ms. */
-const CHEAP_STRETCHES = 10;
+const CHEAP_MS = 10;
 /** A first look takes in a disc of 2 to the minus this, with twice as many bits. */
 const WIDE_BITS = 96;
 /** The parts along a side of the view. Finer ones are tried where unwanted nuclei hide the others. */
@@ -56,7 +56,7 @@ export function carryOutSurvey(
   kernel: Kernel,
   shouldPause: () => boolean,
 ): SurveyReport | 'paused' {
-  return inStretches(() => {
+  return untilPaused(() => {
     if (isQuadratic(order.choice)) {
       progress.quadratic ??= startSurvey(order);
       return followSurvey(progress.quadratic, order, kernel);
@@ -72,14 +72,14 @@ export async function findNucleus(search: NucleusSearch): Promise<Nucleus | unde
   if (await isEmptyAround(search)) return undefined;
   const unwanted: Root[] = [];
   let best = await searchFrom(view, search, longestPeriod, unwanted);
-  const isCheap = ({ period }: Root) => period < CHEAP_STRETCHES * methodOf(search.choice).stepsPerStretch(view.bits);
+  const isCheap = ({ period }: Root) => period < CHEAP_MS * methodOf(search.choice).stepsPerMillisecond(view.bits);
   for (const side of PARTS) {
     if (best && !isCheap(best)) break;
     const parts = coarsen(view, side);
-    for (const block of blocksOf(parts, 1)) {
+    for (const rectangle of rectanglesOf(parts, 1)) {
       const length = best ? best.period - 1 : longestPeriod;
       if (best && unwanted.length > 0 && !isCheap(best)) break;
-      if (length > 0) best = (await searchFrom(subgrid(parts, block, 1), search, length, unwanted)) ?? best;
+      if (length > 0) best = (await searchFrom(subgrid(parts, rectangle, 1), search, length, unwanted)) ?? best;
     }
     if (unwanted.length === 0 || (best && side > PARTS[0])) break;
   }

@@ -5,7 +5,7 @@ import { isQuadratic } from '../../plane/formula.js';
 import { METHODS, methodForPoint } from '../choose-method.js';
 import type { Kernel } from '../kernel.js';
 import { longestAutoOrbit, type Trace } from '../method.js';
-import { inStretches } from '../pausing.js';
+import { untilPaused } from '../pausing.js';
 import { type PointFacts, type PointOrder, type PointReport, pointBits, UNDECIDED } from '../point-report.js';
 import { hasStandardTest } from '../rule.js';
 import { continueOrbit, type DirectTrace, followDirect, startDirect } from './in-doubles.js';
@@ -41,7 +41,7 @@ export function examinePoint(
   shouldPause: () => boolean,
 ): PointReport | 'paused' {
   const examine = !hasStandardTest(order.rule) ? inDoubles : isShallowJulia(order) ? exactlyThenInDoubles : exactly;
-  return inStretches(() => examine(order, progress, kernel), shouldPause);
+  return untilPaused(() => examine(order, progress, kernel), shouldPause);
 }
 
 function report(facts: PointFacts, order: PointOrder, trace?: Trace): PointReport {

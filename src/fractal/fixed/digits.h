@@ -62,7 +62,7 @@ INLINE double leadingOf(const int64_t *digits, int first) {
  * tip, where it is least, a and y begin with many zeros. Returns the index of its first digit, which is `count` for 0.
  */
 static int marginOf(const int64_t *x, const int64_t *y, int count, Workspace *space) {
-  int64_t *a = space->spare, *margin = space->margin;
+  int64_t *a = space->scratch, *margin = space->margin;
   for (int i = 0; i < count; i++) a[i] = leadingOf(x, 0) < 0 ? x[i] : -x[i];
   a[0] += 2;
   const int firstA = firstDigitOf(a, count), firstY = firstDigitOf(y, count);

@@ -1,8 +1,8 @@
 /* The square of a long x + iy by a fast Fourier transform. Its digits are complex numbers already, so one transform
  * each way gives both parts. A digit goes in as three pieces of 18 bits, whose products doubles can add up exactly.
  *
- * A block of the transform is a polynomial modulo t^n - r⁴, and splits into four modulo t^(n/4) - r, + r, - ir, + ir.
- * Block k has the root r = roots[k] at any length, and its parts are the blocks 4k to 4k + 3. */
+ * A span of the transform is a polynomial modulo t^n - r⁴, and splits into four modulo t^(n/4) - r, + r, - ir, + ir.
+ * Span k has the root r = roots[k] at any length, and its parts are the spans 4k to 4k + 3. */
 #pragma once
 #include "digits.h"
 
@@ -42,21 +42,20 @@ INLINE void pass(double *restrict x, double *restrict y, int quarter, Pair root,
   }
 }
 
-/* One pass over neighbouring blocks of one length. */
-INLINE void passBlocks(const Workspace *space, double *x, double *y, int length, int first, int blocks,
-                       bool isInverse) {
-  for (int k = 0; k < blocks; k++)
+/* One pass over neighbouring spans of one length. */
+INLINE void passSpans(const Workspace *space, double *x, double *y, int length, int first, int spans, bool isInverse) {
+  for (int k = 0; k < spans; k++)
     pass(x + k * length, y + k * length, length / 4,
          (Pair){space->rootsX[first + k], (isInverse ? -1 : 1) * space->rootsY[first + k]}, isInverse);
 }
 
-/* A block of this length stays in the nearest cache, and is done level by level. */
-enum { SHORT_BLOCK = 256 };
+/* A span of this length stays in the nearest cache, and is done level by level. */
+enum { SHORT_SPAN = 256 };
 
-INLINE void squareShortBlock(const Workspace *space, double *restrict x, double *restrict y, int block) {
-  passBlocks(space, x, y, 256, block, 1, false), passBlocks(space, x, y, 64, 4 * block, 4, false);
-  passBlocks(space, x, y, 16, 16 * block, 16, false);
-  const double *rootsX = space->rootsX + 64 * block, *rootsY = space->rootsY + 64 * block;
+INLINE void squareShortSpan(const Workspace *space, double *restrict x, double *restrict y, int span) {
+  passSpans(space, x, y, 256, span, 1, false), passSpans(space, x, y, 64, 4 * span, 4, false);
+  passSpans(space, x, y, 16, 16 * span, 16, false);
+  const double *rootsX = space->rootsX + 64 * span, *rootsY = space->rootsY + 64 * span;
   INDEPENDENT for (int i = 0; i < 64; i++) {
     Pair q[4];
     UNROLLED for (int k = 0; k < 4; k++) q[k] = (Pair){x[4 * i + k], y[4 * i + k]};
@@ -65,16 +64,16 @@ INLINE void squareShortBlock(const Workspace *space, double *restrict x, double 
     butterfly(q, (Pair){rootsX[i], -rootsY[i]}, true);
     UNROLLED for (int k = 0; k < 4; k++) x[4 * i + k] = q[k].x, y[4 * i + k] = q[k].y;
   }
-  passBlocks(space, x, y, 16, 16 * block, 16, true), passBlocks(space, x, y, 64, 4 * block, 4, true);
-  passBlocks(space, x, y, 256, block, 1, true);
+  passSpans(space, x, y, 16, 16 * span, 16, true), passSpans(space, x, y, 64, 4 * span, 4, true);
+  passSpans(space, x, y, 256, span, 1, true);
 }
 
 /* The length is a power of four. The result is that many times too large. */
-static void squareBlock(const Workspace *space, double *x, double *y, int length, int block) {
-  if (length == SHORT_BLOCK) return squareShortBlock(space, x, y, block);
-  passBlocks(space, x, y, length, block, 1, false);
-  for (int k = 0; k < 4; k++) squareBlock(space, x + k * length / 4, y + k * length / 4, length / 4, 4 * block + k);
-  passBlocks(space, x, y, length, block, 1, true);
+static void squareSpan(const Workspace *space, double *x, double *y, int length, int span) {
+  if (length == SHORT_SPAN) return squareShortSpan(space, x, y, span);
+  passSpans(space, x, y, length, span, 1, false);
+  for (int k = 0; k < 4; k++) squareSpan(space, x + k * length / 4, y + k * length / 4, length / 4, 4 * span + k);
+  passSpans(space, x, y, length, span, 1, true);
 }
 
 static void findRoots(Workspace *space, int count) {
@@ -121,7 +120,7 @@ INLINE bool joinPieces(double *restrict pieces, const double *restrict other, do
 }
 
 INLINE int lengthFor(int count) {
-  int length = 2 * SHORT_BLOCK;
+  int length = 2 * SHORT_SPAN;
   while (length < 2 * PIECES * count + 2) length *= 2;
   return length;
 }
@@ -139,9 +138,9 @@ static bool squareByTransform(const int64_t *x, const int64_t *y, int count, Wor
   cutIntoPieces(x, count, re, isOdd ? half : length), cutIntoPieces(y, count, im, isOdd ? half : length);
   if (isOdd) {
     memcpy(re + half, re, half * sizeof *re), memcpy(im + half, im, half * sizeof *im);
-    squareBlock(space, re + half, im + half, half, 1);
+    squareSpan(space, re + half, im + half, half, 1);
   }
-  squareBlock(space, re, im, isOdd ? half : length, 0);
+  squareSpan(space, re, im, isOdd ? half : length, 0);
   if (isOdd)
     return joinPieces(re, re + half, 1. / length, count, space->re) &&
            joinPieces(im, im + half, 1. / length, count, space->im);

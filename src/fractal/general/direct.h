@@ -2,7 +2,7 @@
  * in each lane. A lane that escapes keeps the state that it had before that batch, and its count is found afterwards.
  */
 #pragma once
-#include "../rounds/crew.h"
+#include "../rounds/lanes.h"
 
 /* z or δ, and its moves for a sample to the right and a sample up. */
 typedef struct {
@@ -20,7 +20,7 @@ INLINE Moving chooseMoving(Mask mask, Moving yes, Moving no) {
   return no;
 }
 
-INLINE Complex turnColumn(Complex d, Signs signs, Complex factor) {
+INLINE Complex multiplyColumn(Complex d, Signs signs, Complex factor) {
   d = times(factor, (Complex){flipped(d.x, signs.x), flipped(d.y, signs.y)});
   return (Complex){flipped(d.x, signs.re), flipped(d.y, signs.im)};
 }
@@ -50,15 +50,15 @@ INLINE void storeMoving(const Moving *s, const Resolving *r, int lane, double *r
   storeResolving(r, lane, record);
 }
 
-INLINE Moving driveOfLanes(const Sheet *sheet, double *const *records, int count, bool isInUnits) {
+INLINE Moving addendOfLanes(const Sheet *sheet, double *const *records, int count, bool isInUnits) {
   const Vector scale = all(isInUnits ? 1 : sheet->scale);
-  Moving drive = {.right = scaled(allAt(sheet->moves), scale), .up = scaled(allAt(sheet->moves + 2), scale)};
+  Moving addend = {.right = scaled(allAt(sheet->moves), scale), .up = scaled(allAt(sheet->moves + 2), scale)};
   for (int lane = 0; lane < LANES; lane++) {
     const uint32_t sample = sampleOf(sheet, records[lane < count ? lane : 0]), width = sheet->field.width;
     const Spot c = (isInUnits ? offsetAt : cAt)(sheet, sample % width, sample / width);
-    drive.z.x[lane] = c.x, drive.z.y[lane] = c.y;
+    addend.z.x[lane] = c.x, addend.z.y[lane] = c.y;
   }
-  return drive;
+  return addend;
 }
 
 INLINE bool isDueFor(const Sheet *sheet, const double *record, double until) {
@@ -66,28 +66,28 @@ INLINE bool isDueFor(const Sheet *sheet, const double *record, double until) {
          sheet->field.counts[sampleOf(sheet, record)] == 0;
 }
 
-INLINE Moving stepDirect(const Sheet *sheet, int power, Moving s, const Moving *drive) {
+INLINE Moving stepDirect(const Sheet *sheet, int power, Moving s, const Moving *addend) {
   const Raised r = raised(sheet->formula, power, s.z);
   const Complex factor = scaled(r.lower, all(power));
-  s = (Moving){r.top, turnColumn(s.right, r.signs, factor), turnColumn(s.up, r.signs, factor)};
-  EACH_PART(part) PART(s, part) += PART(*drive, part);
+  s = (Moving){r.top, multiplyColumn(s.right, r.signs, factor), multiplyColumn(s.up, r.signs, factor)};
+  EACH_PART(part) PART(s, part) += PART(*addend, part);
   return s;
 }
 
 INLINE Mask isInCircle(const Sheet *sheet, Complex z) {
-  return isWithin(sheet, (State){.x = z.x, .y = z.y}, sheet->careful);
+  return isWithin(sheet, (State){.x = z.x, .y = z.y}, sheet->testsEachStep);
 }
 
 /* Finds the count of each lane in `lanes`, and hands it on as the escapee of z² + c with its smooth count and its
  * slope. */
-static void leaveAsEscapees(const Sheet *sheet, double *const *records, Lanes lanes, Moving s, const Moving *drive,
+static void leaveAsEscapees(const Sheet *sheet, double *const *records, Lanes lanes, Moving s, const Moving *addend,
                             Vector start, Vector count, const Resolving *r, Escapees *escapees) {
   const double twice = 4 * sheet->radius * sheet->radius;
   const Vector far = all(twice > SMOOTH_RADIUS * SMOOTH_RADIUS ? twice : SMOOTH_RADIUS * SMOOTH_RADIUS);
   Vector iteration = start;
   Mask going = maskOf(lanes) & (atMost(normOf(s.z), far) | atMost(count, all(0)));
-  for (int steps = 0; steps < SETTLING_STEPS + LOOK_STEPS && lanesOf(going); steps++) {
-    s = chooseMoving(going, stepDirect(sheet, sheet->formula.power, s, drive), s);
+  for (int steps = 0; steps < SETTLING_STEPS + CHECK_STEPS && lanesOf(going); steps++) {
+    s = chooseMoving(going, stepDirect(sheet, sheet->formula.power, s, addend), s);
     iteration = choose(going, iteration + 1, iteration);
     count = choose(going & atMost(count, all(0)) & ~isInCircle(sheet, s.z), iteration, count);
     going &= atMost(normOf(s.z), far);
@@ -95,7 +95,8 @@ static void leaveAsEscapees(const Sheet *sheet, double *const *records, Lanes la
   const Vector size = normOf(s.z), inverse = 1 / size;
   const Vector right = mulAdd(s.z.x, s.right.x, s.z.y * s.right.y) * inverse,
                up = mulAdd(s.z.x, s.up.x, s.z.y * s.up.y) * inverse;
-  const Complex d = sheet->leanFrom < 1 ? (Complex){rootOf(steepnessOf(s)), all(0)} : times(s.z, (Complex){right, -up});
+  const Complex d =
+      sheet->scalarFrom < 1 ? (Complex){rootOf(steepnessOf(s)), all(0)} : times(s.z, (Complex){right, -up});
   iteration += logarithm(logarithm(size) * 0.5) * (1 - 1 / logarithm(all(sheet->formula.power)));
   EACH_LANE(lane, lanes) {
     Escapee one = {s.z.x[lane], s.z.y[lane], d.x[lane], d.y[lane], 0, 0, iteration[lane], count[lane]};
@@ -108,7 +109,7 @@ enum { GENERAL_CHAINS = 2 };
 
 INLINE double advanceTogether(const Sheet *sheet, double **records, int count, double until, double fuel, int power,
                               Escapees *escapees) {
-  Moving s[GENERAL_CHAINS], drive[GENERAL_CHAINS];
+  Moving s[GENERAL_CHAINS], addend[GENERAL_CHAINS];
   Resolving r[GENERAL_CHAINS];
   Complex saved[GENERAL_CHAINS];
   Vector iteration[GENERAL_CHAINS], crossing[GENERAL_CHAINS];
@@ -118,8 +119,8 @@ INLINE double advanceTogether(const Sheet *sheet, double **records, int count, d
     double **mine = records + (own > 0 ? k * LANES : 0);
     s[k] = loadMoving(mine, own, r + k), saved[k] = s[k].z;
     r[k].recent = slopeLog2Of(sheet, biasedLog2(steepnessOf(s[k])), LOG2_BIAS);
-    drive[k] = sheet->julia ? (Moving){.z = {all(sheet->juliaRe), all(sheet->juliaIm)}}
-                            : driveOfLanes(sheet, mine, own, false);
+    addend[k] = sheet->julia ? (Moving){.z = {all(sheet->juliaRe), all(sheet->juliaIm)}}
+                             : addendOfLanes(sheet, mine, own, false);
     iteration[k] = gather(mine, own, RECORD_ITERATION), crossing[k] = gather(mine, own, SAMPLE_CROSSING);
     live[k] = maskOf(firstLanes(own)) & atMost(crossing[k], all(0)), escaped[k] = maskOf(firstLanes(own)) & ~live[k];
   }
@@ -128,22 +129,22 @@ INLINE double advanceTogether(const Sheet *sheet, double **records, int count, d
     Moving next[GENERAL_CHAINS];
     Mask within[GENERAL_CHAINS];
     EACH_CHAIN(k, GENERAL_CHAINS) next[k] = s[k], within[k] = live[k];
-    for (int step = 1; step <= LOOK_STEPS; step++)
+    for (int step = 1; step <= CHECK_STEPS; step++)
       EACH_CHAIN(k, GENERAL_CHAINS) {
-        next[k] = stepDirect(sheet, power, next[k], drive + k);
-        if (sheet->gauge.isEachStep) glance(r + k, normOf(next[k].z), steepnessOf(next[k]));
-        if (sheet->careful || step == LOOK_STEPS) within[k] &= isInCircle(sheet, next[k].z);
+        next[k] = stepDirect(sheet, power, next[k], addend + k);
+        if (sheet->thresholds.isEachStep) notePeak(r + k, normOf(next[k].z), steepnessOf(next[k]));
+        if (sheet->testsEachStep || step == CHECK_STEPS) within[k] &= isInCircle(sheet, next[k].z);
       }
-    spent += LOOK_STEPS * __builtin_popcountll(alive);
+    spent += CHECK_STEPS * __builtin_popcountll(alive);
     Lanes shallow = 0;
     EACH_CHAIN(k, GENERAL_CHAINS) {
       escaped[k] |= live[k] & ~within[k], live[k] = within[k];
       s[k] = chooseMoving(live[k], next[k], s[k]);
-      const Vector steps = choose(live[k], all(LOOK_STEPS), all(0));
+      const Vector steps = choose(live[k], all(CHECK_STEPS), all(0));
       iteration[k] += steps;
-      if (sheet->grain > 0) {
+      if (sheet->isPicture) {
         passStepsOf(r + k, steps);
-        look(r + k, sheet, live[k], biasedLog2(normOf(s[k].z)), biasedLog2(steepnessOf(s[k])), LOG2_BIAS);
+        updateResolving(r + k, sheet, live[k], biasedLog2(normOf(s[k].z)), biasedLog2(steepnessOf(s[k])), LOG2_BIAS);
         const Mask stopped = live[k] & endsInThicket(r + k, sheet);
         EACH_LANE(lane, lanesOf(stopped))
           stopInThicket(sheet, sampleOf(sheet, records[k * LANES + lane]), r + k, lane, iteration[k][lane]);
@@ -153,9 +154,9 @@ INLINE double advanceTogether(const Sheet *sheet, double **records, int count, d
                                            all(sheet->cycleTolerance));
       EACH_LANE(lane, lanesOf(caught)) sheet->field.counts[sampleOf(sheet, records[k * LANES + lane])] = INSIDE;
       live[k] &= ~caught & ~atMost(all(until), iteration[k]);
-      shallow |= lanesOf(live[k] & ~atMost(all(sheet->leanFrom), steepnessOf(s[k])));
+      shallow |= lanesOf(live[k] & ~atMost(all(sheet->scalarFrom), steepnessOf(s[k])));
     }
-    if (!shallow && sheet->leanFrom < INFINITY) break;
+    if (!shallow && sheet->scalarFrom < INFINITY) break;
   }
   EACH_CHAIN(k, GENERAL_CHAINS) {
     EACH_LANE(lane, firstLanes(count) >> k * LANES & firstLanes(LANES) & ~lanesOf(escaped[k])) {
@@ -163,16 +164,16 @@ INLINE double advanceTogether(const Sheet *sheet, double **records, int count, d
       records[k * LANES + lane][RECORD_ITERATION] = iteration[k][lane];
     }
     if (lanesOf(escaped[k]))
-      leaveAsEscapees(sheet, records + k * LANES, lanesOf(escaped[k]), s[k], drive + k, iteration[k], crossing[k],
+      leaveAsEscapees(sheet, records + k * LANES, lanesOf(escaped[k]), s[k], addend + k, iteration[k], crossing[k],
                       r + k, escapees);
   }
   return spent;
 }
 
-/* Whether a sample needs this file's loop, with its whole derivative. All others go to the crew. */
+/* Whether a sample needs this file's loop, with its whole derivative. All others go to `advanceLanes`. */
 INLINE bool needsMatrix(const Sheet *sheet, const double *record) {
-  if (sheet->careful || record[SAMPLE_CROSSING] > 0) return true;
-  return sheet->slopes && (sheet->leanFrom == INFINITY || steepnessIn(record, LEAN(2)) < sheet->leanFrom);
+  if (sheet->testsEachStep || record[SAMPLE_CROSSING] > 0) return true;
+  return sheet->slopes && (sheet->scalarFrom == INFINITY || steepnessIn(record, SCALAR(2)) < sheet->scalarFrom);
 }
 
 static double advanceGeneralDirect(const Sheet *given, const Chunk *chunk) {
@@ -193,13 +194,13 @@ static double advanceGeneralDirect(const Sheet *given, const Chunk *chunk) {
 #undef ADVANCE
   }
   if (escapees.length > 0) settle(sheet, &escapees, firstLanes(escapees.length));
-  if (spent >= chunk->fuel || own.careful) return spent;
+  if (spent >= chunk->fuel || own.testsEachStep) return spent;
 #define ADVANCE(KIND)                                                                                                  \
-  (own.formula.power == 2   ? advanceCrew(sheet, chunk, KIND(2))                                                       \
-   : own.formula.power == 3 ? advanceCrew(sheet, chunk, KIND(3))                                                       \
-                            : advanceCrew(sheet, chunk, KIND(own.formula.power)))
+  (own.formula.power == 2   ? advanceLanes(sheet, chunk, KIND(2))                                                      \
+   : own.formula.power == 3 ? advanceLanes(sheet, chunk, KIND(3))                                                      \
+                            : advanceLanes(sheet, chunk, KIND(own.formula.power)))
 #define PLAIN(p) ((Kind){.chains = CHAINS, .power = p})
-  return spent + (!own.slopes ? ADVANCE(PLAIN) : own.leanFrom < INFINITY ? ADVANCE(LEAN) : 0);
+  return spent + (!own.slopes ? ADVANCE(PLAIN) : own.scalarFrom < INFINITY ? ADVANCE(SCALAR) : 0);
 #undef PLAIN
 #undef ADVANCE
 }

@@ -1,8 +1,8 @@
 // Samples of any formula in doubles.
 import {
+  CHECK_STEPS,
   DIRECT,
   INSIDE,
-  LOOK_STEPS,
   RECORD_ITERATION,
   RECORD_PLACE,
   RECORD_SAMPLE,
@@ -15,7 +15,8 @@ import {
   ZERO_EXPONENT,
 } from '../constants.js';
 import { roughLog2 } from '../powers.js';
-import { isInThicket, look, measureOf, passSteps } from '../rounds/resolving.js';
+import { isInThicket, measureOf, passSteps, updateResolving } from '../rounds/resolving.js';
+import { advanceScalar } from '../rounds/scalar.js';
 import { type Escapee, settle, stopInThicket } from '../rounds/settle.js';
 import { type Chunk, cAt, offsetAt, type Sheet } from '../rounds/sheet.js';
 import { isWithin } from '../rule.js';
@@ -36,7 +37,7 @@ export function steepnessOf(state: State): number {
 }
 
 /** What a step adds to a sample's state: its δc and the moves in units, or its c and the moves themselves. */
-export function driveOf(sheet: Sheet, sample: number, isInUnits: boolean): State {
+export function addendOf(sheet: Sheet, sample: number, isInUnits: boolean): State {
   const start = (isInUnits ? offsetAt : cAt)(sheet, sample % sheet.width, Math.floor(sample / sheet.width));
   return Float64Array.of(...start, ...sheet.moves.map((move) => move * (isInUnits ? 1 : sheet.scale)));
 }
@@ -48,7 +49,7 @@ export function driveOf(sheet: Sheet, sample: number, isInUnits: boolean): State
 export function leaveAsEscapee(
   formula: Iterated,
   state: State,
-  drive: State,
+  addend: State,
   from: number,
   radius: number,
 ): Escapee | undefined {
@@ -59,9 +60,9 @@ export function leaveAsEscapee(
     if (size > far) {
       const [right, up] = [2, 4].map((at) => (x * state[at] + y * state[at + 1]) / size);
       const iteration = from + steps + Math.log2(Math.log2(size) / 2) * (1 - 1 / Math.log2(formula.power));
-      return { x, y, dx: x * right + y * up, dy: y * right - x * up, cx: 0, cy: 0, drive: 0, iteration };
+      return { x, y, dx: x * right + y * up, dy: y * right - x * up, cx: 0, cy: 0, addend: 0, iteration };
     }
-    stepDirect(formula, state, drive);
+    stepDirect(formula, state, addend);
   }
   return undefined;
 }
@@ -71,14 +72,14 @@ function settleEscape(
   record: Float64Array,
   count: number,
   state: State,
-  drive: State,
+  addend: State,
   iteration: number,
 ): void {
   // One that never leaves gets its count as its smooth count, and no slope.
-  const stuck = { x: 2 ** 32, y: 0, dx: 0, dy: 0, cx: 0, cy: 0, drive: 0, iteration: count + 4 };
-  const escapee = leaveAsEscapee(sheet, state, drive, iteration, sheet.radius) ?? stuck;
-  // As in the lean loop, which knows no direction.
-  if (sheet.leanFrom < 1) [escapee.dx, escapee.dy] = [Math.sqrt(steepnessOf(state)), 0];
+  const stuck = { x: 2 ** 32, y: 0, dx: 0, dy: 0, cx: 0, cy: 0, addend: 0, iteration: count + 4 };
+  const escapee = leaveAsEscapee(sheet, state, addend, iteration, sheet.radius) ?? stuck;
+  // As in the scalar loop, which knows no direction.
+  if (sheet.scalarFrom < 1) [escapee.dx, escapee.dy] = [Math.sqrt(steepnessOf(state)), 0];
   passSteps(record, escapee.iteration - iteration);
   settle(sheet, record, count, escapee);
 }
@@ -96,27 +97,32 @@ export function advanceGeneralDirect(sheet: Sheet, { records, until, fuel }: Chu
 
 /** Returns the steps taken. */
 function advanceOne(sheet: Sheet, record: Float64Array, until: number): number {
-  const { grain, gauge, cycleTolerance } = sheet;
+  const { isPicture, pixelSide, thresholds, cycleTolerance } = sheet;
   const start = record[RECORD_ITERATION];
   const state = loadState(record, new Float64Array(6));
-  const drive = sheet.julia
+  const addend = sheet.julia
     ? Float64Array.of(sheet.juliaRe, sheet.juliaIm, 0, 0, 0, 0)
-    : driveOf(sheet, record[RECORD_SAMPLE], false);
+    : addendOf(sheet, record[RECORD_SAMPLE], false);
   const [savedX, savedY] = state;
-  const slopeLog2Now = () => roughLog2(steepnessOf(state) * grain * grain) / 2;
+  const slopeLog2Now = () => roughLog2(steepnessOf(state) * pixelSide * pixelSide) / 2;
   let [iteration, count, slopeLog2, measure] = [start, record[SAMPLE_CROSSING], slopeLog2Now(), ZERO_EXPONENT];
-  while (count === 0 && (iteration < until || iteration % LOOK_STEPS !== 0)) {
-    stepDirect(sheet, state, drive);
+  while (count === 0 && (iteration < until || iteration % CHECK_STEPS !== 0)) {
+    if (iteration % CHECK_STEPS === 0 && steepnessOf(state) >= sheet.scalarFrom) {
+      record[RECORD_ITERATION] = iteration;
+      storeState(state, record);
+      return iteration - start + advanceScalar(sheet, record, steepnessOf(state), until);
+    }
+    stepDirect(sheet, state, addend);
     passSteps(record, 1);
     iteration++;
     if (!isWithin(sheet, state[0], state[1])) count = iteration;
-    const isLook = iteration % LOOK_STEPS === 0;
-    if (grain && (isLook || gauge.isEachStep))
-      measure = Math.max(measure, measureOf(gauge, roughLog2(state[0] ** 2 + state[1] ** 2) / 2, slopeLog2Now()));
-    if (count > 0 || !isLook) continue;
+    const isCheck = iteration % CHECK_STEPS === 0;
+    if (isPicture && (isCheck || thresholds.isEachStep))
+      measure = Math.max(measure, measureOf(thresholds, roughLog2(state[0] ** 2 + state[1] ** 2) / 2, slopeLog2Now()));
+    if (count > 0 || !isCheck) continue;
     const outlivedLog2 = slopeLog2;
     slopeLog2 = slopeLog2Now();
-    if (grain) look(gauge, record, measure, slopeLog2, outlivedLog2);
+    if (isPicture) updateResolving(thresholds, record, measure, slopeLog2, outlivedLog2);
     if (sheet.stopsInThickets && isInThicket(record)) stopInThicket(sheet, record, iteration);
     else if (Math.abs(state[0] - savedX) + Math.abs(state[1] - savedY) <= cycleTolerance)
       sheet.counts[record[RECORD_SAMPLE]] = INSIDE;
@@ -124,7 +130,7 @@ function advanceOne(sheet: Sheet, record: Float64Array, until: number): number {
     return iteration - start;
   }
   record[RECORD_ITERATION] = iteration;
-  if (count > 0) settleEscape(sheet, record, count, state, drive, iteration);
+  if (count > 0) settleEscape(sheet, record, count, state, addend, iteration);
   else storeState(state, record);
   return iteration - start;
 }

@@ -7,7 +7,7 @@ import { decimalToFixed, parseDecimal } from '../../plane/decimal.js';
 import { bitLength, fixedToNumber, magnitude, rescale } from '../../plane/fixed.js';
 import type { Position } from '../../plane/position.js';
 import {
-  BRINK,
+  CIRCLE_MARGIN,
   ORBIT_CYCLE_BITS,
   ORBIT_GUARD_BITS,
   ORBIT_LINEAR_BITS,
@@ -34,7 +34,7 @@ export interface Exact {
   length: number;
   /** The derivative of z for a move of one sample, and what a step adds to it. */
   slope: WideMatrix;
-  drive: WideMatrix;
+  addend: WideMatrix;
   /**
    * An earlier point, which moves up whenever the length has doubled. Since then, |z| has always been at least
    * 2^`roomLog2` times the derivative.
@@ -45,7 +45,7 @@ export interface Exact {
 /** The bits that are looked at first for a number's leading digits. */
 const LEADING_BITS = 112;
 
-export function stepsPerStretch(bits: number): number {
+export function stepsPerMillisecond(bits: number): number {
   return Math.min(256, 2 ** 18 / bits);
 }
 
@@ -63,12 +63,12 @@ export function startExact(
   constant: Position,
   start: Position,
   slope: WideMatrix,
-  drive: WideMatrix,
+  addend: WideMatrix,
 ): Exact {
   const bits = 64 * Math.ceil(constant.bits / 64);
   const [c, z] = [constant, start].map((point) => withBits(point, bits));
   const mark = { z, length: 0, slopeLog2: ZERO_EXPONENT, roomLog2: -ZERO_EXPONENT };
-  return { formula, c, z, length: 0, slope, drive, mark };
+  return { formula, c, z, length: 0, slope, addend, mark };
 }
 
 /** As a number from 1 to 2, with its sign, and an exponent. */
@@ -90,7 +90,7 @@ export function writePoint({ z: { re, im, bits } }: Exact, table: Float64Array, 
   const [x, y] = [0, 2].map((part) => table[folds + part] * powerOfTwo(table[folds + part + 1] - exponent));
   const size = (x * x + y * y) * powerOfTwo(2 * exponent);
   [table[at + POINT_X], table[at + POINT_X + 1], table[at + POINT_EXPONENT]] = [x, y, exponent];
-  if (Math.abs(size - 4) < BRINK)
+  if (Math.abs(size - 4) < CIRCLE_MARGIN)
     writeWide((4n << BigInt(2 * bits)) - re * re - im * im, 2 * bits, table, at + POINT_MARGIN);
   else {
     const shift = exponentOf(Math.abs(4 - size));
@@ -113,7 +113,7 @@ export function stepExact(orbit: Exact, table: Float64Array, at: number): void {
   orbit.mark.roomLog2 = Math.min(orbit.mark.roomLog2, table[at + POINT_EXPONENT] - slopeLog2);
   const coming = slopeLog2 + (formula.power - 1) * Math.max(table[at + POINT_EXPONENT], slopeLog2);
   const needed =
-    ORBIT_GUARD_BITS - Math.min(0, slopeLog2 < -c.bits ? 0 : slopeLog2, Math.max(coming, normLog2(orbit.drive)));
+    ORBIT_GUARD_BITS - Math.min(0, slopeLog2 < -c.bits ? 0 : slopeLog2, Math.max(coming, normLog2(orbit.addend)));
   const bits = Math.min(c.bits, 32 * Math.ceil(needed / 32));
   let [x, y] = [rescale(z.re, z.bits, bits), rescale(z.im, z.bits, bits)];
   [x, y] = [formula.foldsX ? magnitude(x) : x, formula.foldsY ? magnitude(y) : y];
@@ -122,13 +122,13 @@ export function stepExact(orbit: Exact, table: Float64Array, at: number): void {
   if (formula.foldsIm) writeWide(y, bits, table, at + POINT_RAISED + 2);
   [x, y] = [formula.foldsRe ? magnitude(x) : x, formula.foldsIm ? magnitude(y) : y];
   orbit.z = withBits({ re: x + rescale(c.re, c.bits, bits), im: y + rescale(c.im, c.bits, bits), bits }, c.bits);
-  orbit.slope = timesPlus(derivativeAt(table, at, formula), orbit.slope, orbit.drive);
+  orbit.slope = timesPlus(derivativeAt(table, at, formula), orbit.slope, orbit.addend);
   orbit.length++;
 }
 
-/** A move of the mark by less than 2 to this power stays small beside z all the way round. Known only without a drive. */
-export function linearReachLog2({ drive, mark }: Exact): number {
-  return drive.exponent === ZERO_EXPONENT ? Math.min(0, mark.slopeLog2 + mark.roomLog2) : ZERO_EXPONENT;
+/** A move of the mark by less than 2 to this power stays small beside z all the way round. Known only without a addend. */
+export function linearReachLog2({ addend, mark }: Exact): number {
+  return addend.exponent === ZERO_EXPONENT ? Math.min(0, mark.slopeLog2 + mark.roomLog2) : ZERO_EXPONENT;
 }
 
 /** The period of the attracting cycle into which the orbit has just been seen to fall. Call it after each step. */

@@ -3,13 +3,13 @@
 import type { Method } from '../method.js';
 import { type BlockLoops, type Blocks, startBlocks, workOnBlocks } from '../rounds/blocks.js';
 import { directProberOf } from '../rounds/discs.js';
-import { stepsPerStretch } from './exact.js';
+import { stepsPerMillisecond } from './exact.js';
 import { splitLattices, wholeLatticeOf } from './nodes.js';
 import { extend, type GeneralReference, isComplete, serves, startReference } from './reference.js';
 import { followTrace, type GeneralTrace, startTrace } from './trace.js';
 
 export const general: Method<GeneralReference, Blocks, GeneralTrace> = {
-  stepsPerStretch,
+  stepsPerMillisecond,
   leastAutoOrbit: 2 ** 17,
   startReference,
   serves,

@@ -44,7 +44,7 @@ static WideMatrix derivativeAt(const double *point, Formula f) {
 /* As it lies in the table. */
 typedef struct {
   WideMatrix a, b;
-  double reach, driveReach;
+  double reach, dcReach;
 } Jump;
 _Static_assert(sizeof(Jump) == JUMP * sizeof(double), "a jump is copied to and from the table");
 
@@ -69,7 +69,7 @@ static Jump stepAsJump(const Exact *e, int index) {
 static Jump join(Jump first, Jump second) {
   return (Jump){wideTimesPlus(second.a, first.a, NOTHING), wideTimesPlus(second.a, first.b, second.b),
                 least(first.reach, second.reach - normLog2(first.a)),
-                least(least(first.driveReach, second.driveReach), second.reach - normLog2(first.b))};
+                least(least(first.dcReach, second.dcReach), second.reach - normLog2(first.b))};
 }
 
 static void addJumps(const Exact *e) {

@@ -3,12 +3,12 @@
 // A jump starts at a point 1 + jL and takes L steps, where L is a power of two. No two jumps have the same middle, so
 // each is kept in the orbit's table beside the pair of points at its middle, with
 //
-//   REACH, DRIVE_REACH   log2 of the largest δ and δc that cross no fold, do not escape, and stay small beside Z
+//   REACH, DC_REACH   log2 of the largest δ and δc that cross no fold, do not escape, and stay small beside Z
 import {
   JUMP_A,
   JUMP_B,
+  JUMP_DC_REACH,
   JUMP_DISTANCE_LOG2,
-  JUMP_DRIVE_REACH,
   JUMP_REACH,
   LEAST_JUMP,
   POINT_EXPONENT,
@@ -25,7 +25,7 @@ interface Jump {
   readonly a: WideMatrix;
   readonly b: WideMatrix;
   readonly reach: number;
-  readonly driveReach: number;
+  readonly dcReach: number;
 }
 
 function stepAsJump(orbit: GeneralOrbit, point: number, formula: Iterated): Jump {
@@ -43,7 +43,7 @@ function stepAsJump(orbit: GeneralOrbit, point: number, formula: Iterated): Jump
   const isOpen =
     table[at + POINT_MARGIN] > 0 && point !== orbit.firstLast && table[at + POINT_EXPONENT] > ZERO_EXPONENT;
   const reach = isOpen ? Math.min(curveRoom, foldRoom - 2, table[at + POINT_MARGIN + 1] - 4) : ZERO_EXPONENT;
-  return { a, b: ONE, reach, driveReach: -ZERO_EXPONENT };
+  return { a, b: ONE, reach, dcReach: -ZERO_EXPONENT };
 }
 
 function join(first: Jump, second: Jump): Jump {
@@ -51,7 +51,7 @@ function join(first: Jump, second: Jump): Jump {
     a: timesPlus(second.a, first.a, NOTHING),
     b: timesPlus(second.a, first.b, second.b),
     reach: Math.min(first.reach, second.reach - normLog2(first.a)),
-    driveReach: Math.min(first.driveReach, second.driveReach, second.reach - normLog2(first.b)),
+    dcReach: Math.min(first.dcReach, second.dcReach, second.reach - normLog2(first.b)),
   };
 }
 
@@ -64,7 +64,7 @@ function readJump(table: Float64Array, at: number): Jump {
     a: wide(at + JUMP_A),
     b: wide(at + JUMP_B),
     reach: table[at + JUMP_REACH],
-    driveReach: table[at + JUMP_DRIVE_REACH],
+    dcReach: table[at + JUMP_DC_REACH],
   };
 }
 
@@ -75,8 +75,8 @@ export function addJumps(orbit: GeneralOrbit, formula: Iterated): void {
   let jump = stepAsJump(orbit, last - LEAST_JUMP, formula);
   for (let point = last - LEAST_JUMP + 1; point < last; point++) jump = join(jump, stepAsJump(orbit, point, formula));
   for (let steps = LEAST_JUMP; ; steps *= 2) {
-    const { a, b, reach, driveReach } = jump;
-    table.set([...a.matrix, a.exponent, ...b.matrix, b.exponent, reach, driveReach], jumpAt(last - steps, steps));
+    const { a, b, reach, dcReach } = jump;
+    table.set([...a.matrix, a.exponent, ...b.matrix, b.exponent, reach, dcReach], jumpAt(last - steps, steps));
     if ((last - 1) % (2 * steps) !== 0) return;
     jump = join(readJump(table, jumpAt(last - 2 * steps, steps)), jump);
   }

@@ -30,7 +30,7 @@ typedef struct {
   const Sheet *sheet;
   const GeneralOrbit *orbit;
   Nodes c, offsets;
-  double reach, driveLog2, savedX, savedY, savedExponent;
+  double reach, addendLog2, savedX, savedY, savedExponent;
   uint64_t rebased;
 } Frame;
 
@@ -66,13 +66,13 @@ INLINE double bendOf(const Vector *part) {
 
 static bool latticeHolds(const Frame *frame, const Nodes *n, double size) {
   const Sheet *sheet = frame->sheet;
-  const double spread = spreadOf(n), rounding = sheet->grain > 0 && !sheet->perturbed ? 0x1p-49 / sheet->pitch : 0;
+  const double spread = spreadOf(n), rounding = sheet->isPicture && !sheet->perturbed ? 0x1p-49 / sheet->pitch : 0;
   const double allowed = greater(sheet->blockTolerance, rounding) * spread / frame->reach;
   bool isAccurate = true;
   for (int at = 0; at < 5; at++)
     isAccurate &= lastTermOf(n->x, 5 * at, 1) + lastTermOf(n->y, 5 * at, 1) <= allowed &&
                   lastTermOf(n->x, at, 5) + lastTermOf(n->y, at, 5) <= allowed;
-  const double share = frame->reach < 4 * sheet->grain ? frame->reach / (4 * sheet->grain) : 1;
+  const double share = frame->reach < 4 * sheet->pixelSide ? frame->reach / (4 * sheet->pixelSide) : 1;
   return isAccurate && bendOf(n->x) + bendOf(n->y) <= MOST_LATTICE_BEND * share * spread && size >= LEAST_ROOM * spread;
 }
 
@@ -150,7 +150,7 @@ INLINE int longestMove(const Frame *frame, const Lattice *l) {
   for (int length = LEAST_JUMP; mayJump(frame->orbit, l->place, length); steps = length, length *= 2) {
     const double *next = jumpAt(frame->orbit, l->place, length);
     if (!(l->exponent + room < next[JUMP_REACH] &&
-          frame->driveLog2 + room < greater(ZERO_EXPONENT / 2, next[JUMP_DRIVE_REACH])))
+          frame->addendLog2 + room < greater(ZERO_EXPONENT / 2, next[JUMP_DC_REACH])))
       break;
   }
   return steps;
@@ -161,20 +161,20 @@ INLINE void moveLattice(const Frame *frame, Lattice *l, int steps, int power) {
   const double *point = pointAt(frame->orbit, l->place), *jump = jumpAt(frame->orbit, l->place, steps > 1 ? steps : 0);
   const double level = greater(l->exponent, point[POINT_EXPONENT]);
   const double own = l->exponent + (steps > 1 ? jump[JUMP_A + 4] : (power - 1) * level);
-  const double driven = sheet->julia ? ZERO_EXPONENT : sheet->unit + (steps > 1 ? jump[JUMP_B + 4] : 0),
-               unit = greater(own, driven);
-  const Vector keep = all(twoTo(own - unit)), gain = all(twoTo(driven - unit));
+  const double withAddend = sheet->julia ? ZERO_EXPONENT : sheet->unit + (steps > 1 ? jump[JUMP_B + 4] : 0),
+               unit = greater(own, withAddend);
+  const Vector keep = all(twoTo(own - unit)), gain = all(twoTo(withAddend - unit));
   Walkers w = {.exponent = all(l->exponent),
                .level = all(level),
                .own = all(twoTo(point[POINT_EXPONENT] - level)),
                .share = all(twoTo(l->exponent - level))};
   for (int k = 0; k < NODE_VECTORS; k++) {
-    Moving drive = {.z = {frame->offsets.x[k], frame->offsets.y[k]}};
+    Moving addend = {.z = {frame->offsets.x[k], frame->offsets.y[k]}};
     w.state = (Moving){.z = {l->nodes.x[k], l->nodes.y[k]}};
-    if (steps > 1) w.state = timesMatrix(jump + JUMP_A, w.state), drive = timesMatrix(jump + JUMP_B, drive);
+    if (steps > 1) w.state = timesMatrix(jump + JUMP_A, w.state), addend = timesMatrix(jump + JUMP_B, addend);
     else stepWalkers(sheet, power, &w, point);
-    l->nodes.x[k] = mulAdd(w.state.z.x, keep, drive.z.x * gain),
-    l->nodes.y[k] = mulAdd(w.state.z.y, keep, drive.z.y * gain);
+    l->nodes.x[k] = mulAdd(w.state.z.x, keep, addend.z.x * gain),
+    l->nodes.y[k] = mulAdd(w.state.z.y, keep, addend.z.y * gain);
   }
   normalise(l, unit);
   l->place += steps, l->iteration += steps;
@@ -182,7 +182,7 @@ INLINE void moveLattice(const Frame *frame, Lattice *l, int steps, int power) {
 
 static bool batchPerturbed(Frame *frame, Lattice *l, int moves) {
   const int power = frame->sheet->formula.power;
-  for (int done = 0; done < moves || (uint64_t)l->iteration % LOOK_STEPS != 0; done++) {
+  for (int done = 0; done < moves || (uint64_t)l->iteration % CHECK_STEPS != 0; done++) {
     rebaseLatticeIfDue(frame, l);
     const int steps = done < moves ? longestMove(frame, l) : 1;
     if (power == 2) moveLattice(frame, l, steps, 2);
@@ -217,7 +217,7 @@ INLINE void startFrame(Frame *frame, Lattice *l, const double *record) {
     LANE(l->nodes.x, lane) = record[LATTICE_X + node], LANE(l->nodes.y, lane) = record[LATTICE_Y + node];
   }
   frame->reach = across.half + down.half,
-  frame->driveLog2 = sheet->julia ? ZERO_EXPONENT : floorLog2Of(farthest) + sheet->unit - 1;
+  frame->addendLog2 = sheet->julia ? ZERO_EXPONENT : floorLog2Of(farthest) + sheet->unit - 1;
   l->iteration = record[RECORD_ITERATION], l->exponent = record[RECORD_EXPONENT], l->isBack = false;
   l->place = sheet->perturbed && record[RECORD_PLACE] >= 0 && record[RECORD_PLACE] <= frame->orbit->last
                  ? (int)record[RECORD_PLACE]
@@ -237,14 +237,15 @@ static double advanceLattices(const Sheet *given, const Chunk *chunk, const Gene
       continue;
     Lattice lattice;
     startFrame(&frame, &lattice, record);
-    for (int batch = LOOK_STEPS; record[BLOCK_SPENT] == 0 && lattice.iteration < chunk->until && spent < chunk->fuel;) {
+    for (int batch = CHECK_STEPS;
+         record[BLOCK_SPENT] == 0 && lattice.iteration < chunk->until && spent < chunk->fuel;) {
       Lattice next = lattice;
       const bool isGood =
           next.place == DIRECT ? batchDirect(&frame, &next, batch) : batchPerturbed(&frame, &next, batch);
       spent += BLOCK_COST * batch;
       if (isGood) lattice = next;
-      record[BLOCK_SPENT] = isGood ? next.isBack : batch == LOOK_STEPS;
-      batch = !isGood ? LOOK_STEPS : batch < LONGEST_BATCH ? 2 * batch : batch;
+      record[BLOCK_SPENT] = isGood ? next.isBack : batch == CHECK_STEPS;
+      batch = !isGood ? CHECK_STEPS : batch < LONGEST_BATCH ? 2 * batch : batch;
     }
     record[RECORD_ITERATION] = lattice.iteration, record[RECORD_PLACE] = lattice.place,
     record[RECORD_EXPONENT] = lattice.exponent;

@@ -3,13 +3,13 @@
 import {
   BLOCK_COST,
   BLOCK_SPENT,
+  CHECK_STEPS,
   DIRECT,
   LATTICE,
   LATTICE_X,
   LATTICE_Y,
   LEAST_ROOM,
   LONGEST_BATCH,
-  LOOK_STEPS,
   MOST_LATTICE_BEND,
   NODES,
   RECORD_EXPONENT,
@@ -19,13 +19,40 @@ import {
 } from '../constants.js';
 import { powerOfTwo } from '../powers.js';
 import type { Chunk, Sheet } from '../rounds/sheet.js';
-import { drivesOf, MIDDLE, spansOf } from './nodes.js';
+import { addendsOf, MIDDLE, spansOf } from './nodes.js';
 import type { GeneralOrbit } from './orbit.js';
 import { stepDirect } from './step.js';
 import { directLog2Of, Walker } from './walker.js';
 
 /** A lattice is back where it was when its middle is within 2 to this power of its spread. */
 const RETURN_LOG2 = -20;
+
+/**
+ * Brent's cycle detection for the middle node of a lattice: it is compared with a saved point, (x + iy) 2^exponent.
+ * A lattice that has fallen into a cycle opens, so that its samples find the cycle and are decided.
+ */
+class CycleFinder {
+  private rebasings = 0;
+  private exponent = 0;
+
+  constructor(
+    private x: number,
+    private y: number,
+  ) {}
+
+  /** All three are in units of 2 to the saved exponent. */
+  isBack(x: number, y: number, tolerance: number): boolean {
+    return Math.abs(x - this.x) + Math.abs(y - this.y) <= tolerance;
+  }
+
+  /** For a walker that has just been rebased. Its point is saved after 1, 2, 4, 8, ... rebasings. */
+  isBackAtRebasing({ state, exponent }: Walker, toleranceLog2: number): boolean {
+    const scale = powerOfTwo(exponent - this.exponent);
+    const isBack = this.isBack(state[0] * scale, state[1] * scale, 2 ** (toleranceLog2 - this.exponent));
+    if (Number.isInteger(Math.log2(++this.rebasings))) [this.x, this.y, this.exponent] = [state[0], state[1], exponent];
+    return isBack;
+  }
+}
 
 /** A bound on the length of a sum of nodes, which lie `apart`, with these factors. */
 function sumOf(lattice: Float64Array, first: number, apart: number, factors: readonly number[]): number {
@@ -56,28 +83,27 @@ function holds(sheet: Sheet, lattice: Float64Array, size: number, isWithin: bool
     sumOf(lattice, 0, 4, [0.25, -0.25, 0, 0, 0, -0.25, 0.25]);
   // A pass near 0 leaves a bend. So while that is slight, no sample has begun to be resolved.
   const isUnresolved =
-    bend <= MOST_LATTICE_BEND * Math.min(1, reach / (4 * sheet.grain)) * spread && size >= LEAST_ROOM * spread;
+    bend <= MOST_LATTICE_BEND * Math.min(1, reach / (4 * sheet.pixelSide)) * spread && size >= LEAST_ROOM * spread;
   return isWithin && isUnresolved && error * reach <= toleranceOf(sheet) * spread;
 }
 
 /** In doubles a node's c is rounded, as a sample's is. A picture allows for that. */
-function toleranceOf({ blockTolerance, grain, perturbed, pitch }: Sheet): number {
-  return grain && !perturbed ? Math.max(blockTolerance, (8 * Number.EPSILON) / pitch) : blockTolerance;
+function toleranceOf({ blockTolerance, isPicture, perturbed, pitch }: Sheet): number {
+  return isPicture && !perturbed ? Math.max(blockTolerance, (8 * Number.EPSILON) / pitch) : blockTolerance;
 }
 
 /** Returns whether the lattice is still good. */
-function batchDirect(sheet: Sheet, lattice: Float64Array, steps: number, saved: number[]): boolean {
-  const [state, drive, drives] = [new Float64Array(6), new Float64Array(6), drivesOf(sheet, lattice, false)];
+function batchDirect(sheet: Sheet, lattice: Float64Array, steps: number, cycles: CycleFinder): boolean {
+  const [state, addend, addends] = [new Float64Array(6), new Float64Array(6), addendsOf(sheet, lattice, false)];
   for (let node = 0; node < NODES; node++) {
     state.set([lattice[LATTICE_X + node], lattice[LATTICE_Y + node]]);
-    drive.set(sheet.julia ? [sheet.juliaRe, sheet.juliaIm] : [drives[node], drives[NODES + node]]);
-    for (let step = 0; step < steps; step++) stepDirect(sheet, state, drive);
+    addend.set(sheet.julia ? [sheet.juliaRe, sheet.juliaIm] : [addends[node], addends[NODES + node]]);
+    for (let step = 0; step < steps; step++) stepDirect(sheet, state, addend);
     [lattice[LATTICE_X + node], lattice[LATTICE_Y + node]] = state;
   }
   lattice[RECORD_ITERATION] += steps;
   const [x, y] = [lattice[LATTICE_X + MIDDLE], lattice[LATTICE_Y + MIDDLE]];
-  // Its samples will find the cycle too.
-  if (Math.abs(x - saved[0]) + Math.abs(y - saved[1]) <= sheet.cycleTolerance) lattice[BLOCK_SPENT] = 1;
+  if (cycles.isBack(x, y, sheet.cycleTolerance)) lattice[BLOCK_SPENT] = 1;
   return holds(sheet, lattice, Math.hypot(x, y), Math.hypot(x, y) + 2 * spreadOf(lattice) < 2);
 }
 
@@ -87,14 +113,14 @@ function batchPerturbed(
   orbit: GeneralOrbit,
   lattice: Float64Array,
   moves: number,
-  saved: number[],
+  cycles: CycleFinder,
 ): boolean {
-  const [drives, [across, down]] = [drivesOf(sheet, lattice, true), spansOf(sheet, lattice)];
+  const [addends, [across, down]] = [addendsOf(sheet, lattice, true), spansOf(sheet, lattice)];
   const walkers = Array.from({ length: NODES }, (_, node) => {
-    const [state, drive] = [new Float64Array(6), new Float64Array(6)];
+    const [state, addend] = [new Float64Array(6), new Float64Array(6)];
     state.set([lattice[LATTICE_X + node], lattice[LATTICE_Y + node]]);
-    drive.set([drives[node], drives[NODES + node]]);
-    return new Walker(sheet, orbit, state, lattice[RECORD_EXPONENT], lattice[RECORD_PLACE], drive);
+    addend.set([addends[node], addends[NODES + node]]);
+    return new Walker(sheet, orbit, state, lattice[RECORD_EXPONENT], lattice[RECORD_PLACE], addend);
   });
   const middle = walkers[MIDDLE];
   const gather = () => {
@@ -109,15 +135,12 @@ function batchPerturbed(
     return Math.log2(spreadOf(lattice)) + exponent;
   };
   let spreadLog2 = gather();
-  for (let done = 0; done < moves || lattice[RECORD_ITERATION] % LOOK_STEPS !== 0; done++) {
+  for (let done = 0; done < moves || lattice[RECORD_ITERATION] % CHECK_STEPS !== 0; done++) {
     if (middle.isDueForRebasing) {
       // It has fallen into the orbit's cycle, as its samples will find.
       if (middle.cycle && middle.deltaLog2 <= middle.cycle.trapLog2) lattice[BLOCK_SPENT] = 1;
       for (const walker of walkers) walker.rebase();
-      const [x, y] = middle.state.map((part) => part * powerOfTwo(middle.exponent - saved[2]));
-      if (Math.abs(x - saved[0]) + Math.abs(y - saved[1]) <= 2 ** (spreadLog2 + RETURN_LOG2 - saved[2]))
-        lattice[BLOCK_SPENT] = 1;
-      if ((saved[3] & ++saved[3]) === 0) saved.splice(0, 3, middle.state[0], middle.state[1], middle.exponent);
+      if (cycles.isBackAtRebasing(middle, spreadLog2 + RETURN_LOG2)) lattice[BLOCK_SPENT] = 1;
       spreadLog2 = gather();
     }
     const slopeLog2 = spreadLog2 - Math.log2(across.half + down.half);
@@ -139,22 +162,19 @@ export function advanceLattices(sheet: Sheet, { records, until, fuel }: Chunk, o
   let spent = 0;
   for (let at = 0; at < records.length; at += LATTICE) {
     const lattice = records.subarray(at, at + LATTICE);
-    const saved = [
-      lattice[RECORD_PLACE] === DIRECT ? lattice[LATTICE_X + MIDDLE] : Number.NaN,
-      lattice[LATTICE_Y + MIDDLE],
-      0,
-      0,
-    ];
-    for (let batch = LOOK_STEPS; !lattice[BLOCK_SPENT] && lattice[RECORD_ITERATION] < until && spent < fuel; ) {
+    // A perturbed lattice has no point to compare with before it is first rebased.
+    const startX = lattice[RECORD_PLACE] === DIRECT ? lattice[LATTICE_X + MIDDLE] : Number.NaN;
+    const cycles = new CycleFinder(startX, lattice[LATTICE_Y + MIDDLE]);
+    for (let batch = CHECK_STEPS; !lattice[BLOCK_SPENT] && lattice[RECORD_ITERATION] < until && spent < fuel; ) {
       const next = lattice.slice();
       const isGood =
         orbit && next[RECORD_PLACE] !== DIRECT
-          ? batchPerturbed(sheet, orbit, next, batch, saved)
-          : batchDirect(sheet, next, batch, saved);
+          ? batchPerturbed(sheet, orbit, next, batch, cycles)
+          : batchDirect(sheet, next, batch, cycles);
       spent += BLOCK_COST * batch;
       if (isGood) lattice.set(next);
-      else if (batch === LOOK_STEPS) lattice[BLOCK_SPENT] = 1;
-      batch = isGood ? Math.min(LONGEST_BATCH, 2 * batch) : LOOK_STEPS;
+      else if (batch === CHECK_STEPS) lattice[BLOCK_SPENT] = 1;
+      batch = isGood ? Math.min(LONGEST_BATCH, 2 * batch) : CHECK_STEPS;
     }
   }
   return spent;

@@ -39,7 +39,7 @@ export function spansOf({ width, height }: Sheet, lattice: Float64Array): [acros
 }
 
 /** All x and then all y: of the nodes' δc, in units, or of their c. */
-export function drivesOf(sheet: Sheet, lattice: Float64Array, isInUnits: boolean): Float64Array {
+export function addendsOf(sheet: Sheet, lattice: Float64Array, isInUnits: boolean): Float64Array {
   const [across, down] = spansOf(sheet, lattice);
   const [x, y, scale] = isInUnits ? [sheet.columns[0], sheet.rows[0], 1] : [sheet.res[0], sheet.ims[0], sheet.scale];
   return Float64Array.from({ length: 2 * NODES }, (_, at) => {
@@ -54,8 +54,8 @@ export function drivesOf(sheet: Sheet, lattice: Float64Array, isInUnits: boolean
 export function wholeLatticeOf(sheet: Sheet): Float64Array {
   const lattice = new Float64Array(LATTICE);
   [lattice[RECORD_PLACE], lattice[RECORD_EXPONENT]] = [sheet.perturbed ? 0 : DIRECT, sheet.unit];
-  [lattice[BLOCK_SIDE], lattice[BLOCK_SPENT]] = [sideFor(sheet), sheet.shortcuts && !sheet.careful ? 0 : 1];
-  if (sheet.julia) lattice.set(drivesOf(sheet, lattice, true), LATTICE_X);
+  [lattice[BLOCK_SIDE], lattice[BLOCK_SPENT]] = [sideFor(sheet), sheet.shortcuts && !sheet.testsEachStep ? 0 : 1];
+  if (sheet.julia) lattice.set(addendsOf(sheet, lattice, true), LATTICE_X);
   return lattice;
 }
 
@@ -116,7 +116,7 @@ export function splitLattices(sheet: Sheet, lattices: Float64Array, out: Float64
         out.set(whole, length);
         out[length + RECORD_SAMPLE] = sample;
         out[length + BLOCK_SIDE] = side;
-        out[length + BLOCK_SPENT] = sheet.shortcuts && !sheet.careful ? 0 : 1;
+        out[length + BLOCK_SPENT] = sheet.shortcuts && !sheet.testsEachStep ? 0 : 1;
         for (const first of [LATTICE_X, LATTICE_Y]) resample(whole, first, weights, rows, out, length + first);
         length += LATTICE;
       }

@@ -65,15 +65,17 @@ static double walk(const Sheet *sheet, const GeneralOrbit *orbit, double *const 
     const Mask crossed = live & ~atMost(crossing, all(0));
     Mask leaving = maskOf(0);
     if (lanesOf(crossed))
-      leaving =
-          sheet->careful ? crossed : crossed & ~atMost(normOf(w.z) * powerOfTwo(w.level + w.level), all(4 + 4 * BRINK));
-    if (sheet->grain > 0 && lanesOf(looksAt(sheet, all(iteration)))) {
-      look(&r, sheet, live & ~crossed, (w.sizeLog2 + discountOf(sheet, w.slopeLog2)) * 2, w.slopeLog2 * 2, 0);
+      leaving = sheet->testsEachStep
+                    ? crossed
+                    : crossed & ~atMost(normOf(w.z) * powerOfTwo(w.level + w.level), all(4 + 4 * CIRCLE_MARGIN));
+    if (sheet->isPicture && lanesOf(checksAt(sheet, all(iteration)))) {
+      updateResolving(&r, sheet, live & ~crossed, (w.sizeLog2 + discountOf(sheet, w.slopeLog2)) * 2, w.slopeLog2 * 2,
+                      0);
       const Mask stopped = live & ~crossed & endsInThicket(&r, sheet);
       EACH_LANE(lane, lanesOf(stopped)) stopInThicket(sheet, sampleOf(sheet, records[lane]), &r, lane, iteration);
       live &= ~stopped;
     }
-    if (lanesOf(isDueForLook(all(iteration))))
+    if (lanesOf(isDueForCheck(all(iteration))))
       leaving |= live & ~crossed & atMost(all(course.directLog2), smaller(w.slopeLog2, w.deltaLog2 + 4));
     if (lanesOf(leaving)) {
       const Moving plain = asZ(&w, all(0));

@@ -2,7 +2,7 @@
 // drawn so far apart that plain doubles will do. Once z is nearer to 0 than to Z, a sample is rebased: δ becomes z, and
 // Z starts again from 0.
 import {
-  BRINK,
+  CIRCLE_MARGIN,
   CYCLE_LOG2,
   DIRECT,
   INSIDE,
@@ -17,10 +17,10 @@ import {
   ZERO_EXPONENT,
 } from '../constants.js';
 import { powerOfTwo } from '../powers.js';
-import { discountOf, isDueForLook, isInThicket, look, measureOf, passSteps } from '../rounds/resolving.js';
+import { discountOf, isDueForCheck, isInThicket, measureOf, passSteps, updateResolving } from '../rounds/resolving.js';
 import { stopInThicket } from '../rounds/settle.js';
 import type { Chunk, Sheet } from '../rounds/sheet.js';
-import { driveOf, loadState, storeState } from './direct.js';
+import { addendOf, loadState, storeState } from './direct.js';
 import type { GeneralOrbit } from './orbit.js';
 import { directLog2Of, Walker } from './walker.js';
 
@@ -37,9 +37,9 @@ export function advanceGeneralPerturbed(sheet: Sheet, { records, until, fuel }: 
 
 /** Returns the steps spent. */
 function walk(sheet: Sheet, orbit: GeneralOrbit, record: Float64Array, until: number, fuel: number): number {
-  const [state, drive] = [loadState(record, new Float64Array(6)), driveOf(sheet, record[RECORD_SAMPLE], true)];
-  const sample = new Walker(sheet, orbit, state, record[RECORD_EXPONENT], record[RECORD_PLACE], drive);
-  const { gauge } = sheet;
+  const [state, addend] = [loadState(record, new Float64Array(6)), addendOf(sheet, record[RECORD_SAMPLE], true)];
+  const sample = new Walker(sheet, orbit, state, record[RECORD_EXPONENT], record[RECORD_PLACE], addend);
+  const { thresholds } = sheet;
   const directLog2 = directLog2Of(sheet);
   const mark = { x: Number.NaN, y: 0, exponent: 0, rebased: 0 };
   let [spent, outlivedLog2] = [0, ZERO_EXPONENT];
@@ -68,12 +68,12 @@ function walk(sheet: Sheet, orbit: GeneralOrbit, record: Float64Array, until: nu
     spent += SAMPLE_COST;
     if (sample.locate()) record[SAMPLE_CROSSING] ||= iteration;
     const hasCrossed = record[SAMPLE_CROSSING] > 0;
-    if (sheet.grain && !hasCrossed && (gauge.isEachStep || isDueForLook(iteration))) {
-      const slopeLog2 = sample.slopeLog2 + Math.log2(sheet.grain);
-      look(
-        gauge,
+    if (sheet.isPicture && !hasCrossed && (thresholds.isEachStep || isDueForCheck(iteration))) {
+      const slopeLog2 = sample.slopeLog2 + Math.log2(sheet.pixelSide);
+      updateResolving(
+        thresholds,
         record,
-        measureOf(gauge, sample.sizeLog2, slopeLog2) - discountOf(gauge, sample.slopeLog2),
+        measureOf(thresholds, sample.sizeLog2, slopeLog2) - discountOf(thresholds, sample.slopeLog2),
         slopeLog2,
         outlivedLog2,
       );
@@ -84,8 +84,8 @@ function walk(sheet: Sheet, orbit: GeneralOrbit, record: Float64Array, until: nu
       }
     }
     const isApart = sheet.shortcuts && sample.slopeLog2 > directLog2 && sample.deltaLog2 > directLog2 - 4;
-    const isClear = (sample.x ** 2 + sample.y ** 2) * powerOfTwo(2 * sample.level) > 4 + 4 * BRINK;
-    if (hasCrossed ? isClear || sheet.careful : isApart && isDueForLook(iteration)) {
+    const isClear = (sample.x ** 2 + sample.y ** 2) * powerOfTwo(2 * sample.level) > 4 + 4 * CIRCLE_MARGIN;
+    if (hasCrossed ? isClear || sheet.testsEachStep : isApart && isDueForCheck(iteration)) {
       sample.becomeZ(0);
       sample.point = DIRECT;
       break;

@@ -38,7 +38,7 @@ static void stepExact(Exact *e, double *point, double slopeLog2, Workspace *spac
   const Formula f = e->formula;
   e->roomLog2 = least(e->roomLog2, point[POINT_EXPONENT] - slopeLog2);
   const double coming = slopeLog2 + (f.power - 1) * greater(point[POINT_EXPONENT], slopeLog2);
-  const double finest = least(slopeLog2 < -e->bits ? 0 : least(0, slopeLog2), greater(coming, e->drive.exponent));
+  const double finest = least(slopeLog2 < -e->bits ? 0 : least(0, slopeLog2), greater(coming, e->addend.exponent));
   const int count = digitsFor(least(e->bits, ORBIT_GUARD_BITS - finest));
   for (; e->digits > count; e->digits--) space->x[e->digits - 1] = space->y[e->digits - 1] = 0;
   e->digits = count;
@@ -47,7 +47,7 @@ static void stepExact(Exact *e, double *point, double slopeLog2, Workspace *spac
   raiseDigits(f.power, count, space);
   finishPart(space->x, space->cx, count, f.foldsRe ? point + POINT_RAISED : NULL, space->re);
   finishPart(space->y, space->cy, count, f.foldsIm ? point + POINT_RAISED + 2 : NULL, space->re);
-  e->slope = wideTimesPlus(derivativeAt(point, f), e->slope, e->drive);
+  e->slope = wideTimesPlus(derivativeAt(point, f), e->slope, e->addend);
   e->length++;
 }
 
@@ -60,7 +60,7 @@ static double writeExactPoint(const Exact *e, double *point, Workspace *space) {
                y = point[POINT_X + 1] = folds[2] * twoTo(folds[3] - exponent);
   const double size = (x * x + y * y) * twoTo(2 * exponent), shift = floorLog2Of(fabs(4 - size));
   point[POINT_MARGIN] = (4 - size) * twoTo(-shift), point[POINT_MARGIN + 1] = shift;
-  if (fabs(size - 4) < BRINK)
+  if (fabs(size - 4) < CIRCLE_MARGIN)
     writeWide(space->margin, marginOf(space->x, space->y, e->digits, space), e->digits, point + POINT_MARGIN);
   return size;
 }
@@ -77,7 +77,7 @@ INLINE bool isBack(const int64_t *digits, const int64_t *mark, int count, double
 static double periodOf(Exact *e, double slopeLog2, Workspace *space) {
   const int count = digitsFor(e->bits);
   const double linearLog2 =
-      e->drive.exponent == ZERO_EXPONENT ? least(0, e->markSlopeLog2 + e->roomLog2) : ZERO_EXPONENT;
+      e->addend.exponent == ZERO_EXPONENT ? least(0, e->markSlopeLog2 + e->roomLog2) : ZERO_EXPONENT;
   const double toleranceLog2 = greater(ORBIT_CYCLE_BITS - e->bits, linearLog2 - ORBIT_LINEAR_BITS);
   if (slopeLog2 <= e->markSlopeLog2 + 0x1p-20 && isBack(space->x, space->markX, count, toleranceLog2) &&
       isBack(space->y, space->markY, count, toleranceLog2))
@@ -92,7 +92,7 @@ static double addPoints(Exact *e, int count, double nearBits, Workspace *space) 
   double slopeLog2 = normLog2(e->slope);
   for (int added = 0; added < count; added++) {
     stepExact(e, e->table + pointIndex(e->last), slopeLog2, space);
-    if (e->isJulia) e->drive = NOTHING;
+    if (e->isJulia) e->addend = NOTHING;
     double *point = e->table + pointIndex(++e->last);
     const double size = writeExactPoint(e, point, space);
     addJumps(e);

@@ -3,7 +3,7 @@ import { roomyTable } from '../../memory/workspace.js';
 import { magnitude } from '../../plane/fixed.js';
 import type { Position } from '../../plane/position.js';
 import { ORBIT_END, POINT_EXPONENT } from '../constants.js';
-import { type Exact, periodOf, stepExact, stepsPerStretch, writePoint } from './exact.js';
+import { type Exact, periodOf, stepExact, stepsPerMillisecond, writePoint } from './exact.js';
 import { addJumps } from './jumps.js';
 import { NOTHING, normLog2 } from './matrix.js';
 import { type Cycle, type GeneralOrbit, lengthTo, pointAt } from './orbit.js';
@@ -11,7 +11,7 @@ import { type Cycle, type GeneralOrbit, lengthTo, pointAt } from './orbit.js';
 export interface FillingOrbit extends GeneralOrbit {
   /** The orbit that is being computed. */
   exact: Exact;
-  /** A Julia set's drive acts in one step alone. */
+  /** A Julia set's addend acts in one step alone. */
   readonly isJulia: boolean;
   readonly mostBytes: number;
 }
@@ -35,7 +35,7 @@ export function fillOrbit(
   orbit: FillingOrbit,
   length: number,
   nearBits: number,
-  kernel: { readonly name: string; addPoints: typeof addPoints },
+  kernel: { readonly isNative: boolean; addPoints: typeof addPoints },
 ): number | 'full' {
   const { exact } = orbit;
   // The native loop is up to ten times as fast, and takes numbers of modest size and length.
@@ -43,8 +43,8 @@ export function fillOrbit(
   const mostBits = MOST_NATIVE_BITS[Number.isInteger(Math.log2(power)) ? 'squares' : 'products'];
   const isModest = ({ re, im, bits }: Position) =>
     bits <= mostBits && magnitude(re) + magnitude(im) < 8n << BigInt(bits);
-  const isNative = kernel.name !== 'portable' && isModest(exact.c) && isModest(exact.z);
-  const steps = (isNative ? Math.max(1, Math.min(10, 2 ** 14 / exact.c.bits)) : 1) * stepsPerStretch(exact.c.bits);
+  const isNative = kernel.isNative && isModest(exact.c) && isModest(exact.z);
+  const steps = (isNative ? Math.max(1, Math.min(10, 2 ** 14 / exact.c.bits)) : 1) * stepsPerMillisecond(exact.c.bits);
   const count = Math.ceil(Math.min(steps, Math.max(1, length - exact.length)));
   // Room for the start of a second orbit too.
   const table = roomyTable(orbit.table, lengthTo(orbit.last + count + 1), orbit.mostBytes);
@@ -69,7 +69,7 @@ export function isNearZero({ table, last }: GeneralOrbit, { slope }: Exact, near
 export function addPoints(orbit: FillingOrbit, exact: Exact, count: number, nearBits: number): number {
   for (let added = 0; added < count; added++) {
     stepExact(exact, orbit.table, pointAt(orbit.last));
-    if (orbit.isJulia) exact.drive = NOTHING;
+    if (orbit.isJulia) exact.addend = NOTHING;
     const size = appendPoint(orbit, exact);
     const period = periodOf(exact);
     if (size > ORBIT_END || isNearZero(orbit, exact, nearBits)) return -1;

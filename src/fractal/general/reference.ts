@@ -32,7 +32,7 @@ const PICTURE_TOLERANCE_LOG2 = -10;
 /** A sample this many bits inside a cycle's linear reach falls into it. */
 const TRAP_BITS = 30;
 
-const toleranceOf = ({ grain }: Rule): number => (grain ? PICTURE_TOLERANCE_LOG2 : JUMP_TOLERANCE_LOG2);
+const toleranceOf = ({ picture }: Rule): number => (picture ? PICTURE_TOLERANCE_LOG2 : JUMP_TOLERANCE_LOG2);
 
 function keyOf({ warp }: Grid, rule: Rule): string {
   return `${rule.formula} ${rule.power} ${rule.julia} ${warp?.matrix} ${toleranceOf(rule)}`;
@@ -85,8 +85,8 @@ export function serves(reference: GeneralReference, grid: Grid, rule: Rule): boo
 
 export function isComplete({ end, length, table, last }: GeneralReference, needed: number): boolean {
   // Samples that have escaped within the limit still need the orbit for their smooth count.
-  const isOnBrink = table[pointAt(last) + POINT_MARGIN] <= 0 && length < 2 * needed + 2 ** 16;
-  return end !== 'open' || (length >= needed && !isOnBrink);
+  const isNearCircle = table[pointAt(last) + POINT_MARGIN] <= 0 && length < 2 * needed + 2 ** 16;
+  return end !== 'open' || (length >= needed && !isNearCircle);
 }
 
 export function extend(reference: GeneralReference, needed: number, kernel: Kernel): void {

@@ -14,7 +14,7 @@ export type Iterated = Folds & { readonly power: number };
 export type Signs = readonly [x: number, y: number, re: number, im: number];
 
 /** Multiplies both columns of the derivative by x + iy, between the signs that the folds give. */
-export function turnColumns(state: State, signs: Signs, x: number, y: number): void {
+export function multiplyColumns(state: State, signs: Signs, x: number, y: number): void {
   for (let at = 2; at < 6; at += 2) {
     const dx = signs[0] * state[at];
     const dy = signs[1] * state[at + 1];
@@ -26,7 +26,7 @@ export function turnColumns(state: State, signs: Signs, x: number, y: number): v
 export function stepDirect(
   { power, foldsX, foldsY, conjugates, foldsRe, foldsIm }: Iterated,
   state: State,
-  drive: State,
+  addend: State,
 ): void {
   const signX = foldsX && state[0] < 0 ? -1 : 1;
   const signY = (foldsY && state[1] < 0) !== conjugates ? -1 : 1;
@@ -44,6 +44,6 @@ export function stepDirect(
   const signs: Signs = [signX, signY, foldsRe && re < 0 ? -1 : 1, foldsIm && im < 0 ? -1 : 1];
   state[0] = signs[2] * re;
   state[1] = signs[3] * im;
-  turnColumns(state, signs, power * lowerX, power * lowerY);
-  for (let at = 0; at < 6; at++) state[at] += drive[at];
+  multiplyColumns(state, signs, power * lowerX, power * lowerY);
+  for (let at = 0; at < 6; at++) state[at] += addend[at];
 }

@@ -75,7 +75,7 @@ INLINE Vector stepWalkers(const Sheet *sheet, int power, Walkers *w, const doubl
   const Vector unit = mulAdd(w->level, all(power - 1), w->exponent);
   if (f.foldsRe) signs.re = fold(&d.x, point + POINT_RAISED, unit);
   if (f.foldsIm) signs.im = fold(&d.y, point + POINT_RAISED + 2, unit);
-  w->state = (Moving){d, turnColumn(w->state.right, signs, lower), turnColumn(w->state.up, signs, lower)};
+  w->state = (Moving){d, multiplyColumn(w->state.right, signs, lower), multiplyColumn(w->state.up, signs, lower)};
   return unit;
 }
 
@@ -91,24 +91,24 @@ INLINE Moving timesMatrix(const double *m, Moving s) {
 typedef struct {
   const Sheet *sheet;
   const GeneralOrbit *orbit;
-  /* δc and its moves, in units of 2^driveUnit and of 1. */
-  Moving drive, directDrive;
-  Vector driveLog2;
-  double driveUnit, directLog2, slack;
+  /* δc and its moves, in units of 2^addendUnit and of 1. */
+  Moving addend, directAddend;
+  Vector addendLog2;
+  double addendUnit, directLog2, slack;
   /* The squares of 2 to the last two. */
   double directSquared, slackSquared;
 } Course;
 
 INLINE double directLog2Of(const Sheet *sheet) {
   const double power = sheet->formula.power;
-  return sheet->grain > 0 ? fmax(DIRECT_SLOPE_LOG2, PICTURE_POWER_LOG2 / power) : DIRECT_POWER_LOG2 / power;
+  return sheet->isPicture ? fmax(DIRECT_SLOPE_LOG2, PICTURE_POWER_LOG2 / power) : DIRECT_POWER_LOG2 / power;
 }
 
 INLINE Course courseOf(const Sheet *sheet, const GeneralOrbit *orbit, double *const *records, int count) {
-  Course c = {sheet, orbit, .drive = driveOfLanes(sheet, records, count, true)};
-  c.driveUnit = sheet->julia ? ZERO_EXPONENT : sheet->unit;
-  c.driveLog2 = exponentOf(boundOf(c.drive.z) + boundOf(c.drive.right) + boundOf(c.drive.up)) + c.driveUnit;
-  EACH_PART(part) PART(c.directDrive, part) = PART(c.drive, part) * (sheet->julia ? 0 : sheet->scale);
+  Course c = {sheet, orbit, .addend = addendOfLanes(sheet, records, count, true)};
+  c.addendUnit = sheet->julia ? ZERO_EXPONENT : sheet->unit;
+  c.addendLog2 = exponentOf(boundOf(c.addend.z) + boundOf(c.addend.right) + boundOf(c.addend.up)) + c.addendUnit;
+  EACH_PART(part) PART(c.directAddend, part) = PART(c.addend, part) * (sheet->julia ? 0 : sheet->scale);
   c.directLog2 = sheet->shortcuts ? directLog2Of(sheet) : INFINITY;
   c.slack = (double)MUST_REBASE_BITS / sheet->formula.power;
   c.directSquared = exp2(2 * c.directLog2), c.slackSquared = exp2(2 * c.slack);
@@ -122,30 +122,30 @@ INLINE bool mayJump(const GeneralOrbit *orbit, int point, int length) {
 /* Takes the longest jump that is accurate enough for all live lanes, for as long as there is one. Returns the steps. */
 INLINE int jump(const Course *c, int start, Walkers *w, Mask live) {
   const Vector room = larger(w->deltaLog2 - w->slopeLog2 - JUMP_DISTANCE_LOG2, all(0)) + 2;
-  const Vector driveReach = c->driveLog2 + room;
+  const Vector dcReach = c->addendLog2 + room;
   for (int point = start;;) {
     const Vector reach = w->exponent + room;
     const double *longest = NULL;
     int length = LEAST_JUMP;
     for (; mayJump(c->orbit, point, length); length *= 2) {
       const double *next = jumpAt(c->orbit, point, length);
-      const Vector driveBound = larger(all(next[JUMP_DRIVE_REACH]), all(ZERO_EXPONENT / 2));
-      if (lanesOf(live & (atMost(all(next[JUMP_REACH]), reach) | atMost(driveBound, driveReach)))) break;
+      const Vector addendBound = larger(all(next[JUMP_DC_REACH]), all(ZERO_EXPONENT / 2));
+      if (lanesOf(live & (atMost(all(next[JUMP_REACH]), reach) | atMost(addendBound, dcReach)))) break;
       longest = next;
     }
     if (!longest) return point - start;
     const double *a = longest + JUMP_A, *b = longest + JUMP_B;
     w->state = timesMatrix(a, w->state);
-    addMoving(w, w->exponent + a[4], timesMatrix(b, c->drive), c->driveUnit + b[4]);
+    addMoving(w, w->exponent + a[4], timesMatrix(b, c->addend), c->addendUnit + b[4]);
     point += length / 2;
   }
 }
 
-/* A stride starts from a δ over 2 to the first power, passes only points over 2 to the second, and ends at a look where
- * the derivative has fallen under 2 to the first. */
+/* A stride starts from a δ over 2 to the first power, passes only points over 2 to the second, and ends at a check
+ * where the derivative has fallen under 2 to the first. */
 enum { STRIDE_DELTA_LOG2 = -256, STRIDE_POINT_LOG2 = -8, LONGEST_STRIDE = 64 };
 
-/* Steps on to the first point where more than a plain look may be due. Returns the steps. */
+/* Steps on to the first point where more than a plain check may be due. Returns the steps. */
 INLINE int strideAt(const Course *c, int power, int start, uint64_t iteration, Walkers *w, Resolving *r, Mask live) {
   const GeneralOrbit *orbit = c->orbit;
   const int end = start < orbit->firstLast ? orbit->firstLast : orbit->last;
@@ -155,33 +155,33 @@ INLINE int strideAt(const Course *c, int power, int start, uint64_t iteration, W
   int point = start, passed = start;
   for (;;) {
     stepWalkers(c->sheet, power, &plain, pointAt(orbit, point));
-    EACH_PART(part) PART(plain.state, part) += PART(c->directDrive, part);
+    EACH_PART(part) PART(plain.state, part) += PART(c->directAddend, part);
     const double *next = pointAt(orbit, ++point);
     plain.own = powerOfTwo(all(next[POINT_EXPONENT]));
     const Complex d = plain.state.z;
     const Vector size = squaredLength(mulAdd(plain.own, all(next[0]), d.x), mulAdd(plain.own, all(next[1]), d.y));
     const Vector delta = normOf(d);
-    if (c->sheet->gauge.isEachStep && next[POINT_EXPONENT] >= STRIDE_POINT_LOG2)
-      glance(r, size, steepnessOf(plain.state));
+    if (c->sheet->thresholds.isEachStep && next[POINT_EXPONENT] >= STRIDE_POINT_LOG2)
+      notePeak(r, size, steepnessOf(plain.state));
     if (point == end || next[POINT_EXPONENT] < STRIDE_POINT_LOG2 || !lanesOf(live & atMost(delta, size)) ||
-        lanesOf(live & (atMost(size * c->slackSquared, delta) | atMost(all(4 - BRINK), size))))
+        lanesOf(live & (atMost(size * c->slackSquared, delta) | atMost(all(4 - CIRCLE_MARGIN), size))))
       break;
     if (mayJump(orbit, point, LEAST_JUMP) &&
         !lanesOf(live & atMost(powerOfTwo(all(floor(2 * jumpAt(orbit, point, LEAST_JUMP)[JUMP_REACH] - 6))), delta)))
       break;
-    if (++iteration % LOOK_STEPS != 0) continue;
+    if (++iteration % CHECK_STEPS != 0) continue;
     const Vector steepness = steepnessOf(plain.state);
     const Mask isOdd = atMost(all(c->directSquared), steepness) | atMost(all(1), r->share) |
                        atMost(steepness, powerOfTwo(all(2 * STRIDE_DELTA_LOG2)));
     if (point - start >= LONGEST_STRIDE || lanesOf(live & isOdd)) break;
-    if (!(c->sheet->grain > 0)) continue;
+    if (!c->sheet->isPicture) continue;
     passSteps(r, point - passed), passed = point;
-    look(r, c->sheet, live, biasedLog2(size), biasedLog2(steepness), LOG2_BIAS);
+    updateResolving(r, c->sheet, live, biasedLog2(size), biasedLog2(steepness), LOG2_BIAS);
     endsInThicket(r, c->sheet);
   }
   passSteps(r, point - passed);
   w->state = plain.state;
-  addMoving(w, all(0), c->drive, ZERO_EXPONENT);
+  addMoving(w, all(0), c->addend, ZERO_EXPONENT);
   return point - start;
 }
 
@@ -194,7 +194,7 @@ INLINE int move(const Course *c, int point, double iteration, Walkers *w, Resolv
     return power == 2   ? strideAt(c, 2, point, iteration, w, r, live)
            : power == 3 ? strideAt(c, 3, point, iteration, w, r, live)
                         : strideAt(c, power, point, iteration, w, r, live);
-  if (!jumped) addMoving(w, stepWalkers(c->sheet, power, w, at), c->drive, c->driveUnit);
+  if (!jumped) addMoving(w, stepWalkers(c->sheet, power, w, at), c->addend, c->addendUnit);
   passSteps(r, jumped ? jumped : 1);
   return jumped ? jumped : 1;
 }

@@ -8,8 +8,8 @@ import {
   DIRECT_SLOPE_LOG2,
   JUMP_A,
   JUMP_B,
+  JUMP_DC_REACH,
   JUMP_DISTANCE_LOG2,
-  JUMP_DRIVE_REACH,
   JUMP_REACH,
   LEAST_JUMP,
   PICTURE_POWER_LOG2,
@@ -23,17 +23,17 @@ import { exponentOf, powerOfTwo, roughLog2 } from '../powers.js';
 import type { Sheet } from '../rounds/sheet.js';
 import { steepnessOf } from './direct.js';
 import { type Cycle, type GeneralOrbit, jumpAt, pointAt } from './orbit.js';
-import { type State, turnColumns } from './step.js';
+import { multiplyColumns, type State } from './step.js';
 
 const lengthLog2 = (x: number, y: number) => roughLog2(x * x + y * y) / 2;
 
 /** From this log2 of its derivative on, a sample can go on in doubles. */
-export function directLog2Of({ grain, power }: Sheet): number {
-  return grain ? Math.max(DIRECT_SLOPE_LOG2, PICTURE_POWER_LOG2 / power) : DIRECT_POWER_LOG2 / power;
+export function directLog2Of({ isPicture, power }: Sheet): number {
+  return isPicture ? Math.max(DIRECT_SLOPE_LOG2, PICTURE_POWER_LOG2 / power) : DIRECT_POWER_LOG2 / power;
 }
 
 export class Walker {
-  private readonly driveUnit: number;
+  private readonly addendUnit: number;
   /** z, in units of 2^`level`; and log2 of |z|, of |δ| and of the derivative. Valid after `locate`. */
   x = 0;
   y = 0;
@@ -49,9 +49,9 @@ export class Walker {
     public exponent: number,
     public point: number,
     /** δc and its moves, in units. */
-    private readonly drive: State,
+    private readonly addend: State,
   ) {
-    this.driveUnit = sheet.julia ? ZERO_EXPONENT : sheet.unit;
+    this.addendUnit = sheet.julia ? ZERO_EXPONENT : sheet.unit;
   }
 
   /** Returns whether z is outside the circle, which is 2 Z·δ + |δ|² > 4 - |Z|². */
@@ -102,28 +102,28 @@ export class Walker {
   /** The steps of the longest jump that is accurate enough, or else 1. */
   longestMove(slopeLog2 = this.slopeLog2): number {
     const { table, last } = this.orbit;
-    const { point, drive } = this;
+    const { point, addend } = this;
     const room = 2 + Math.max(0, this.deltaLog2 - slopeLog2 - JUMP_DISTANCE_LOG2);
-    const driveLog2 = exponentOf(drive.reduce((sum, part) => sum + Math.abs(part), 0)) + this.driveUnit;
+    const addendLog2 = exponentOf(addend.reduce((sum, part) => sum + Math.abs(part), 0)) + this.addendUnit;
     const isValid = (length: number) =>
       (point - 1) % length === 0 &&
       point + length <= last &&
       this.exponent + room < table[jumpAt(point, length) + JUMP_REACH] &&
-      driveLog2 + room < Math.max(ZERO_EXPONENT / 2, table[jumpAt(point, length) + JUMP_DRIVE_REACH]);
+      addendLog2 + room < Math.max(ZERO_EXPONENT / 2, table[jumpAt(point, length) + JUMP_DC_REACH]);
     let steps = 1;
     for (let length = LEAST_JUMP; this.sheet.shortcuts && isValid(length); length *= 2) steps = length;
     return steps;
   }
 
   take(steps: number): void {
-    const [{ table }, { point, drive, state }] = [this.orbit, this];
-    if (steps === 1) this.add(this.step(), drive, this.driveUnit);
+    const [{ table }, { point, addend, state }] = [this.orbit, this];
+    if (steps === 1) this.add(this.step(), addend, this.addendUnit);
     else {
       const [a, b] = [JUMP_A, JUMP_B].map((part) => jumpAt(point, steps) + part);
       const times = (at: number, pairs: State) =>
         pairs.map((_, k) => table[at + 2 * (k % 2)] * pairs[k & 6] + table[at + 2 * (k % 2) + 1] * pairs[k | 1]);
       state.set(times(a, state));
-      this.add(this.exponent + table[a + 4], times(b, drive), this.driveUnit + table[b + 4]);
+      this.add(this.exponent + table[a + 4], times(b, addend), this.addendUnit + table[b + 4]);
     }
     this.point += steps;
   }
@@ -172,7 +172,7 @@ export class Walker {
     const unit = exponent + (power - 1) * level;
     const signRe = foldsRe ? this.fold(0, at + POINT_RAISED, unit) : 1;
     const signIm = foldsIm ? this.fold(1, at + POINT_RAISED + 2, unit) : 1;
-    turnColumns(state, [signX, signY, signRe, signIm], power * lowerX, power * lowerY);
+    multiplyColumns(state, [signX, signY, signRe, signIm], power * lowerX, power * lowerY);
     return unit;
   }
 }

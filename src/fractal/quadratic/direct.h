@@ -1,6 +1,6 @@
-/* z <- z² + c in doubles, with d <- 2zd + drive beside it: the twin of direct.ts. */
+/* z <- z² + c in doubles, with d <- 2zd + addend beside it: the twin of direct.ts. */
 #pragma once
-#include "../rounds/crew.h"
+#include "../rounds/lanes.h"
 
 static void markBulbs(const Sheet *given) {
   const Sheet own = *given, *sheet = &own;
@@ -17,18 +17,18 @@ static void markBulbs(const Sheet *given) {
 
 /* Expands `RUN(kind)` for the loop that suits a sheet's samples while they keep the direction of d. */
 #define WITH_KIND_OF(sheet, RUN)                                                                                       \
-  ((sheet).careful            ? RUN(((Kind){CHAINS, .slopes = true, .resolving = (sheet).grain > 0,                    \
-                                            .eachStep = (sheet).gauge.isEachStep, .careful = true}))                   \
-   : (sheet).gauge.isEachStep ? RUN(((Kind){CHAINS, .slopes = true, .resolving = true, .eachStep = true}))             \
-   : (sheet).grain > 0        ? RUN(((Kind){CHAINS, .slopes = true, .resolving = true}))                               \
-   : (sheet).slopes           ? RUN(((Kind){CHAINS, .slopes = true}))                                                  \
-                              : RUN(((Kind){.chains = PLAIN_CHAINS})))
+  ((sheet).testsEachStep           ? RUN(((Kind){CHAINS, .slopes = true, .resolving = (sheet).isPicture,               \
+                                                 .eachStep = (sheet).thresholds.isEachStep, .testsEachStep = true}))   \
+   : (sheet).thresholds.isEachStep ? RUN(((Kind){CHAINS, .slopes = true, .resolving = true, .eachStep = true}))        \
+   : (sheet).isPicture             ? RUN(((Kind){CHAINS, .slopes = true, .resolving = true}))                          \
+   : (sheet).slopes                ? RUN(((Kind){CHAINS, .slopes = true}))                                             \
+                                   : RUN(((Kind){.chains = PLAIN_CHAINS})))
 
 static double advanceDirect(const Sheet *sheet, const Chunk *chunk) {
   /* A copy, which the compiler knows that no store to a record can change. */
   const Sheet own = *sheet;
-#define ADVANCE(kind) advanceCrew(&own, chunk, kind)
+#define ADVANCE(kind) advanceLanes(&own, chunk, kind)
   const double spent = WITH_KIND_OF(own, ADVANCE);
-  return spent + (own.leanFrom < INFINITY && spent < chunk->fuel ? ADVANCE(LEAN(0)) : 0);
+  return spent + (own.scalarFrom < INFINITY && spent < chunk->fuel ? ADVANCE(SCALAR(0)) : 0);
 #undef ADVANCE
 }

@@ -1,13 +1,13 @@
 // The direct loop, for pixels that doubles can tell apart:
 //
-//   z <- z² + c,  d <- 2zd + drive
+//   z <- z² + c,  d <- 2zd + addend
 //
 // where z = x + iy, c = cx + i cy, and d = dx + i dy is the derivative of z for a move of one sample.
 
 import {
+  CHECK_STEPS,
   DIRECT,
   INSIDE,
-  LOOK_STEPS,
   RECORD_ITERATION,
   RECORD_PLACE,
   RECORD_SAMPLE,
@@ -16,7 +16,8 @@ import {
   ZERO_EXPONENT,
 } from '../constants.js';
 import { powerOfTwo, roughLog2 } from '../powers.js';
-import { isDueForLook, isInThicket, look, measureOf, passSteps } from '../rounds/resolving.js';
+import { isDueForCheck, isInThicket, measureOf, passSteps, updateResolving } from '../rounds/resolving.js';
+import { advanceScalar } from '../rounds/scalar.js';
 import { settle, stopInThicket } from '../rounds/settle.js';
 import { type Chunk, cAt, type Sheet } from '../rounds/sheet.js';
 import { isWithin } from '../rule.js';
@@ -42,26 +43,26 @@ export function advanceDirect(sheet: Sheet, { records, until, fuel }: Chunk): nu
       spent += advanceSample(
         sheet,
         records.subarray(at, at + SAMPLE),
-        Math.min(LOOK_STEPS * Math.ceil(until / LOOK_STEPS), iteration - (iteration % LOOK_STEPS) + fuel),
+        Math.min(CHECK_STEPS * Math.ceil(until / CHECK_STEPS), iteration - (iteration % CHECK_STEPS) + fuel),
       );
   }
   return spent;
 }
 
-function slopeLog2Of(dx: number, dy: number, grain: number): number {
-  return roughLog2((dx * dx + dy * dy) * grain * grain) / 2;
+function slopeLog2Of(dx: number, dy: number, pixelSide: number): number {
+  return roughLog2((dx * dx + dy * dy) * pixelSide * pixelSide) / 2;
 }
 
 /** Returns the steps taken. */
 export function advanceSample(sheet: Sheet, record: Float64Array, until: number): number {
-  const { careful, cycleTolerance, grain, gauge } = sheet;
+  const { testsEachStep, cycleTolerance, isPicture, pixelSide, thresholds } = sheet;
   const sample = record[RECORD_SAMPLE];
   const c = sheet.julia
     ? [sheet.juliaRe, sheet.juliaIm]
     : cAt(sheet, sample % sheet.width, Math.floor(sample / sheet.width));
   const cx = c[0];
   const cy = c[1];
-  const drive = sheet.julia ? 0 : sheet.pitch * powerOfTwo(sheet.unit);
+  const addend = sheet.julia ? 0 : sheet.pitch * powerOfTwo(sheet.unit);
   const start = record[RECORD_ITERATION];
   const savedX = record[RECORD_TERMS];
   const savedY = record[RECORD_TERMS + 1];
@@ -69,26 +70,31 @@ export function advanceSample(sheet: Sheet, record: Float64Array, until: number)
   let y = savedY;
   let dx = record[RECORD_TERMS + 2];
   let dy = record[RECORD_TERMS + 3];
-  let slopeLog2 = slopeLog2Of(dx, dy, grain);
+  let slopeLog2 = slopeLog2Of(dx, dy, pixelSide);
   let measure = ZERO_EXPONENT;
   for (let iteration = start + 1; iteration <= until; iteration++) {
-    const nextDx = 2 * (x * dx - y * dy) + drive;
+    if (isDueForCheck(iteration - 1) && dx * dx + dy * dy >= sheet.scalarFrom) {
+      record[RECORD_ITERATION] = iteration - 1;
+      record.set([x, y], RECORD_TERMS);
+      return iteration - 1 - start + advanceScalar(sheet, record, dx * dx + dy * dy, until);
+    }
+    const nextDx = 2 * (x * dx - y * dy) + addend;
     dy = 2 * (x * dy + y * dx);
     dx = nextDx;
     const nextX = x * x - y * y + cx;
     y = 2 * x * y + cy;
     x = nextX;
-    if (grain) passSteps(record, 1);
-    if (careful ? !isWithin(sheet, x, y) : x * x + y * y > 4) {
-      settle(sheet, record, iteration, { x, y, dx, dy, cx, cy, drive, iteration });
+    if (isPicture) passSteps(record, 1);
+    if (testsEachStep ? !isWithin(sheet, x, y) : x * x + y * y > 4) {
+      settle(sheet, record, iteration, { x, y, dx, dy, cx, cy, addend, iteration });
       return iteration - start;
     }
-    if (grain && (gauge.isEachStep || isDueForLook(iteration)))
-      measure = Math.max(measure, measureOf(gauge, roughLog2(x * x + y * y) / 2, slopeLog2Of(dx, dy, grain)));
-    if (grain && isDueForLook(iteration) && x * x + y * y <= 4) {
+    if (isPicture && (thresholds.isEachStep || isDueForCheck(iteration)))
+      measure = Math.max(measure, measureOf(thresholds, roughLog2(x * x + y * y) / 2, slopeLog2Of(dx, dy, pixelSide)));
+    if (isPicture && isDueForCheck(iteration) && x * x + y * y <= 4) {
       const outlivedLog2 = slopeLog2;
-      slopeLog2 = slopeLog2Of(dx, dy, grain);
-      look(gauge, record, measure, slopeLog2, outlivedLog2);
+      slopeLog2 = slopeLog2Of(dx, dy, pixelSide);
+      updateResolving(thresholds, record, measure, slopeLog2, outlivedLog2);
       if (isInThicket(record)) {
         stopInThicket(sheet, record, iteration);
         return iteration - start;

@@ -2,15 +2,15 @@
 // doubles. Probes prove the inside.
 import { hullOf, stretchOf } from '../../plane/grid.js';
 import { product } from '../../plane/warp.js';
-import { HIGHEST_COUNT, JUMP_TOLERANCE_LOG2, ROW_DRIVE_REACH, ROW_END, ROW_STEPS } from '../constants.js';
-import { turnSlopes } from '../field.js';
+import { HIGHEST_COUNT, JUMP_TOLERANCE_LOG2, ROW_DC_REACH, ROW_END, ROW_STEPS } from '../constants.js';
+import { rotateSlopes } from '../field.js';
 import type { Method } from '../method.js';
 import { type BlockLoops, type Blocks, startBlocks, workOnBlocks } from '../rounds/blocks.js';
 import { directProberOf, type Prober } from '../rounds/discs.js';
 import type { Sheet } from '../rounds/sheet.js';
 import { isStandard } from '../rule.js';
 import { wholeBlockOf } from './blocks/split.js';
-import { stepsPerStretch } from './deep/growth.js';
+import { stepsPerMillisecond } from './deep/growth.js';
 import { ORBIT_OF_ZERO, type Orbit } from './deep/orbit.js';
 import { extend, isComplete, type QuadraticReference, serves, startReference } from './reference.js';
 import { followTrace, type QuadraticTrace, startTrace } from './trace.js';
@@ -18,7 +18,7 @@ import { followTrace, type QuadraticTrace, startTrace } from './trace.js';
 const CHEAP_PERIODS = 32;
 
 export const quadratic: Method<QuadraticReference, Blocks, QuadraticTrace> = {
-  stepsPerStretch,
+  stepsPerMillisecond,
   leastAutoOrbit: 2 ** 22,
   startReference: (grid, _rule, mostBytes) => startReference(hullOf(grid), mostBytes),
   serves: (reference, grid) => serves(reference, hullOf(grid)),
@@ -51,7 +51,7 @@ export const quadratic: Method<QuadraticReference, Blocks, QuadraticTrace> = {
 
   endSheet({ grid, sheet }) {
     // The derivative is one complex number, so it knows nothing of a warp.
-    if (grid.warp) turnSlopes(sheet, product(grid.warp.matrix, [stretchOf(grid), 0, 0, stretchOf(grid)]));
+    if (grid.warp) rotateSlopes(sheet, product(grid.warp.matrix, [stretchOf(grid), 0, 0, stretchOf(grid)]));
   },
 
   startTrace,
@@ -67,6 +67,6 @@ function runAheadOf({ columns, rows, moves, unit, shortcuts }: Sheet, { table, l
     Math.max(2, Math.abs(moves[0]) + Math.abs(moves[1]), Math.abs(moves[2]) + Math.abs(moves[3])) *
     (columns.length + rows.length);
   const distanceLog2 = Math.log2(Math.abs(columns[0]) + Math.abs(rows[0]) + sides);
-  const isValid = table[ROW_END] === last && 2 * distanceLog2 + unit - JUMP_TOLERANCE_LOG2 < table[ROW_DRIVE_REACH];
+  const isValid = table[ROW_END] === last && 2 * distanceLog2 + unit - JUMP_TOLERANCE_LOG2 < table[ROW_DC_REACH];
   return shortcuts && isValid ? Math.min(HIGHEST_COUNT, CHEAP_PERIODS * table[ROW_STEPS]) : 0;
 }

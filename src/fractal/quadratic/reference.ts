@@ -4,7 +4,7 @@ import { fixedLog2, magnitude, rescale } from '../../plane/fixed.js';
 import { centreOf, finerStep, type Grid } from '../../plane/grid.js';
 import type { Position } from '../../plane/position.js';
 import { ROW, ROW_FINE } from '../constants.js';
-import { type GrowingOrbit, growOrbit, newtonStepLog2, startGrowth, stepsPerStretch } from './deep/growth.js';
+import { type GrowingOrbit, growOrbit, newtonStepLog2, startGrowth, stepsPerMillisecond } from './deep/growth.js';
 import { closeJumps } from './deep/jumps.js';
 import { probeOwnPoint } from './deep/probe.js';
 import type { OrbitKernel } from './deep/segments.js';
@@ -26,7 +26,7 @@ const NEAR_BITS = 13;
 /** A reference serves samples up to 2 to this power of samples away, which costs as many bits of their 53. */
 const FAR_BITS = 26;
 /** Far from a reference its jumps are shorter, so an orbit that took under this many stretches is computed afresh... */
-const CHEAP_STRETCHES = 20;
+const CHEAP_MS = 20;
 /** ...unless it has this many bits. At such depths its dips are so deep that jumps have room to spare. */
 const ROOMY_BITS = 768;
 /** A grid has guard bits to spare, so a reference serves this many zoom levels more than it was made for. */
@@ -54,7 +54,7 @@ export function serves(reference: QuadraticReference, grid: Grid): boolean {
   if (reference.bits < grid.bits - HEADROOM_BITS || reference.bits > 2 * grid.bits) return false;
   const distanceLog2 = farthestLog2(grid, reference);
   if (reference.insideLog2 !== undefined) return distanceLog2 <= reference.insideLog2;
-  const isCheap = reference.bits < ROOMY_BITS && reference.length < CHEAP_STRETCHES * stepsPerStretch(reference.bits);
+  const isCheap = reference.bits < ROOMY_BITS && reference.length < CHEAP_MS * stepsPerMillisecond(reference.bits);
   const reachLog2 = Math.max(
     pitchLog2Of(grid) + (isCheap ? NEAR_BITS + 2 : FAR_BITS),
     farthestLog2(grid, centreOf(grid)) + 4,
@@ -64,7 +64,7 @@ export function serves(reference: QuadraticReference, grid: Grid): boolean {
 }
 
 function isLongEnough({ end, insideLog2, length, table, last }: QuadraticReference, needed: number): boolean {
-  // On the brink, samples that have escaped within the limit still need the orbit for their smooth count.
+  // Near the escape circle, samples that have escaped within the limit still need the orbit for their smooth count.
   return end !== 'open' || insideLog2 !== undefined || (length >= needed && table[last * ROW + ROW_FINE] <= 0);
 }
 

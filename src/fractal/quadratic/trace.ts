@@ -47,7 +47,7 @@ export function followTrace(trace: QuadraticTrace, order: PointOrder, kernel: Or
 function findingsOfEscape(trace: QuadraticTrace, { rule }: PointOrder): Findings {
   const { cx, cy, slopeX, slopeY, slopeExponent, count } = trace;
   const { x, y } = lastPoint(trace);
-  const escapee = { x, y, dx: slopeX, dy: slopeY, cx, cy, drive: 2 ** -slopeExponent, iteration: trace.length };
+  const escapee = { x, y, dx: slopeX, dy: slopeY, cx, cy, addend: 2 ** -slopeExponent, iteration: trace.length };
   return {
     facts: count > rule.iterations ? UNDECIDED : describeEscape(count, escapee, slopeExponent, rule),
     needsMoreBits: slopeExponent >= trace.bits - SAFETY_BITS,

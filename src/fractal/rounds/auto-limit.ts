@@ -21,23 +21,23 @@ const LEAST_THINNING = 1 / 64;
 const LEAST_SAMPLES = 2 ** 12;
 
 export function budgetOf(rule: Rule, samples: number): number {
-  const steps = rule.grain ? BUDGET_STEPS.pictures * (rule.patience ?? 1) : BUDGET_STEPS.numbers;
+  const steps = rule.picture ? BUDGET_STEPS.pictures * (rule.picture.patience ?? 1) : BUDGET_STEPS.numbers;
   return steps * Math.max(LEAST_SAMPLES, samples);
 }
 
-/** Whether the escapes have begun, and the last round freed too few to matter. */
-export function isQuiet(rule: Rule, samples: number, census: Census, freedBefore: number): boolean {
-  const { freed, outline, chaotic } = census;
+/** Whether the escapes have begun, and the last round escaped too few to matter. */
+export function isQuiet(rule: Rule, samples: number, census: Census, escapedBefore: number): boolean {
+  const { escaped, outline, chaotic } = census;
   // Chaotic samples escape all over their area, and not at an outline.
   const visible = chaotic ? Math.min(LEAST_MOVE * outline, LEAST_THINNING * chaotic) : LEAST_MOVE * outline;
-  const least = Math.max(FEW * Math.max(LEAST_SAMPLES, samples), rule.grain ? visible : 0);
-  return (freed > 0 || Boolean(chaotic)) && freed - freedBefore < least;
+  const least = Math.max(FEW * Math.max(LEAST_SAMPLES, samples), rule.picture ? visible : 0);
+  return (escaped > 0 || Boolean(chaotic)) && escaped - escapedBefore < least;
 }
 
 /** A quiet round may mean that the escapes are over, or that those of a thin channel or a patch have not begun. */
 export function areSpecks(rule: Rule, samples: number, { undecided, patches }: Census): boolean {
   const few = FEW * Math.max(LEAST_SAMPLES, samples);
-  return rule.grain ? patches < 4 * few : patches < few && undecided < MOST_SPECKS * samples;
+  return rule.picture ? patches < 4 * few : patches < few && undecided < MOST_SPECKS * samples;
 }
 
 /** As in a Siegel disc, which no cycle and no proof will ever show to be inside. */

@@ -56,7 +56,7 @@ export function workOnBlocks(
 ): boolean {
   const { size, waiting, due, spent } = blocks;
   while (blocks.until < round.until && waiting.length > 0)
-    due.length += kernel.keepUndecided(sheet, popRecords(waiting, CHUNK * size), size, freeOf(due));
+    due.length += kernel.keepUndecided(sheet, popRecords(waiting, CHUNK * size), { size, isBlock: true }, freeOf(due));
   blocks.until = round.until;
   if (due.length > 0) {
     const records = popRecords(due, size * BLOCKS_AT_ONCE).slice();

@@ -3,14 +3,14 @@
 #include "../../native/kernel.h"
 #include "../../native/vector.h"
 
-enum { FREED = 1, PROVEN = 2 };
+enum { HAS_ESCAPED = 1, PROVEN = 2 };
 
 /* The row's first and last states are repeated beyond its ends. */
 INLINE void classify(const Field *field, int row, uint32_t until, uint8_t *restrict states) {
   const int width = field->width;
   const uint32_t *counts = field->counts + width * (row < 0 ? 0 : row < field->height ? row : field->height - 1);
   for (int column = 0; column < width; column++)
-    states[column + 1] = (counts[column] - 1 < until) * FREED | (counts[column] == INSIDE) * PROVEN;
+    states[column + 1] = (counts[column] - 1 < until) * HAS_ESCAPED | (counts[column] == INSIDE) * PROVEN;
   states[0] = states[1], states[width + 1] = states[width];
 }
 
@@ -22,13 +22,14 @@ static Census takeCensus(const Sheet *sheet, double until, int32_t *listed) {
   for (int row = 0; row < sheet->field.height; row++) {
     classify(&sheet->field, row + 1, (uint32_t)until, rows[(row + 2) % 3]);
     const uint8_t *up = rows[row % 3] + 1, *own = rows[(row + 1) % 3] + 1, *down = rows[(row + 2) % 3] + 1;
-    uint16_t undecided = 0, freed = 0, outline = 0, patches = 0;
+    uint16_t undecided = 0, escaped = 0, outline = 0, patches = 0;
     for (int column = 0; column < width; column++) {
       uint8_t around = own[column - 1] | own[column + 1] | up[column] | down[column];
-      undecided += own[column] == 0, freed += own[column] & FREED, outline += around & ~own[column] & FREED;
+      undecided += own[column] == 0, escaped += own[column] & HAS_ESCAPED,
+          outline += around & ~own[column] & HAS_ESCAPED;
       patches += isInPatch[column] = (around | own[column]) == 0;
     }
-    census.undecided += undecided, census.freed += freed, census.outline += outline;
+    census.undecided += undecided, census.escaped += escaped, census.outline += outline;
     for (int column = 0; patches > 0 && column < width; column++)
       listed[census.patches] = row * width + column, census.patches += isInPatch[column];
   }

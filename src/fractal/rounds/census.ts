@@ -8,8 +8,8 @@ import type { Sheet } from './sheet.js';
 export interface Census {
   readonly undecided: number;
   /** The samples that have escaped, or were stopped in a thicket. */
-  readonly freed: number;
-  /** The other samples beside a freed one: the length of the outline of the black. */
+  readonly escaped: number;
+  /** The other samples beside a escaped one: the length of the outline of the black. */
   readonly outline: number;
   /** The undecided samples that have undecided ones on all four sides. */
   readonly patches: number;
@@ -21,19 +21,19 @@ export interface Census {
 
 /** Lists the samples that are in patches. */
 export function takeCensus({ counts, width, height }: Sheet, until: number, listed: Int32Array): Census {
-  const isFreed = (sample: number) => counts[sample] > 0 && counts[sample] <= until;
-  const isUndecided = (sample: number) => !isFreed(sample) && counts[sample] !== INSIDE;
-  const census = { undecided: 0, freed: 0, outline: 0, patches: 0 };
+  const hasEscaped = (sample: number) => counts[sample] > 0 && counts[sample] <= until;
+  const isUndecided = (sample: number) => !hasEscaped(sample) && counts[sample] !== INSIDE;
+  const census = { undecided: 0, escaped: 0, outline: 0, patches: 0 };
   for (let sample = 0; sample < counts.length; sample++) {
-    if (isFreed(sample)) {
-      census.freed++;
+    if (hasEscaped(sample)) {
+      census.escaped++;
       continue;
     }
     // Beyond the edge, a sample is its own neighbour.
     const column = sample % width;
     const [left, right] = [sample - (column > 0 ? 1 : 0), sample + (column < width - 1 ? 1 : 0)];
     const [up, down] = [sample - (sample >= width ? width : 0), sample + (sample < (height - 1) * width ? width : 0)];
-    if (isFreed(left) || isFreed(right) || isFreed(up) || isFreed(down)) census.outline++;
+    if (hasEscaped(left) || hasEscaped(right) || hasEscaped(up) || hasEscaped(down)) census.outline++;
     if (!isUndecided(sample)) continue;
     census.undecided++;
     if (isUndecided(left) && isUndecided(right) && isUndecided(up) && isUndecided(down))

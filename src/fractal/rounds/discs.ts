@@ -15,7 +15,7 @@ const ROUNDS_SAVED = 3;
 /** What a probe costs besides its steps. */
 const PROBE_COST = 1000;
 const MOST_MISSES = 2;
-/** A turn in doubles has no jumps, and cannot be paused. */
+/** A lap of a cycle in doubles has no jumps, and cannot be paused. */
 const LONGEST_DIRECT_PERIOD = 2 ** 20;
 
 /** The probes' state, which lasts from round to round. */

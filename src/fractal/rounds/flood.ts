@@ -3,8 +3,8 @@ import { INSIDE, PROBE, PROBE_CX, PROBE_CY, PROBE_PERIOD, PROBE_RADIUS } from '.
 import type { Sheet } from './sheet.js';
 
 /** Multiples of the golden ratio spread the probes evenly, so that their discs overlap little. */
-export function spread(turn: number, length: number): number {
-  return ((Math.imul(turn, 0x9e3779b9) >>> 8) * 2 ** -24 * length) | 0;
+export function spread(index: number, length: number): number {
+  return ((Math.imul(index, 0x9e3779b9) >>> 8) * 2 ** -24 * length) | 0;
 }
 
 /** It copies what it needs of a sheet, whose hidden class changes whenever it moves to another thread. */

@@ -35,7 +35,7 @@ const OVERRUN = 1.5;
 export function startRounds(sheet: Sheet, rule: Rule, limit: number): Rounds {
   // Without shortcuts or `auto`, nothing happens between rounds.
   const round = firstRound(sheet, rule.shortcuts || rule.auto ? Math.min(limit, FIRST_ROUND) : limit);
-  const census = { undecided: sheet.counts.length, freed: 0, outline: 0, patches: 0 };
+  const census = { undecided: sheet.counts.length, escaped: 0, outline: 0, patches: 0 };
   return {
     sheet,
     limit,
@@ -78,7 +78,7 @@ export function runRounds(
 /** Leaves the sheet as a field. */
 export function endRounds({ sheet, round, stage, census, hasProbes }: Rounds, rule: Rule): void {
   // Probes have found most of the inside by now, so what is left beside a thicket is more of that thicket.
-  if (stage === 'over budget' && rule.grain && hasProbes && census.freed > 0) levelOff(sheet, round.until);
+  if (stage === 'over budget' && rule.picture && hasProbes && census.escaped > 0) levelOff(sheet, round.until);
   clearCountsAbove(sheet.counts, round.until);
 }
 
@@ -101,7 +101,7 @@ function clearCountsAbove(counts: Uint32Array, limit: number): void {
 
 function censusOf({ sheet, round, search, hasProbes }: Rounds, rule: Rule, kernel: Kernel): Census {
   const census = kernel.takeCensus(sheet, round.until, search.patches);
-  return rule.grain && !hasProbes ? withRecords(census, round.samples) : census;
+  return rule.picture && !hasProbes ? withRecords(census, round.samples) : census;
 }
 
 /** What the round found would show as a patch, so it is left out with all else that lies beyond the round before. */
@@ -119,10 +119,11 @@ function plan(rounds: Rounds, rule: Rule, kernel: Kernel): Rounds['stage'] {
   if (round.until >= rounds.limit) return 'done';
   const isUntouched = !round.hasOpened && 2 * round.spent <= LEAST_ROUND_COST;
   const census = isUntouched ? before : censusOf(rounds, rule, kernel);
-  const wasQuiet = rule.auto && isQuiet(rule, samples, census, before.freed);
+  const wasQuiet = rule.auto && isQuiet(rule, samples, census, before.escaped);
   rounds.census = census;
   if (census.undecided === 0 || (wasQuiet && areSpecks(rule, samples, census))) return 'done';
-  if (rule.auto && (wasQuiet || census.freed === 0) && isStagnant(samples, rounds.spent, census, before)) return 'done';
+  if (rule.auto && (wasQuiet || census.escaped === 0) && isStagnant(samples, rounds.spent, census, before))
+    return 'done';
   const cost = 2 * round.spent * Math.sqrt(census.undecided / before.undecided);
   if (rule.auto && rounds.spent + cost > budgetOf(rule, samples)) return 'over budget';
   const isWorthIt = rule.shortcuts && rounds.hasProbes && cost > LEAST_ROUND_COST;

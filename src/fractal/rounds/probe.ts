@@ -25,8 +25,8 @@ export interface Disc {
   readonly radius: number;
 }
 
-/** One turn from u: where it ends, the derivative there, and the sum of d/z, which is the derivative of ln λ. */
-export interface Turn {
+/** One lap from u: where it ends, the derivative there, and the sum of d/z, which is the derivative of ln λ. */
+export interface Lap {
   readonly x: number;
   readonly y: number;
   readonly dx: number;
@@ -37,8 +37,8 @@ export interface Turn {
   readonly doubt: number;
 }
 
-/** A turn from u = x + iy, whose derivative starts as `dx` and gains `drive` in each step. Undefined if z escapes. */
-export type Turning = (x: number, y: number, dx: number, drive: readonly [number, number]) => Turn | undefined;
+/** A lap from u = x + iy, whose derivative starts as `dx` and gains `addend` in each step. Undefined if z escapes. */
+export type LapRunner = (x: number, y: number, dx: number, addend: readonly [number, number]) => Lap | undefined;
 
 /** What a step of the direct probe counts for, in steps of the direct loop. */
 const STEP_COST = 4;
@@ -60,24 +60,24 @@ export function answerProbes(
 
 /** Looks for an attracting cycle from u = x + iy. Gives 1 - |λ|, and the radius of the disc. */
 export function solveCycle(
-  turning: Turning,
+  runLap: LapRunner,
   start: readonly number[],
   conjugates = false,
 ): { gap: number; radius: number } | undefined {
   let [x, y, expectedX, expectedY] = [start[0], start[1], Number.NaN, Number.NaN];
   for (let steps = 0; steps < NEWTON_STEPS; steps++) {
-    const turn = turning(x, y, 1, [0, 0]);
-    if (!turn) return undefined;
-    const surprise = length(turn.dx - expectedX, turn.dy - expectedY);
-    const [stepX, stepY, multiplierX, multiplierY] = stepOf(turn, turn.x - x, turn.y - y);
+    const lap = runLap(x, y, 1, [0, 0]);
+    if (!lap) return undefined;
+    const surprise = length(lap.dx - expectedX, lap.dy - expectedY);
+    const [stepX, stepY, multiplierX, multiplierY] = stepOf(lap, lap.x - x, lap.y - y);
     [x, y, expectedX, expectedY] = [x + stepX, y + stepY, multiplierX, multiplierY];
     const gap = 1 - length(multiplierX, multiplierY);
-    const change = length(multiplierX - turn.dx, multiplierY - turn.dy);
+    const change = length(multiplierX - lap.dx, multiplierY - lap.dy);
     if (!(gap > -1) || Math.max(change, surprise / 4) < -gap) return undefined;
     if (!(8 * change < gap && surprise < gap / 2)) continue;
     if (conjugates && Math.abs(multiplierY) < gap / 4) return { gap, radius: 0 };
-    const rateFor = (drive: [number, number]) =>
-      rateOf({ ...turn, dx: multiplierX, dy: multiplierY }, turning(x, y, 0, drive));
+    const rateFor = (addend: [number, number]) =>
+      rateOf({ ...lap, dx: multiplierX, dy: multiplierY }, runLap(x, y, 0, addend));
     const rate = length(rateFor([1, 0]), conjugates ? rateFor([0, 1]) : 0);
     return { gap, radius: gap < 1 ? (-0.45 * Math.log1p(-gap)) / rate || 0 : 0 };
   }
@@ -85,27 +85,27 @@ export function solveCycle(
 }
 
 /** |d ln λ / dc|. The cycle itself moves with c, by ∂F/∂c / (1 - λ). */
-function rateOf(turn: Turn, driven: Turn | undefined): number {
-  if (!driven) return Number.POSITIVE_INFINITY;
-  const [moveX, moveY] = divide(driven.dx, driven.dy, 1 - turn.dx, -turn.dy);
+function rateOf(lap: Lap, withAddend: Lap | undefined): number {
+  if (!withAddend) return Number.POSITIVE_INFINITY;
+  const [moveX, moveY] = divide(withAddend.dx, withAddend.dy, 1 - lap.dx, -lap.dy);
   const rate = length(
-    driven.sumX + moveX * turn.sumX - moveY * turn.sumY,
-    driven.sumY + moveX * turn.sumY + moveY * turn.sumX,
+    withAddend.sumX + moveX * lap.sumX - moveY * lap.sumY,
+    withAddend.sumY + moveX * lap.sumY + moveY * lap.sumX,
   );
-  return rate + driven.doubt + length(moveX, moveY) * turn.doubt;
+  return rate + withAddend.doubt + length(moveX, moveY) * lap.doubt;
 }
 
-type Running = { -readonly [Name in keyof Turn]: number };
+type Running = { -readonly [Name in keyof Lap]: number };
 
-function stepTurn({ power, conjugates }: Sheet, z: Running, cx: number, cy: number, drive: readonly number[]): void {
+function stepLap({ power, conjugates }: Sheet, z: Running, cx: number, cy: number, addend: readonly number[]): void {
   const { x, y, dx, dy } = z;
   const [sign, factor] = [conjugates ? -1 : 1, (power - 1) / (x * x + y * y + 1e-300)];
   let [lowerX, lowerY] = [x, y];
   for (let done = 2; done < power; done++) [lowerX, lowerY] = [lowerX * x - lowerY * y, lowerX * y + lowerY * x];
   z.sumX += (dx * x + dy * y) * factor;
   z.sumY = sign * (z.sumY + (dy * x - dx * y) * factor);
-  z.dx = power * (lowerX * dx - lowerY * dy) + drive[0];
-  z.dy = sign * power * (lowerX * dy + lowerY * dx) + drive[1];
+  z.dx = power * (lowerX * dx - lowerY * dy) + addend[0];
+  z.dy = sign * power * (lowerX * dy + lowerY * dx) + addend[1];
   z.x = lowerX * x - lowerY * y + cx;
   z.y = sign * (lowerX * y + lowerY * x) + cy;
 }
@@ -119,21 +119,21 @@ export function probeDirect(sheet: Sheet, probes: Float64Array, horizon: number)
 
   function solve(cx: number, cy: number, given: number): Disc | undefined {
     const period = conjugates && given % 2 ? 2 * given : given;
-    const turning: Turning = (x, y, dx, drive) => {
+    const runLap: LapRunner = (x, y, dx, addend) => {
       if (isSpent()) return undefined;
       const z = startAt(x, y, dx);
-      for (let left = period; left > 0; left--) stepTurn(sheet, z, cx, cy, drive);
+      for (let left = period; left > 0; left--) stepLap(sheet, z, cx, cy, addend);
       steps += period;
       return z.x * z.x + z.y * z.y < 7 ? z : undefined;
     };
-    const found = solveCycle(turning, [cx, cy], conjugates);
+    const found = solveCycle(runLap, [cx, cy], conjugates);
     return found && { period, radius: found.radius };
   }
 
   /** The period is among the times at which the orbit of 0 comes closer to 0 than ever, while not expanding. */
   function scout(cx: number, cy: number): Disc | undefined {
     const z = startAt(cx, cy, 1);
-    for (let n = 1, closest = 7; n <= horizon; n++, steps++, stepTurn(sheet, z, cx, cy, [0, 0])) {
+    for (let n = 1, closest = 7; n <= horizon; n++, steps++, stepLap(sheet, z, cx, cy, [0, 0])) {
       const size = z.x * z.x + z.y * z.y;
       if (!(size < 7) || isSpent()) break;
       if (size >= closest) continue;
@@ -153,7 +153,7 @@ export function probeDirect(sheet: Sheet, probes: Float64Array, horizon: number)
  * The step to the attracting fixed point of the parabola that fits F, and the multiplier there. F'' is λ times the sum,
  * and `miss` is F(u) - u. Near its point, F is so like a parabola that two such steps do the work of six of Newton's.
  */
-function stepOf({ dx, dy, sumX, sumY }: Turn, missX: number, missY: number): [number, number, number, number] {
+function stepOf({ dx, dy, sumX, sumY }: Lap, missX: number, missY: number): [number, number, number, number] {
   const [bendX, bendY] = [dx * sumX - dy * sumY, dx * sumY + dy * sumX];
   const x = (1 - dx) ** 2 - dy * dy - 2 * (bendX * missX - bendY * missY);
   const y = -2 * (1 - dx) * dy - 2 * (bendX * missY + bendY * missX);

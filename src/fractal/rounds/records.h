@@ -13,12 +13,12 @@ INLINE bool isDecided(const Field *field, int left, int top, int side) {
   return true;
 }
 
-static int keepUndecided(const Sheet *sheet, const double *records, int count, int size, double *out) {
+static int keepUndecided(const Sheet *sheet, const double *records, int count, int size, bool isBlock, double *out) {
   const Field *field = &sheet->field;
   double *next = out;
   for (const double *record = records; record < records + count * size; record += size) {
     const int sample = sampleOf(sheet, record);
-    const bool hasSide = size >= BLOCK && record[BLOCK_SIDE] >= 1 && record[BLOCK_SIDE] <= SPLIT * LONGEST_SIDE;
+    const bool hasSide = isBlock && record[BLOCK_SIDE] >= 1 && record[BLOCK_SIDE] <= SPLIT * LONGEST_SIDE;
     if (hasSide ? isDecided(field, sample % field->width, sample / field->width, (int)record[BLOCK_SIDE])
                 : field->counts[sample] != 0)
       continue;

@@ -1,5 +1,5 @@
 import { takeBytes } from '../../memory/workspace.js';
-import { BLOCK, BLOCK_SIDE, RECORD_SAMPLE } from '../constants.js';
+import { BLOCK_SIDE, RECORD_SAMPLE } from '../constants.js';
 import type { Sheet } from './sheet.js';
 
 /** Records of one size, back to back. */
@@ -31,11 +31,23 @@ export function freeOf({ records, length }: RecordList): Float64Array {
   return records.subarray(length);
 }
 
-/** Copies the records of `size` numbers that have undecided samples. Returns the length of what it wrote. */
-export function keepUndecided(sheet: Sheet, records: Float64Array, size: number, out: Float64Array): number {
+export interface RecordKind {
+  /** The numbers in a record. */
+  readonly size: number;
+  /** Whether a record stands for a square of samples, or for one. */
+  readonly isBlock: boolean;
+}
+
+/** Copies the records that have undecided samples. Returns the length of what it wrote. */
+export function keepUndecided(
+  sheet: Sheet,
+  records: Float64Array,
+  { size, isBlock }: RecordKind,
+  out: Float64Array,
+): number {
   let length = 0;
   for (let at = 0; at < records.length; at += size) {
-    if (isDecided(sheet, records[at + RECORD_SAMPLE], size >= BLOCK ? records[at + BLOCK_SIDE] : 1)) continue;
+    if (isDecided(sheet, records[at + RECORD_SAMPLE], isBlock ? records[at + BLOCK_SIDE] : 1)) continue;
     for (let field = 0; field < size; field++) out[length++] = records[at + field];
   }
   return length;

@@ -5,7 +5,7 @@
 
 typedef struct {
   Vector share, lag, squaredLag, steepest, bar;
-  /* log2 |d| at the last look. */
+  /* log2 |d| at the last check. */
   Vector recent;
   /* The largest |d|² / |z|² of any step, as the difference of their bits. */
   Bits nearest;
@@ -18,43 +18,43 @@ INLINE Resolving startResolving(void) {
       all(0), all(0), all(0), all(ZERO_EXPONENT), all(THICKET_LOG2), all(ZERO_EXPONENT), (Bits){0} + NOT_NEAR};
 }
 
-/* Its logarithm, plus GLANCE_BIAS. */
-#define GLANCE_BIAS (4096 + 2048)
-INLINE Vector biasedGlance(Bits nearest) { return biasedLog2((Vector)(nearest + ((uint64_t)2048 << 52))); }
+/* Its logarithm, plus PEAK_BIAS. */
+#define PEAK_BIAS (4096 + 2048)
+INLINE Vector biasedPeak(Bits nearest) { return biasedLog2((Vector)(nearest + ((uint64_t)2048 << 52))); }
 
-/* All that a step between two looks has to do. Takes |z|² and |d|². */
-INLINE void glance(Resolving *r, Vector size, Vector steepness) {
+/* All that a step between two checks has to do. Takes |z|² and |d|². */
+INLINE void notePeak(Resolving *r, Vector size, Vector steepness) {
   r->nearest = roughlyLarger((Bits)steepness - (Bits)size, r->nearest);
 }
 
-INLINE Mask isDueForLook(Vector iteration) {
-  return atMost(iteration + WHOLE, (Vector)((Bits)(iteration + WHOLE) & ~(uint64_t)(LOOK_STEPS - 1)));
+INLINE Mask isDueForCheck(Vector iteration) {
+  return atMost(iteration + WHOLE, (Vector)((Bits)(iteration + WHOLE) & ~(uint64_t)(CHECK_STEPS - 1)));
 }
 
-/* Where a move can be a jump, a gauge that wants each step looks after every move. */
-INLINE Mask looksAt(const Sheet *sheet, Vector iteration) {
-  return sheet->gauge.isEachStep ? ~maskOf(0) : isDueForLook(iteration);
+/* Where a move can be a jump, a thresholds that wants each step checks after every move. */
+INLINE Mask checksAt(const Sheet *sheet, Vector iteration) {
+  return sheet->thresholds.isEachStep ? ~maskOf(0) : isDueForCheck(iteration);
 }
 
 INLINE Vector slopeLog2Of(const Sheet *sheet, Vector slope, double bias) {
-  return mulAdd(slope, all(0.5), 0.5 * (roughLog2(all(sheet->grain * sheet->grain)) - bias));
+  return mulAdd(slope, all(0.5), 0.5 * (roughLog2(all(sheet->pixelSide * sheet->pixelSide)) - bias));
 }
 
 INLINE Vector discountOf(const Sheet *sheet, Vector slopeLog2) {
   const Vector depth = larger(-slopeLog2, all(1));
-  return sheet->gauge.discount *
+  return sheet->thresholds.discount *
          smaller(larger(depth + DIRECT_SLOPE_LOG2, all(0)) * DISCOUNT_RATE, mulAdd(roughLog2(depth), all(0.5), all(1)));
 }
 
 /* Takes twice log2 |z| and twice log2 |d|, each plus `bias`, with d for a move of a sample. Only lanes that are `due`
- * look. */
-INLINE void look(Resolving *r, const Sheet *sheet, Mask due, Vector size, Vector slope, double bias) {
-  const Gauge gauge = sheet->gauge;
-  const double rate = 0.5 / (gauge.to - gauge.from);
-  const Vector grain = roughLog2(all(sheet->grain * sheet->grain));
-  const Vector glanced = biasedGlance(r->nearest) - GLANCE_BIAS;
-  Vector measure = larger(slope - smaller(size, all(bias + 2 * gauge.nearZero)), glanced);
-  Vector share = mulAdd(measure, all(rate), (grain - 2 * gauge.from) * rate);
+ * check. */
+INLINE void updateResolving(Resolving *r, const Sheet *sheet, Mask due, Vector size, Vector slope, double bias) {
+  const Thresholds thresholds = sheet->thresholds;
+  const double rate = 0.5 / (thresholds.to - thresholds.from);
+  const Vector pixelLog2 = roughLog2(all(sheet->pixelSide * sheet->pixelSide));
+  const Vector peak = biasedPeak(r->nearest) - PEAK_BIAS;
+  Vector measure = larger(slope - smaller(size, all(bias + 2 * thresholds.nearZero)), peak);
+  Vector share = mulAdd(measure, all(rate), (pixelLog2 - 2 * thresholds.from) * rate);
   r->share = choose(due, larger(smaller(share, all(1)), r->share), r->share);
   r->steepest = choose(due, larger(r->recent, r->steepest), r->steepest);
   r->recent = slopeLog2Of(sheet, slope, bias);
@@ -67,14 +67,15 @@ INLINE void passStepsOf(Resolving *r, Vector steps) {
 
 INLINE void passSteps(Resolving *r, double steps) { passStepsOf(r, all(steps)); }
 
-/* Unlike `isInThicket`, this sets the bar too, which then need not be done at every look. */
+/* Unlike `isInThicket`, this sets the bar too, which then need not be done at every check. */
 INLINE Mask endsInThicket(Resolving *r, const Sheet *sheet) {
-  const Vector growth = choose(atMost(r->lag, r->squaredLag), all(sheet->gauge.leapGrowth), all(sheet->gauge.growth));
+  const Vector growth =
+      choose(atMost(r->lag, r->squaredLag), all(sheet->thresholds.leapGrowth), all(sheet->thresholds.growth));
   r->bar = choose(atMost(all(1), r->share), smaller(larger(r->recent, r->steepest) + growth, r->bar), r->bar);
   return sheet->stopsInThickets ? ~atMost(r->steepest, r->bar) : maskOf(0);
 }
 
-#define PACE_OF(gauge, lag, squaredLag) (((lag) - (squaredLag)) * (6 / ((gauge).to - (gauge).from)))
+#define PACE_OF(thresholds, lag, squaredLag) (((lag) - (squaredLag)) * (6 / ((thresholds).to - (thresholds).from)))
 
 INLINE void loadResolving(Resolving *chains, unsigned lane, const double *record) {
   Resolving *r = chains + lane / LANES;
@@ -98,6 +99,6 @@ INLINE void stopInThicket(const Sheet *sheet, int sample, const Resolving *chain
   double lag = LANE(&r->lag, lane % LANES);
   sheet->field.counts[sample] = iteration < HIGHEST_COUNT ? (uint32_t)iteration : HIGHEST_COUNT;
   sheet->field.fractions[sample] = (float)-lag;
-  sheet->field.paces[sample] = (float)PACE_OF(sheet->gauge, lag, LANE(&r->squaredLag, lane % LANES));
+  sheet->field.paces[sample] = (float)PACE_OF(sheet->thresholds, lag, LANE(&r->squaredLag, lane % LANES));
   sheet->field.slopesX[sample] = sheet->field.slopesY[sample] = 0;
 }

@@ -8,9 +8,9 @@
 // That is the first step at which e passes a threshold, averaged over all thresholds, so it has no edges. |z| / |d| is
 // Newton's step to a nucleus, in pixels, so the thickets of a minibrot are treated like those of the whole set.
 import {
+  CHECK_STEPS,
   DIRECT_SLOPE_LOG2,
   DISCOUNT_RATE,
-  LOOK_STEPS,
   SAMPLE_BAR,
   SAMPLE_LAG,
   SAMPLE_SHARE,
@@ -22,10 +22,10 @@ import {
 import { roughLog2 } from '../powers.js';
 
 /** How a render version measures that. The thresholds and growths are log2. */
-export interface Gauge {
+export interface Thresholds {
   /** Whether samples that go on in a thicket keep the distance that they find. */
   readonly keepsDistances: boolean;
-  /** Whether e is taken at every step, or only at every look. */
+  /** Whether e is taken at every step, or only at every check. */
   readonly isEachStep: boolean;
   readonly nearZero: number;
   /** The two thresholds of e. */
@@ -42,7 +42,7 @@ export interface Gauge {
   readonly discount: number;
 }
 
-export const GAUGES = {
+export const THRESHOLDS = {
   2: { keepsDistances: false, isEachStep: false, nearZero: -6, from: 1, to: 5, growth: 3, leapGrowth: 3, discount: 0 },
   3: {
     keepsDistances: true,
@@ -54,7 +54,7 @@ export const GAUGES = {
     leapGrowth: 3,
     discount: 1,
   },
-} satisfies Record<number, Gauge>;
+} satisfies Record<number, Thresholds>;
 
 export function startResolving(record: Float64Array): void {
   record[SAMPLE_SHARE] = record[SAMPLE_LAG] = record[SAMPLE_SQUARED_LAG] = 0;
@@ -62,36 +62,36 @@ export function startResolving(record: Float64Array): void {
   record[SAMPLE_BAR] = THICKET_LOG2;
 }
 
-export function isDueForLook(iteration: number): boolean {
-  return iteration % LOOK_STEPS === 0;
+export function isDueForCheck(iteration: number): boolean {
+  return iteration % CHECK_STEPS === 0;
 }
 
 /** log2 e, from log2 |z| and log2 |d|. */
-export function measureOf({ nearZero }: Gauge, sizeLog2: number, slopeLog2: number): number {
+export function measureOf({ nearZero }: Thresholds, sizeLog2: number, slopeLog2: number): number {
   return slopeLog2 - Math.min(sizeLog2, nearZero);
 }
 
 /** What log2 e is lowered by. That ends where a sample goes on in doubles, so only perturbed ones have to ask. */
-export function discountOf({ discount }: Gauge, slopeLog2: number): number {
+export function discountOf({ discount }: Thresholds, slopeLog2: number): number {
   const depth = Math.max(1, -slopeLog2);
   return discount * Math.min(DISCOUNT_RATE * Math.max(0, depth + DIRECT_SLOPE_LOG2), 1 + roughLog2(depth) / 2);
 }
 
 /**
- * Takes log2 e, log2 |d|, and log2 |d| as it was a look ago. A thicket is told by the last, because d is large in the
+ * Takes log2 e, log2 |d|, and log2 |d| as it was a check ago. A thicket is told by the last, because d is large in the
  * last steps before any escape.
  */
-export function look(
-  gauge: Gauge,
+export function updateResolving(
+  thresholds: Thresholds,
   record: Float64Array,
   measure: number,
   slopeLog2: number,
   outlivedLog2: number,
 ): void {
-  const share = Math.min(1, (measure - gauge.from) / (gauge.to - gauge.from));
+  const share = Math.min(1, (measure - thresholds.from) / (thresholds.to - thresholds.from));
   record[SAMPLE_SHARE] = Math.max(record[SAMPLE_SHARE], share);
   record[SAMPLE_STEEPEST] = Math.max(record[SAMPLE_STEEPEST], outlivedLog2);
-  const growth = record[SAMPLE_LAG] > record[SAMPLE_SQUARED_LAG] ? gauge.growth : gauge.leapGrowth;
+  const growth = record[SAMPLE_LAG] > record[SAMPLE_SQUARED_LAG] ? thresholds.growth : thresholds.leapGrowth;
   const bar = Math.max(record[SAMPLE_STEEPEST], slopeLog2) + growth;
   if (share === 1) record[SAMPLE_BAR] = Math.min(record[SAMPLE_BAR], bar);
 }
@@ -112,6 +112,6 @@ export function isInThicket(records: Float64Array, at = 0): boolean {
 }
 
 /** For a share that rises evenly, the sum of share (1 - share) is a sixth of the time that it takes. */
-export function paceOf({ from, to }: Gauge, record: Float64Array): number {
+export function paceOf({ from, to }: Thresholds, record: Float64Array): number {
   return (Math.max(0, record[SAMPLE_LAG] - record[SAMPLE_SQUARED_LAG]) * 6) / (to - from);
 }

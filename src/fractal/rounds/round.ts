@@ -34,7 +34,7 @@ export interface Stepper {
 }
 
 /** Steps between two chances to pause: some milliseconds of work. */
-export const fuelOf = ({ name }: Kernel): number => (name === 'portable' ? 2 ** 18 : 2 ** 24);
+export const fuelOf = ({ isNative }: Kernel): number => (isNative ? 2 ** 24 : 2 ** 18);
 
 export function firstRound({ counts }: Sheet, until: number): Round {
   // `addSamples` always has room for a whole chunk.
@@ -76,6 +76,6 @@ function advanceSamples(round: Round, sheet: Sheet, stepper: Stepper, kernel: Ke
   const spent = stepper.advance({ records, until: round.until, fuel });
   round.spent += spent;
   if (spent >= fuel) return;
-  round.samples.length += kernel.keepUndecided(sheet, records, SAMPLE, freeOf(round.samples));
+  round.samples.length += kernel.keepUndecided(sheet, records, { size: SAMPLE, isBlock: false }, freeOf(round.samples));
   round.cursor = end;
 }

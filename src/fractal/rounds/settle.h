@@ -12,7 +12,7 @@ typedef struct {
   Vector share[CHAINS], lag[CHAINS], squaredLag[CHAINS], steepest[CHAINS];
   int32_t sample[WIDTH];
   int length;
-  double drive;
+  double addend;
   /* Of the loop that they come from. */
   Kind kind;
 } Escapees;
@@ -24,7 +24,7 @@ typedef struct {
 } Settled;
 
 INLINE void leave(const Sheet *sheet, const Escapees *e, Lanes lanes, Settled *out, Kind kind) {
-  const bool careful = kind.careful;
+  const bool testsEachStep = kind.testsEachStep;
   const double twice = 4 * sheet->radius * sheet->radius;
   const Vector far = all(twice > SMOOTH_RADIUS * SMOOTH_RADIUS ? twice : SMOOTH_RADIUS * SMOOTH_RADIUS);
   /* Two chains at a time fit in the registers, and need not wait for the slowest lane of all. */
@@ -46,12 +46,12 @@ INLINE void leave(const Sheet *sheet, const Escapees *e, Lanes lanes, Settled *o
     for (int n = 0; n < SETTLING_STEPS && (anyGoing & wanted); n++) {
       anyGoing = 0;
       EACH_CHAIN(k, chains) {
-        State next = step(sheet, z[k], e->cx[pair + k], e->cy[pair + k], all(e->drive), kind);
+        State next = step(sheet, z[k], e->cx[pair + k], e->cy[pair + k], all(e->addend), kind);
         z[k] = (State){choose(going[k], next.x, z[k].x), choose(going[k], next.y, z[k].y),
                        choose(going[k], next.dx, z[k].dx), choose(going[k], next.dy, z[k].dy)};
         steps[k] = choose(going[k], steps[k] + 1, steps[k]);
         size[k] = squaredLength(z[k].x, z[k].y);
-        within[k] = careful ? within[k] & isWithin(sheet, z[k], true) : atMost(size[k], all(4));
+        within[k] = testsEachStep ? within[k] & isWithin(sheet, z[k], true) : atMost(size[k], all(4));
         inside[k] = choose(within[k], inside[k] + 1, inside[k]);
         going[k] = atMost(size[k], far);
         anyGoing |= inChain(going[k], k);
@@ -65,7 +65,7 @@ INLINE void leave(const Sheet *sheet, const Escapees *e, Lanes lanes, Settled *o
       if (kind.power > 2) beyond /= logarithm(all(kind.power));
       Vector fraction = e->iteration[at] + steps[k] - count + 1 - beyond;
       fraction = choose(going[k], all(0), fraction);
-      if (sheet->grain > 0 && !careful) {
+      if (sheet->isPicture && !testsEachStep) {
         Vector fewer = count - smaller(count, larger(count + fraction - 0.3 + WHOLE - WHOLE, all(1)));
         count -= fewer, fraction += fewer;
       }
@@ -75,19 +75,19 @@ INLINE void leave(const Sheet *sheet, const Escapees *e, Lanes lanes, Settled *o
       Vector steepness = steepnessAs(z[k], kind), factor = log2z * M_LN2 / steepness;
       Vector x = mulAdd(z[k].x, z[k].dx, z[k].y * z[k].dy) * factor,
              y = mulSub(z[k].x, z[k].dy, z[k].y * z[k].dx) * factor;
-      if (kind.lean) x = rootOf(size[k] / steepness) * log2z * M_LN2, y = all(0);
+      if (kind.scalar) x = rootOf(size[k] / steepness) * log2z * M_LN2, y = all(0);
       Mask finite = atMost(steepness, all(1e300)), near = atMost(squaredLength(x, y), all(FAR * FAR)) & ~going[k];
       x = choose(finite, choose(near, x, all(FAR)), all(0)), y = choose(finite & near, y, all(0));
-      if (sheet->grain > 0 && (sheet->stopsInThickets || !sheet->gauge.keepsDistances)) {
+      if (sheet->isPicture && (sheet->stopsInThickets || !sheet->thresholds.keepsDistances)) {
         Vector clearance = larger(smaller(THICKET_LOG2 - e->steepest[at], all(1)), all(0));
         x *= clearance, y *= clearance;
       }
       out->slopeX[at] = __builtin_convertvector(x, Floats), out->slopeY[at] = __builtin_convertvector(y, Floats);
-      if (sheet->grain == 0) continue;
+      if (!sheet->isPicture) continue;
       Vector added = e->share[at] * (count + fraction - e->iteration[at]), lag = e->lag[at] + added;
-      Vector fade = all(LAG_FADE * LAG_FADE * sheet->grain * sheet->grain);
+      Vector fade = all(LAG_FADE * LAG_FADE * sheet->pixelSide * sheet->pixelSide);
       out->fraction[at] = __builtin_convertvector(fraction - lag * fade / (fade + squaredLength(x, y)), Floats);
-      Vector pace = PACE_OF(sheet->gauge, lag, mulAdd(added, e->share[at], e->squaredLag[at]));
+      Vector pace = PACE_OF(sheet->thresholds, lag, mulAdd(added, e->share[at], e->squaredLag[at]));
       out->pace[at] = __builtin_convertvector(larger(pace, all(0)), Floats);
     }
   }
@@ -95,11 +95,11 @@ INLINE void leave(const Sheet *sheet, const Escapees *e, Lanes lanes, Settled *o
 
 static void leaveAll(const Sheet *sheet, const Escapees *escapees, Lanes lanes, Settled *out) {
   const Kind kind = escapees->kind;
-  if (kind.power && kind.lean)
-    leave(sheet, escapees, lanes, out, (Kind){.power = kind.power, .slopes = true, .lean = true});
+  if (kind.power && kind.scalar)
+    leave(sheet, escapees, lanes, out, (Kind){.power = kind.power, .slopes = true, .scalar = true});
   else if (kind.power) leave(sheet, escapees, lanes, out, (Kind){.power = kind.power});
-  else if (kind.lean) leave(sheet, escapees, lanes, out, (Kind){.slopes = true, .lean = true});
-  else if (sheet->careful) leave(sheet, escapees, lanes, out, (Kind){.slopes = true, .careful = true});
+  else if (kind.scalar) leave(sheet, escapees, lanes, out, (Kind){.slopes = true, .scalar = true});
+  else if (sheet->testsEachStep) leave(sheet, escapees, lanes, out, (Kind){.slopes = true, .testsEachStep = true});
   else if (sheet->slopes) leave(sheet, escapees, lanes, out, (Kind){.slopes = true});
   else leave(sheet, escapees, lanes, out, (Kind){0});
 }
@@ -112,7 +112,7 @@ INLINE void writeSettled(const Sheet *sheet, const Settled *settled, int lane, i
   if (!sheet->slopes) return;
   memcpy(field->slopesX + sample, (float *)settled->slopeX + lane, 4 * length);
   memcpy(field->slopesY + sample, (float *)settled->slopeY + lane, 4 * length);
-  if (sheet->grain > 0) memcpy(field->paces + sample, (float *)settled->pace + lane, 4 * length);
+  if (sheet->isPicture) memcpy(field->paces + sample, (float *)settled->pace + lane, 4 * length);
 }
 
 static void settle(const Sheet *sheet, Escapees *escapees, Lanes lanes) {

@@ -25,13 +25,13 @@ export interface Escapee {
   readonly cx: number;
   readonly cy: number;
   /** What a step adds to d. */
-  readonly drive: number;
+  readonly addend: number;
   iteration: number;
 }
 
 export function stepEscapee(z: Escapee): void {
   const { x, y, dx, dy } = z;
-  z.dx = 2 * (x * dx - y * dy) + z.drive;
+  z.dx = 2 * (x * dx - y * dy) + z.addend;
   z.dy = 2 * (x * dy + y * dx);
   z.x = x * x - y * y + z.cx;
   z.y = 2 * x * y + z.cy;
@@ -54,7 +54,7 @@ function decide(sheet: Sheet, record: Float64Array, count: number, fraction: num
   record[RECORD_ITERATION] = Number.POSITIVE_INFINITY;
   sheet.counts[sample] = Math.min(HIGHEST_COUNT, count);
   sheet.fractions[sample] = fraction;
-  if (sheet.grain) sheet.paces[sample] = paceOf(sheet.gauge, record);
+  if (sheet.isPicture) sheet.paces[sample] = paceOf(sheet.thresholds, record);
   if (!sheet.slopes) return;
   sheet.slopesX[sample] = x;
   sheet.slopesY[sample] = y;
@@ -73,13 +73,13 @@ export function settle(sheet: Sheet, record: Float64Array, count: number, z: Esc
   let y = (z.y * z.dx - z.x * z.dy) * factor;
   if (!(steepness <= 1e300)) [x, y] = [0, 0];
   else if (smooth === undefined || !(x * x + y * y <= FAR * FAR)) [x, y] = [FAR, 0];
-  if (sheet.grain && (sheet.stopsInThickets || !sheet.gauge.keepsDistances))
+  if (sheet.isPicture && (sheet.stopsInThickets || !sheet.thresholds.keepsDistances))
     [x, y] = [x * clearanceOf(record), y * clearanceOf(record)];
   passSteps(record, (smooth ?? count) - iteration);
   // In open country the resolving count gives way to the smooth count, which is the same at every zoom.
-  const lag = sheet.grain ? record[SAMPLE_LAG] / (1 + (x * x + y * y) / (LAG_FADE * sheet.grain) ** 2) : 0;
+  const lag = sheet.isPicture ? record[SAMPLE_LAG] / (1 + (x * x + y * y) / (LAG_FADE * sheet.pixelSide) ** 2) : 0;
   // For a picture, the twin in C does not go back for the exact count, and holds the smooth one against the limit.
   const whole =
-    sheet.grain && !sheet.careful ? Math.min(count, Math.max(1, Math.round((smooth ?? count) - 0.3))) : count;
+    sheet.isPicture && !sheet.testsEachStep ? Math.min(count, Math.max(1, Math.round((smooth ?? count) - 0.3))) : count;
   decide(sheet, record, whole, (smooth ?? count) - whole - lag, x, y);
 }

@@ -5,7 +5,7 @@ import type { Position } from '../../plane/position.js';
 import { IDENTITY } from '../../plane/warp.js';
 import type { Field } from '../field.js';
 import { hasStandardTest, type Rule } from '../rule.js';
-import { GAUGES, type Gauge } from './resolving.js';
+import { THRESHOLDS, type Thresholds } from './resolving.js';
 
 /** A grid and a rule as the kernels take them, with the field that they fill. */
 export interface Sheet extends Field, Folds {
@@ -25,15 +25,17 @@ export interface Sheet extends Field, Folds {
   readonly pitch: number;
   readonly perturbed: boolean;
   readonly slopes: boolean;
-  readonly grain: number;
-  readonly gauge: Gauge;
+  /** As `Rule.picture` has them. For numbers, `pixelSide` is 0. */
+  readonly isPicture: boolean;
+  readonly pixelSide: number;
+  readonly thresholds: Thresholds;
   /** With a fold, an orbit can be chaotic and yet never escape, so a sample has to go on in a thicket. */
   readonly stopsInThickets: boolean;
   /**
    * The |d|² from which a sample may keep that alone, and step by |d|² <- |p z^(p-1)|² |d|². What c adds to d then
    * matters only around minibrots that are smaller than a sample. Infinite where the direction of d is needed.
    */
-  readonly leanFrom: number;
+  readonly scalarFrom: number;
   readonly shortcuts: boolean;
   /** The last terms of a block's polynomial may be worth this share of the pitch. */
   readonly blockTolerance: number;
@@ -43,7 +45,7 @@ export interface Sheet extends Field, Folds {
   readonly juliaRe: number;
   readonly juliaIm: number;
   /** Whether an escaped sample can come back, so that every step needs its own test. */
-  readonly careful: boolean;
+  readonly testsEachStep: boolean;
   readonly norm: number;
   readonly radius: number;
 }
@@ -75,14 +77,14 @@ const NEGLIGIBLE = 2 ** -30;
  * samples agree with the textbook loop.
  */
 function blockToleranceOf(rule: Rule, pitch: number): number {
-  return rule.grain ? 2 ** -6 : Math.max(2 ** -36, Math.min(2 ** -16, Number.EPSILON / pitch));
+  return rule.picture ? 2 ** -6 : Math.max(2 ** -36, Math.min(2 ** -16, Number.EPSILON / pitch));
 }
 
 /** Folds stretch the plane far more one way than the other, so the direction of d is kept until it is deep in a thicket. */
-const FOLDED_LEAN_FROM = 2 ** 16;
+const FOLDED_SCALAR_FROM = 2 ** 16;
 
-function leanFromOf(rule: Rule, pitch: number): number {
-  if (hasFolds(rule)) return FOLDED_LEAN_FROM;
+function scalarFromOf(rule: Rule, pitch: number): number {
+  if (hasFolds(rule)) return FOLDED_SCALAR_FROM;
   return rule.julia ? 0 : pitch ** (2 / formulaOf(rule).power);
 }
 
@@ -121,9 +123,9 @@ export function createSheet(grid: Grid, rule: Rule, field: Field, origin?: Posit
   const { power, foldsX, foldsY, conjugates, foldsRe, foldsIm } = formulaOf(rule);
   // Near a Julia set's critical point distances are squared, so the pitch says nothing about what is near.
   const cycleTolerance = Math.max(Number.EPSILON, hasStandardTest(rule) && !rule.julia ? plain[2] * 2 ** -20 : 0);
-  const careful = !hasStandardTest(rule) || Math.hypot(juliaRe, juliaIm) > 2;
+  const testsEachStep = !hasStandardTest(rule) || Math.hypot(juliaRe, juliaIm) > 2;
   // A stretch makes the length of a slope depend on its direction.
-  const isLean = rule.lean && !careful && stretchOf(grid) < 1.001;
+  const isScalar = rule.picture?.isScalar && !testsEachStep && stretchOf(grid) < 1.001;
   const { width, height, counts, fractions, slopesX, slopesY, paces } = field;
   // Spreading the field would give every sheet a hidden class of its own, and slow down all code that reads one.
   return {
@@ -150,17 +152,18 @@ export function createSheet(grid: Grid, rule: Rule, field: Field, origin?: Posit
     pitch,
     perturbed: origin !== undefined,
     slopes: rule.slopes,
-    grain: rule.grain ?? 0,
-    gauge: GAUGES[rule.gauge ?? 3],
+    isPicture: rule.picture !== undefined,
+    pixelSide: rule.picture?.pixelSide ?? 0,
+    thresholds: THRESHOLDS[rule.picture?.version ?? 3],
     stopsInThickets: !hasFolds(rule),
-    leanFrom: isLean ? leanFromOf(rule, plain[2]) : Number.POSITIVE_INFINITY,
+    scalarFrom: isScalar ? scalarFromOf(rule, plain[2]) : Number.POSITIVE_INFINITY,
     shortcuts: rule.shortcuts,
     blockTolerance: blockToleranceOf(rule, plain[2]),
     cycleTolerance: rule.shortcuts ? cycleTolerance : -1,
     julia: rule.julia !== undefined,
     juliaRe,
     juliaIm,
-    careful,
+    testsEachStep,
     norm: rule.norm,
     radius: rule.radius,
   };

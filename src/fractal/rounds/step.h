@@ -2,7 +2,7 @@
 #pragma once
 #include "resolving.h"
 
-/* z = x + iy and its derivative d = dx + i dy. In a lean loop dx is |d|², and dy is not used. */
+/* z = x + iy and its derivative d = dx + i dy. In a scalar loop dx is |d|², and dy is not used. */
 typedef struct {
   Vector x, y, dx, dy;
 } State;
@@ -12,7 +12,7 @@ typedef struct {
   int chains;
   /* The power of the sheet's formula, or 0 for plain z² + c. Only the latter can keep the direction of d here. */
   int power;
-  bool slopes, lean, resolving, eachStep, careful;
+  bool slopes, scalar, resolving, eachStep, testsEachStep;
 } Kind;
 
 #define SIGN_BIT ((uint64_t)1 << 63)
@@ -42,37 +42,37 @@ INLINE Raised raised(Formula f, int power, Complex z) {
   return r;
 }
 
-INLINE double driveOf(const Sheet *sheet) { return sheet->julia ? 0 : sheet->pitch * powerOfTwo(all(sheet->unit))[0]; }
+INLINE double addendOf(const Sheet *sheet) { return sheet->julia ? 0 : sheet->pitch * powerOfTwo(all(sheet->unit))[0]; }
 
 /* What a step adds to d, or to |d|². The latter must not become denormal, which is slow. */
-INLINE double driveFor(const Sheet *sheet, Kind kind) {
-  return kind.lean ? driveOf(sheet) * driveOf(sheet) + 0x1p-800 : driveOf(sheet);
+INLINE double addendFor(const Sheet *sheet, Kind kind) {
+  return kind.scalar ? addendOf(sheet) * addendOf(sheet) + 0x1p-800 : addendOf(sheet);
 }
 
-/* z <- z² + c, d <- 2zd + drive; or the same for the sheet's formula. */
-INLINE State step(const Sheet *sheet, State z, Vector cx, Vector cy, Vector drive, Kind kind) {
+/* z <- z² + c, d <- 2zd + addend; or the same for the sheet's formula. */
+INLINE State step(const Sheet *sheet, State z, Vector cx, Vector cy, Vector addend, Kind kind) {
   Vector twoX = z.x + z.x, twoY = z.y + z.y;
   State next = {mulAdd(z.x, z.x, mulSub(z.y, z.y, cx)), mulAdd(twoX, z.y, cy), z.dx, z.dy};
   if (kind.power) {
     const Complex top = raised(sheet->formula, kind.power, (Complex){z.x, z.y}).top;
     next.x = top.x + cx, next.y = top.y + cy;
   }
-  if (kind.lean) {
+  if (kind.scalar) {
     const Vector size = squaredLength(z.x, z.y);
     Vector gain = size * (kind.power ? (double)kind.power * kind.power : 4);
     for (int done = 2; done < kind.power; done++) gain *= size;
-    next.dx = mulAdd(gain, z.dx, drive);
+    next.dx = mulAdd(gain, z.dx, addend);
   } else if (kind.slopes) {
-    next.dx = mulAdd(twoX, z.dx, mulSub(twoY, z.dy, drive));
+    next.dx = mulAdd(twoX, z.dx, mulSub(twoY, z.dy, addend));
     next.dy = mulAdd(twoX, z.dy, twoY * z.dx);
   }
   return next;
 }
 
-INLINE Vector steepnessAs(State z, Kind kind) { return kind.lean ? z.dx : squaredLength(z.dx, z.dy); }
+INLINE Vector steepnessAs(State z, Kind kind) { return kind.scalar ? z.dx : squaredLength(z.dx, z.dy); }
 
-INLINE Mask isWithin(const Sheet *sheet, State z, bool careful) {
-  if (!careful) return atMost(squaredLength(z.x, z.y), all(4));
+INLINE Mask isWithin(const Sheet *sheet, State z, bool testsEachStep) {
+  if (!testsEachStep) return atMost(squaredLength(z.x, z.y), all(4));
   if (sheet->norm == 2) return atMost(squaredLength(z.x, z.y), all(sheet->radius * sheet->radius));
   Vector x = absolute(z.x), y = absolute(z.y);
   return atMost(sheet->norm == 1 ? x + y : larger(x, y), all(sheet->radius));

@@ -21,7 +21,7 @@ export function healthRoutes(app: FastifyInstance, context: Context): void {
       const { kernel, settings } = renderer;
       reply
         .header('cache-control', 'no-store')
-        .send({ status: 'ok', kernel, workers: settings.workers, renderVersion: RENDER_VERSION });
+        .send({ status: 'ok', kernel: kernel.name, workers: settings.workers, renderVersion: RENDER_VERSION });
     },
   );
 

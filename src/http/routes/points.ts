@@ -39,8 +39,8 @@ export function pointRoutes(app: FastifyInstance, context: Context): void {
     const order = jobs.point(query);
     const key = answerKey(order);
     const compute = (caller: Caller) => renderer.point(order, caller);
-    const { lane } = memoryForOrbit(order.orbit);
-    return sendAnswer(reply, { key, contentType: JSON_TYPE, given: query, lane, method: 'point', compute }, context);
+    const { weight } = memoryForOrbit(order.orbit);
+    return sendAnswer(reply, { key, contentType: JSON_TYPE, given: query, weight, method: 'point', compute }, context);
   });
 
   const nucleus = describeRoute({
@@ -63,7 +63,7 @@ export function pointRoutes(app: FastifyInstance, context: Context): void {
     const compute = (caller: Caller) => renderer.nucleus(order, caller);
     return sendAnswer(
       reply,
-      { key, contentType: JSON_TYPE, given: query, lane: 'light', method: 'nucleus', compute },
+      { key, contentType: JSON_TYPE, given: query, weight: 'light', method: 'nucleus', compute },
       context,
     );
   });

@@ -67,10 +67,10 @@ function locationIn(settings: Settings, maxIterations: number): Location {
     heightLog2: heightAtZoom(setting('Zoom')),
     matrix: matrixIn(settings),
   };
-  const isTurned = formula === 'tricorn' && numberIn(power) === 3;
+  const isRotated = formula === 'tricorn' && numberIn(power) === 3;
   const location = locationOf(
     {
-      ...(isTurned ? turnedByAnEighth(view) : view),
+      ...(isRotated ? turnedByAnEighth(view) : view),
       iterations: setting('Iterations'),
       formula,
       power,
@@ -79,7 +79,7 @@ function locationIn(settings: Settings, maxIterations: number): Location {
     maxIterations,
   );
   const note = 'its formula is the cubic Tricorn turned by 45 degrees, so the coordinates are turned too';
-  return isTurned ? { ...location, notes: [...location.notes, note] } : location;
+  return isRotated ? { ...location, notes: [...location.notes, note] } : location;
 }
 
 /** Its cubic Tricorn is c - conj(z)³, which at c has the counts that ours has at c (1 - i) / √2. */

@@ -17,7 +17,11 @@ describe.each([{ power: 3 }, { formula: 'tricorn' }, { formula: 'burning-ship' }
       const grid = patchOf(tileGrid(tiles[at]), 100, 100, 45);
       const [on, off] = both(kernel, grid, { ...choice, iterations: 20_000 });
       expect(stableDifferences(on, off)).toEqual([]);
-      const [picture, plain] = both(kernel, grid, { ...choice, iterations: 20_000, grain: 1, lean: true });
+      const [picture, plain] = both(kernel, grid, {
+        ...choice,
+        iterations: 20_000,
+        picture: { pixelSide: 1, isScalar: true },
+      });
       const resolving = ({ counts, fractions }, sample) => counts[sample] && counts[sample] + fractions[sample];
       const unlike = [...plain.counts.keys()].filter(
         (sample) =>
@@ -34,7 +38,7 @@ describe.each([kernel, portableKernel])('the $name kernel', (own) => {
     ['the cubic set', view('0.3849', '0.0001', 18, 32), { power: 3 }],
     ['the Tricorn', view('-1.25', '0.02', 24, 32), { formula: 'tricorn' }],
   ])('takes most steps of a picture of %s in lattices', (_name, grid, choice) => {
-    const [on, off] = both(own, grid, { ...choice, iterations: 1000, grain: 1 });
+    const [on, off] = both(own, grid, { ...choice, iterations: 1000, picture: { pixelSide: 1 } });
     expect(stepsPerSample(on)).toBeLessThan(stepsPerSample(off) / 2);
   });
 

@@ -98,15 +98,20 @@ describe.each([kernel, portableKernel])('within a block, the $name kernel', (own
   test.each(['minibrot-107', 'minibrot-1012'])('keeps %s when it is far smaller than a sample', (name) => {
     const place = placeNamed(name);
     fc.assert(
-      fc.property(between(9, 24), spot, fc.constantFrom(undefined, 1), (levels, [column, row], grain) => {
-        const grid = around(place, place.zoom - levels, 40, [column, row]);
-        const field = compute(own, grid, ruleOf({ iterations: 400_000, grain }));
-        const at = 40 * row + column;
-        // In a picture it may be drawn as the thicket around it.
-        expect(field.counts[at] === 0 || (grain === 1 && distanceAt(field, at) === 0)).toBe(true);
-        expect(field.counts.filter(Boolean).length).toBeGreaterThan(1500);
-        expect(stepsPerSample(field)).toBeLessThan(5000);
-      }),
+      fc.property(
+        between(9, 24),
+        spot,
+        fc.constantFrom(undefined, { pixelSide: 1 }),
+        (levels, [column, row], picture) => {
+          const grid = around(place, place.zoom - levels, 40, [column, row]);
+          const field = compute(own, grid, ruleOf({ iterations: 400_000, picture }));
+          const at = 40 * row + column;
+          // In a picture it may be drawn as the thicket around it.
+          expect(field.counts[at] === 0 || (picture !== undefined && distanceAt(field, at) === 0)).toBe(true);
+          expect(field.counts.filter(Boolean).length).toBeGreaterThan(1500);
+          expect(stepsPerSample(field)).toBeLessThan(5000);
+        },
+      ),
       { numRuns: 6 },
     );
   });

@@ -4,7 +4,7 @@ import { coarsen } from '../../../dist/plane/grid.js';
 import { tileGrid } from '../../../dist/plane/tile.js';
 import { compute, kernel, patchOf, ruleOf, stepsPerSample, view } from '../../support/compute.js';
 
-const PICTURE = { iterations: 2e9, auto: true, grain: 1, lean: true };
+const PICTURE = { iterations: 2e9, auto: true, picture: { pixelSide: 1, isScalar: true } };
 const shareOf = (samples, isSo) => samples.filter(isSo).length / samples.length;
 
 /** The samples that are black by exact counts and those that are not, and a test for black in the picture. */
@@ -15,8 +15,8 @@ function blackIn(grid, choice, iterations, changes = {}) {
   return { inside, outside, isBlack: (at) => picture.counts[at] === 0, picture };
 }
 
-describe.each([2, 3])('in version %i', (gauge) => {
-  const changes = { gauge, lean: gauge > 2 };
+describe.each([2, 3])('in version %i', (version) => {
+  const changes = { picture: { pixelSide: 1, version, isScalar: version > 2 } };
 
   test.each([
     [{ z: 27, x: 57855602n, y: 56599008n }, 16, 60],
@@ -65,7 +65,7 @@ describe('where counts are in the millions and nothing is inside', () => {
     const field = compute(
       kernel,
       coarsen(tileGrid({ z: 30, x: 523797628n, y: 419358938n }), 64),
-      ruleOf({ ...PICTURE, patience: 1 / 64 }),
+      ruleOf({ ...PICTURE, picture: { ...PICTURE.picture, patience: 1 / 64 } }),
     );
     const { stage, round } = field.progress.rounds;
     expect([stage, Math.min(...field.counts) > 0, Math.max(...field.counts)]).toEqual([
@@ -78,7 +78,7 @@ describe('where counts are in the millions and nothing is inside', () => {
 });
 
 test.each([
-  ['a picture', { ...PICTURE, patience: 1 / 64 }, 2 ** 15],
+  ['a picture', { ...PICTURE, picture: { ...PICTURE.picture, patience: 1 / 64 } }, 2 ** 15],
   ['counts', { iterations: 10_000_000, auto: true }, 2 ** 17],
 ])('the bound of %s holds in the round in which its blocks open', (_name, rule, mostSteps) => {
   const field = compute(kernel, patchOf(tileGrid({ z: 36, x: 30658917507n, y: 29438062234n }), 0, 0, 64), ruleOf(rule));

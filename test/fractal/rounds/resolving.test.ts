@@ -33,10 +33,14 @@ test.each(
     [own.name, 3, false, own],
     [own.name, 3, true, own],
   ]),
-)('the %s kernel gives a thicket the resolving counts of version %i (lean: %s)', (_name, gauge, lean, own) => {
+)('the %s kernel gives a thicket the resolving counts of version %i (scalar: %s)', (_name, version, isScalar, own) => {
   const [re, im, zoom] = [-0.7475, 0.0835, 12];
   const pitch = 2 ** (-zoom - 5);
-  const field = compute(own, view(re, im, zoom, 40), ruleOf({ iterations: 100_000, grain: 1, gauge, lean }));
+  const field = compute(
+    own,
+    view(re, im, zoom, 40),
+    ruleOf({ iterations: 100_000, picture: { pixelSide: 1, version, isScalar } }),
+  );
   const errors = [...field.counts.keys()]
     .filter((at) => field.counts[at] > 0 && distanceAt(field, at) === 0)
     .map((at) => {
@@ -44,7 +48,7 @@ test.each(
         re + ((at % 40) - 19.5) * pitch,
         im - (Math.floor(at / 40) - 19.5) * pitch,
         pitch,
-        gauge,
+        version,
       );
       return Math.abs(field.counts[at] + field.fractions[at] - expected) / expected;
     });
@@ -54,8 +58,8 @@ test.each(
 
 describe.each(EDGES)('at the edge of the black, in tile $z/$x/$y', (tile) => {
   test('a picture has the black of the counts, for a fraction of their steps', () => {
-    const [picture, counts] = [1, undefined].map((grain) =>
-      compute(kernel, tileGrid(tile), ruleOf({ ...AUTO, grain, lean: true })),
+    const [picture, counts] = [{ pixelSide: 1, isScalar: true }, undefined].map((picture) =>
+      compute(kernel, tileGrid(tile), ruleOf({ ...AUTO, picture })),
     );
     const unlike = picture.counts.filter((count, at) => (count === 0) !== (counts.counts[at] === 0));
     expect(counts.counts.filter((count) => count === 0).length).toBeGreaterThan(1000);
@@ -70,18 +74,22 @@ test.each([
   ['a deep minibrot', view(placeNamed('minibrot-107').re, placeNamed('minibrot-107').im, 104, 33)],
 ])('the nucleus of %s is black, though its orbit passes right through 0', (_name, grid) => {
   for (const own of [kernel, portableKernel]) {
-    const alone = compute(own, patchOf(grid, 16, 16), ruleOf({ iterations: 20_000, grain: 1, shortcuts: false }));
+    const alone = compute(
+      own,
+      patchOf(grid, 16, 16),
+      ruleOf({ iterations: 20_000, picture: { pixelSide: 1 }, shortcuts: false }),
+    );
     expect([
       alone.counts[0],
-      compute(own, grid, ruleOf({ ...AUTO, grain: 1, lean: true })).counts[16 * 33 + 16],
+      compute(own, grid, ruleOf({ ...AUTO, picture: { pixelSide: 1, isScalar: true } })).counts[16 * 33 + 16],
     ]).toEqual([0, 0]);
   }
 });
 
 test('the neck between two bulbs stays open', () => {
   const grid = view('-0.75', '0.02', 7, 256);
-  const [picture, counts] = [1, undefined].map((grain) =>
-    compute(kernel, grid, ruleOf({ ...AUTO, grain, lean: true })),
+  const [picture, counts] = [{ pixelSide: 1, isScalar: true }, undefined].map((picture) =>
+    compute(kernel, grid, ruleOf({ ...AUTO, picture })),
   );
   const openRows = (field) =>
     [...new Array(200).keys()].filter((row) => field.counts.subarray(256 * row, 256 * (row + 1)).some(Boolean));
@@ -93,11 +101,11 @@ test.each([
   ['a small minibrot', view('-1.7548', '0.0258', 5, 96)],
   ['the cusp', view('0.2505', '0', 13, 96)],
   ['the cubic set', view('0.3', '0.9', 2, 96), { power: 3 }],
-])('a lean derivative gives the distances of the whole one at %s', (_name, grid, choice) => {
-  const [lean, whole] = [true, false].map((lean) =>
-    compute(kernel, grid, ruleOf({ ...AUTO, ...choice, grain: 1, lean })),
+])('a scalar derivative gives the distances of the whole one at %s', (_name, grid, choice) => {
+  const [scalar, whole] = [true, false].map((isScalar) =>
+    compute(kernel, grid, ruleOf({ ...AUTO, ...choice, picture: { pixelSide: 1, isScalar } })),
   );
   const open = [...whole.counts.keys()].filter((at) => whole.counts[at] > 0 && distanceAt(whole, at) > 1);
   expect(open.length).toBeGreaterThan(300);
-  expect(open.filter((at) => Math.abs(Math.log2(distanceAt(lean, at) / distanceAt(whole, at))) > 0.25)).toEqual([]);
+  expect(open.filter((at) => Math.abs(Math.log2(distanceAt(scalar, at) / distanceAt(whole, at))) > 0.25)).toEqual([]);
 });

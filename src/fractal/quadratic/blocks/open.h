@@ -77,7 +77,7 @@ INLINE double *openRows(const Sheet *sheet, const Opening *o, double *out, Kind 
   Resolving r[CHAINS];
   spread(columns, sheet->columns, o->left, field->width, true), spread(rows, sheet->rows, o->top, field->height, false);
   spread(e.cx, sheet->res, o->left, field->width, true), spread(e.cy, sheet->ims, o->top, field->height, false);
-  for (int lane = 0; sheet->isTurned && lane < WIDTH; lane++) {
+  for (int lane = 0; sheet->isRotated && lane < WIDTH; lane++) {
     // As in offsetAt and cAt. Lanes past the sheet's edge do not matter.
     const double x = (o->top + lane / LEAST_SIDE) * sheet->moves[2],
                  y = (o->left + lane % LEAST_SIDE) * sheet->moves[1];
@@ -93,7 +93,7 @@ INLINE double *openRows(const Sheet *sheet, const Opening *o, double *out, Kind 
       z[k].y = choose(isReal, all(0), z[k].y), z[k].dy = choose(isReal, all(0), z[k].dy);
     }
     if (sheet->julia) e.cx[k] = all(sheet->juliaRe), e.cy[k] = all(sheet->juliaIm);
-    if (kind.lean) z[k].dx = squaredLength(z[k].dx, z[k].dy);
+    if (kind.scalar) z[k].dx = squaredLength(z[k].dx, z[k].dy);
     e.x[k] = z[k].x, e.y[k] = z[k].y, e.dx[k] = z[k].dx, e.dy[k] = z[k].dy;
     r[k] = startResolving();
   }
@@ -101,8 +101,8 @@ INLINE double *openRows(const Sheet *sheet, const Opening *o, double *out, Kind 
   int steps = 0;
   Lanes within = lanes;
   EACH_CHAIN(k, CHAINS) e.iteration[k] = all(iteration), e.count[k] = all(0);
-  for (int more = LOOK_STEPS - (int)((int64_t)iteration % LOOK_STEPS);
-       o->isDirect && within && steps + more <= OPENING_STEPS; more = LOOK_STEPS) {
+  for (int more = CHECK_STEPS - (int)((int64_t)iteration % CHECK_STEPS);
+       o->isDirect && within && steps + more <= OPENING_STEPS; more = CHECK_STEPS) {
     const Lanes before = within;
     int taken = more;
     within = runBatch(sheet, z, r, e.cx, e.cy, within, more, &taken, kind);
@@ -123,7 +123,7 @@ INLINE double *openRows(const Sheet *sheet, const Opening *o, double *out, Kind 
     out[RECORD_SAMPLE] = first + (int)lane / LEAST_SIDE * field->width + (int)lane % LEAST_SIDE;
     out[RECORD_PLACE] = DIRECT;
     if (!o->isDirect) memcpy(out + RECORD_PLACE, o->block + RECORD_PLACE, (RECORD_TERMS - RECORD_PLACE) * sizeof *out);
-    writeRecord(out, &after, lane, iteration + steps, kind.lean);
+    writeRecord(out, &after, lane, iteration + steps, kind.scalar);
     out[SAMPLE_CROSSING] = 0;
     if (kind.resolving) storeResolving(r, lane, out);
     out += SAMPLE;
@@ -135,7 +135,7 @@ INLINE double *openRows(const Sheet *sheet, const Opening *o, double *out, Kind 
     e.share[k] = r[k].share, e.steepest[k] = r[k].steepest;
     e.lag[k] = r[k].lag - back, e.squaredLag[k] = mulSub(back, r[k].share, r[k].squaredLag);
   }
-  e.drive = driveFor(sheet, kind), e.kind = kind;
+  e.addend = addendFor(sheet, kind), e.kind = kind;
   Settled settled;
   leaveAll(sheet, &e, lanes & ~within, &settled);
   for (int row = 0; row < ROWS; row++) {
@@ -160,11 +160,11 @@ static int openBlocks(const Sheet *sheet, const double *blocks, int count, const
     const bool isSteep = slopeLog2 > DIRECT_BLOCK_LOG2;
     Opening o = {block, placeOf(orbit, block), !own.perturbed || (own.shortcuts && isSteep), sample % own.field.width,
                  sample / own.field.width};
-    const bool isLean = o.isDirect && block[RECORD_ITERATION] >= LEAST_GAIN && own.leanFrom < INFINITY &&
-                        2 * slopeLog2 > roughLog2(all(own.leanFrom))[0];
+    const bool isScalar = o.isDirect && block[RECORD_ITERATION] >= LEAST_GAIN && own.scalarFrom < INFINITY &&
+                          2 * slopeLog2 > roughLog2(all(own.scalarFrom))[0];
 #define OPEN(kind) openRows(&own, &o, next, kind)
     for (int row = 0; row < LEAST_SIDE; row += ROWS, o.top += ROWS)
-      next = isLean ? OPEN(LEAN(0)) : WITH_KIND_OF(own, OPEN);
+      next = isScalar ? OPEN(SCALAR(0)) : WITH_KIND_OF(own, OPEN);
 #undef OPEN
   }
   return (int)(next - out);

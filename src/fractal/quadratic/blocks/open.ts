@@ -4,12 +4,12 @@ import {
   BLOCK_CX,
   BLOCK_CY,
   BLOCK_RADIUS,
+  CHECK_STEPS,
   DEGREE,
   DIRECT,
   DIRECT_BLOCK_LOG2,
   LEAST_GAIN,
   LEAST_SIDE,
-  LOOK_STEPS,
   OPENING_STEPS,
   RECORD_ITERATION,
   RECORD_PLACE,
@@ -74,5 +74,5 @@ function goDirect(sheet: Sheet, orbit: Orbit, record: Float64Array, isReal: bool
   record.set(isReal && !sheet.perturbed ? [x, 0, dx, 0] : [x, y, dx, dy], RECORD_TERMS);
   record[RECORD_PLACE] = DIRECT;
   const iteration = record[RECORD_ITERATION];
-  advanceSample(sheet, record, iteration + OPENING_STEPS - (iteration % LOOK_STEPS));
+  advanceSample(sheet, record, iteration + OPENING_STEPS - (iteration % CHECK_STEPS));
 }

@@ -11,11 +11,11 @@ INLINE Mask holds(const Sheet *sheet, const Orbit *orbit, const Delta *delta, co
   else if (hasOrbitCrossed(orbit, place)) return (Mask){0};
   else good &= ~atMost(all(-place.fine), exponentOf(sum + boundOf(delta->terms[0])) + delta->exponent + 4);
   if (sheet->julia) good &= atMost(all(sheet->pitch * sheet->pitch), spread);
-  if (sheet->grain == 0) return good;
-  const Vector measure = perSample * sheet->grain * roughPower(all(-sheet->gauge.from)),
+  if (!sheet->isPicture) return good;
+  const Vector measure = perSample * sheet->pixelSide * roughPower(all(-sheet->thresholds.from)),
                room = sum * p->toZ * (1 + measure);
-  if (sheet->gauge.isEachStep) return good & atMost(room * room, normOf(p->z));
-  return good & atMost(spread * measure, powerOfTwo(all(sheet->gauge.nearZero)));
+  if (sheet->thresholds.isEachStep) return good & atMost(room * room, normOf(p->z));
+  return good & atMost(spread * measure, powerOfTwo(all(sheet->thresholds.nearZero)));
 }
 
 INLINE void parkBlocks(const Orbit *orbit, double **blocks, Lanes lanes, const Delta *delta, Place place,
@@ -42,8 +42,8 @@ INLINE double walkBlocks(const Sheet *sheet, const Orbit *orbit, Queue *queue, d
     radius[lane] = block[BLOCK_RADIUS];
     if (until - block[RECORD_ITERATION] > needed) needed = until - block[RECORD_ITERATION];
   }
-  const Vector drive = sheet->julia ? all(0) : radius, perSample = sheet->pitch / radius;
-  const double driveReach = largestOf(driveReachOf(sheet, c, drive));
+  const Vector addend = sheet->julia ? all(0) : radius, perSample = sheet->pitch / radius;
+  const double dcReach = largestOf(dcReachOf(sheet, c, addend));
   Lanes live = firstLanes(count);
   Place place = placeOf(orbit, blocks[0]);
   Position p = locate(delta, place);
@@ -63,11 +63,11 @@ INLINE double walkBlocks(const Sheet *sheet, const Orbit *orbit, Queue *queue, d
 
     square(next, delta, &p, DEGREE);
     const double *jump = NULL;
-    if (place.offset > 0) addDrive(sheet, next, c, drive);
+    if (place.offset > 0) addDc(sheet, next, c, addend);
     else {
       Vector reach = reachOf(sheet, next, perSample, DEGREE);
-      jump = longestJump(orbit, place.row, largestOf(choose(maskOf(live), reach, all(ZERO_EXPONENT))), driveReach);
-      combine(sheet, next, jump, c, drive, DEGREE);
+      jump = longestJump(orbit, place.row, largestOf(choose(maskOf(live), reach, all(ZERO_EXPONENT))), dcReach);
+      combine(sheet, next, jump, c, addend, DEGREE);
     }
     Place after = jump ? arrive(rowAt(orbit, jump[ROW_END])) : placeAfterStep(orbit, place);
     p = locate(next, after);

@@ -53,8 +53,9 @@ function holds(sheet: Sheet, walker: Walker, perSample: number): boolean {
 }
 
 /** Whether all over the block e is under its first threshold (see resolving.ts), so that no sample has a lag yet. */
-function isUnresolved({ grain, gauge }: Sheet, walker: Walker, perSample: number): boolean {
-  const [spread, measure] = [walker.sumFrom(1), perSample * grain * 2 ** -gauge.from];
-  if (!grain || !gauge.isEachStep) return spread * powerOfTwo(walker.exponent) * measure <= 2 ** gauge.nearZero;
+function isUnresolved({ isPicture, pixelSide, thresholds }: Sheet, walker: Walker, perSample: number): boolean {
+  const [spread, measure] = [walker.sumFrom(1), perSample * pixelSide * 2 ** -thresholds.from];
+  if (!isPicture || !thresholds.isEachStep)
+    return spread * powerOfTwo(walker.exponent) * measure <= 2 ** thresholds.nearZero;
   return (spread * walker.toZ * (1 + measure)) ** 2 <= walker.zx ** 2 + walker.zy ** 2;
 }

@@ -12,7 +12,7 @@ INLINE void place(const Sheet *sheet, double *block, int column, int row, int si
   block[RECORD_SAMPLE] = row * sheet->field.width + column, block[BLOCK_SIDE] = side;
   block[BLOCK_CX] = (first.x + last.x) / 2, block[BLOCK_CY] = (first.y + last.y) / 2;
   block[BLOCK_RADIUS] = radius > sheet->pitch ? radius : sheet->pitch;
-  block[BLOCK_SPENT] = !sheet->shortcuts || sheet->careful;
+  block[BLOCK_SPENT] = !sheet->shortcuts || sheet->testsEachStep;
 }
 
 /* Gives up to LANES parts their polynomials. */

@@ -27,7 +27,7 @@ function place(sheet: Sheet, records: Float64Array, at: number, column: number, 
   records[at + BLOCK_CX] = (left + right) / 2;
   records[at + BLOCK_CY] = (top + bottom) / 2;
   records[at + BLOCK_RADIUS] = Math.max(sheet.pitch, Math.sqrt((right - left) ** 2 + (top - bottom) ** 2 + excess) / 2);
-  records[at + BLOCK_SPENT] = sheet.shortcuts && !sheet.careful ? 0 : 1;
+  records[at + BLOCK_SPENT] = sheet.shortcuts && !sheet.testsEachStep ? 0 : 1;
 }
 
 /** The block of the whole sheet, at z_0: 0, or the sample for a Julia set. */

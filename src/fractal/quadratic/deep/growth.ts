@@ -6,11 +6,11 @@ import type { Position } from '../../../plane/position.js';
 import { LEAST_ORBIT_BITS, ROW, ROW_NEXT } from '../../constants.js';
 import { addSegment, type OpenJump } from './jumps.js';
 import { sizeLog2At, startOrbit } from './orbit.js';
-import type { OrbitKernel, Stretch, StretchEnd, Tail } from './segments.js';
+import type { Extension, ExtensionEnd, OrbitKernel, Tail } from './segments.js';
 
 export interface GrowingOrbit extends Tail {
   /** Why it goes no further. It is `full` when its table is. */
-  end: StretchEnd | 'full';
+  end: ExtensionEnd | 'full';
   shareOfBits: number;
   /** The jumps that may yet be joined. Empty when it is ready to be shared. */
   readonly open: OpenJump[];
@@ -19,7 +19,7 @@ export interface GrowingOrbit extends Tail {
 
 /** A replay may lose this many bits. After very many rows it may lose more, to save memory. */
 const DRIFT_LOG2 = { least: 10, most: 17, fromRows: 2 ** 18 };
-const SEGMENTS_PER_STRETCH = 256;
+const SEGMENTS_PER_CALL = 256;
 
 /** The orbit of a point, with at least the point's own precision. */
 export function startGrowth(point: Position, mostBytes = 2 ** 28): GrowingOrbit {
@@ -51,7 +51,7 @@ export function startGrowth(point: Position, mostBytes = 2 ** 28): GrowingOrbit 
 }
 
 /** The number of steps that take the native kernel about a millisecond. */
-export function stepsPerStretch(bits: number): number {
+export function stepsPerMillisecond(bits: number): number {
   const words = bits / 64;
   return Math.ceil(3e6 / (Math.min(words * words, 150 * words) + 150));
 }
@@ -59,19 +59,19 @@ export function stepsPerStretch(bits: number): number {
 /** Extends an orbit by one stretch towards a length. Returns whether it has reached that, or has ended. */
 export function growOrbit(
   orbit: GrowingOrbit,
-  goal: Pick<Stretch, 'until' | 'nearLog2'> & Partial<Pick<Stretch, 'driftLog2'>>,
+  goal: Pick<Extension, 'until' | 'nearLog2'> & Partial<Pick<Extension, 'driftLog2'>>,
   kernel: OrbitKernel,
 ): boolean {
   const isDone = () => orbit.length >= goal.until || orbit.end !== 'open';
   if (isDone()) return true;
   const { open, rows, last, length } = orbit;
-  const segments = Math.min(SEGMENTS_PER_STRETCH, goal.until - length);
+  const segments = Math.min(SEGMENTS_PER_CALL, goal.until - length);
   const table = roomyTable(orbit.table, ROW * (rows + 2 * segments + open.length), orbit.mostBytes);
   if (table === 'full') orbit.end = table;
   if (typeof table === 'string') return isDone();
   orbit.table = table;
   const driftLog2 = goal.driftLog2 ?? (rows < DRIFT_LOG2.fromRows ? DRIFT_LOG2.least : DRIFT_LOG2.most);
-  const until = Math.min(goal.until, length + Math.max(32, stepsPerStretch(orbit.bits)));
+  const until = Math.min(goal.until, length + Math.max(32, stepsPerMillisecond(orbit.bits)));
   orbit.end = kernel.extendOrbit(orbit, { until, nearLog2: goal.nearLog2, driftLog2, segments });
   for (let row = last; row !== orbit.last; row = orbit.table[row * ROW + ROW_NEXT]) addSegment(orbit, open, row);
   orbit.shareOfBits = orbit.slopeExponent / orbit.bits;

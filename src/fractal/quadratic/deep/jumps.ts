@@ -10,7 +10,7 @@ import {
   ROW,
   ROW_A,
   ROW_B,
-  ROW_DRIVE_REACH,
+  ROW_DC_REACH,
   ROW_END,
   ROW_FINE,
   ROW_NEAREST,
@@ -37,8 +37,8 @@ export interface OpenJump {
 const STAGE_LOG2 = 4;
 /** A jump is kept beside the longer one that it begins if it reaches 2 to this power further. */
 const LEAST_GAIN_LOG2 = 2;
-/** A valid jump keeps δ under 2^-18 of its reach, so with this reach δ cannot carry a sample over the brink. */
-const BRINK_REACH_LOG2 = 12;
+/** A valid jump keeps δ under 2^-18 of its reach, so with this reach δ cannot carry a sample across the escape circle. */
+const CIRCLE_REACH_LOG2 = 12;
 
 /** Takes in the segment that starts at `row`. Adds a row for each join, at most. */
 export function addSegment(orbit: Orbit, open: OpenJump[], row: number): void {
@@ -77,19 +77,15 @@ function join(orbit: Orbit, first: number, second: number): void {
   // How large δ may be where the two meet.
   const room = isOutside
     ? ZERO_EXPONENT
-    : Math.min(size, fine > 0 ? BRINK_REACH_LOG2 - fine : size, table[second + ROW_REACH] - size - 1);
+    : Math.min(size, fine > 0 ? CIRCLE_REACH_LOG2 - fine : size, table[second + ROW_REACH] - size - 1);
   const reach = Math.min(table[first + ROW_REACH], room - wideLog2At(table, a));
-  const driveReach = Math.min(
-    table[first + ROW_DRIVE_REACH],
-    table[second + ROW_DRIVE_REACH],
-    room - wideLog2At(table, b),
-  );
-  if (Math.max(table[first + ROW_REACH] - reach, table[first + ROW_DRIVE_REACH] - driveReach) > LEAST_GAIN_LOG2) {
+  const dcReach = Math.min(table[first + ROW_DC_REACH], table[second + ROW_DC_REACH], room - wideLog2At(table, b));
+  if (Math.max(table[first + ROW_REACH] - reach, table[first + ROW_DC_REACH] - dcReach) > LEAST_GAIN_LOG2) {
     for (let field = 0; field < ROW; field++) table[orbit.rows * ROW + field] = table[first + field];
     table[first + ROW_SHORTER] = orbit.rows++;
   }
   table[first + ROW_REACH] = reach;
-  table[first + ROW_DRIVE_REACH] = driveReach;
+  table[first + ROW_DC_REACH] = dcReach;
   table[first + ROW_NEAREST] = Math.min(table[first + ROW_NEAREST], size, table[second + ROW_NEAREST]);
   table[first + ROW_STEPS] += table[second + ROW_STEPS];
   table[first + ROW_END] = table[second + ROW_END];

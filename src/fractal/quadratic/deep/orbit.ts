@@ -2,13 +2,13 @@
 // waypoints are replayed in plain doubles, and a segment ends before that replay drifts. A row holds:
 //
 //   X, Y, FINE     the waypoint. FINE < 0: it is tiny, and is (X + iY) 2^FINE.
-//                  FINE > 0: it is on the brink of escape, and |4 - |Z|²| = 2^-FINE.
+//                  FINE > 0: it is near the escape circle, and |4 - |Z|²| = 2^-FINE.
 //   NEXT, SEGMENT  the row of the next waypoint, and the steps to it
 //
 // and the longest jump from there (see jumps.ts):
 //
 //   A, B           each as re, im, exponent
-//   REACH, DRIVE_REACH, NEAREST   log2 of the least |Z/A|, |Z/B| and |Z| among the points that it skips
+//   REACH, DC_REACH, NEAREST   log2 of the least |Z/A|, |Z/B| and |Z| among the points that it skips
 //   STEPS, END     its length, and the row of the waypoint at which it ends
 //   SHORTER        the row that holds the next shorter jump from the same waypoint, or 0
 

@@ -7,7 +7,7 @@
 typedef struct {
   double *record;
   double reach;
-} Laggard;
+} Deferred;
 
 typedef struct {
   const Sheet *sheet;
@@ -15,8 +15,8 @@ typedef struct {
   const Chunk *chunk;
   Escapees escapees;
   Queue queue;
-  Laggard laggards[CHUNK];
-  int laggardCount;
+  Deferred deferred[CHUNK];
+  int deferredCount;
   double spent;
 } Pass;
 
@@ -26,7 +26,7 @@ typedef struct {
   Resolving resolving[CHAINS];
   /* A lane's iteration is its `start` plus `elapsed`. */
   Vector start[CHAINS];
-  double elapsed, needed, driveReach;
+  double elapsed, needed, dcReach;
   double *record[WIDTH];
   Lanes live, crossed;
   Place place;
@@ -44,13 +44,13 @@ INLINE bool isDue(const Pass *pass, const double *record) {
 INLINE void load(Pass *pass, Queue *queue, Packet *p) {
   const Sheet *sheet = pass->sheet;
   const int count = dequeue(queue, p->record, WIDTH);
-  p->live = firstLanes(count), p->crossed = 0, p->isRough = false, p->elapsed = 0, p->needed = LOOK_STEPS;
+  p->live = firstLanes(count), p->crossed = 0, p->isRough = false, p->elapsed = 0, p->needed = CHECK_STEPS;
   p->place = placeOf(pass->orbit, p->record[0]);
   for (int lane = 0; lane < WIDTH; lane++) {
     const double *record = p->record[lane < count ? lane : 0];
     uint32_t sample = sampleOf(sheet, record);
     loadDelta(p->delta, lane, record, 1);
-    if (sheet->grain > 0) loadResolving(p->resolving, lane, record);
+    if (sheet->isPicture) loadResolving(p->resolving, lane, record);
     const Spot c = offsetAt(sheet, sample % sheet->field.width, sample / sheet->field.width);
     LANE(&p->c[lane / LANES].x, lane % LANES) = c.x, LANE(&p->c[lane / LANES].y, lane % LANES) = c.y;
     LANE(p->start, lane) = record[RECORD_ITERATION];
@@ -58,12 +58,12 @@ INLINE void load(Pass *pass, Queue *queue, Packet *p) {
     if (pass->chunk->until - record[RECORD_ITERATION] > p->needed)
       p->needed = pass->chunk->until - record[RECORD_ITERATION];
   }
-  Vector driveReach = all(ZERO_EXPONENT);
-  EACH_CHAIN(k, CHAINS) driveReach = larger(driveReachOf(sheet, p->c[k], all(sheet->pitch)), driveReach);
-  p->driveReach = largestOf(driveReach);
+  Vector dcReach = all(ZERO_EXPONENT);
+  EACH_CHAIN(k, CHAINS) dcReach = larger(dcReachOf(sheet, p->c[k], all(sheet->pitch)), dcReach);
+  p->dcReach = largestOf(dcReach);
 }
 
-/* Takes lanes out of their packet, back into their records. Given a `reach`, they wait as laggards. */
+/* Takes lanes out of their packet, back into their records. Given a `reach`, they wait as deferred. */
 static void park(Pass *pass, Packet *p, Lanes lanes, Place place, const Vector *reach) {
   p->live &= ~lanes;
   EACH_LANE(lane, lanes) {
@@ -71,31 +71,31 @@ static void park(Pass *pass, Packet *p, Lanes lanes, Place place, const Vector *
     record[RECORD_ITERATION] = LANE(p->start, lane) + p->elapsed;
     storeDelta(p->delta, lane, record, 1);
     storePlace(pass->orbit, place, record);
-    if (pass->sheet->grain > 0) storeResolving(p->resolving, lane, record);
+    if (pass->sheet->isPicture) storeResolving(p->resolving, lane, record);
     if (!isDue(pass, record)) continue;
-    if (reach) pass->laggards[pass->laggardCount++] = (Laggard){record, LANE(reach, lane)};
+    if (reach) pass->deferred[pass->deferredCount++] = (Deferred){record, LANE(reach, lane)};
     else enqueue(&pass->queue, record);
   }
 }
 
-/* The direct loop looks at all its lanes at once, so each comes to it at an iteration that is due for a look. A lane
- * that would escape on the way stays a step short of that, and needs no more looks. */
+/* The direct loop checks at all its lanes at once, so each comes to it at an iteration that is due for a check. A lane
+ * that would escape on the way stays a step short of that, and needs no more checks. */
 INLINE void align(const Sheet *sheet, Resolving *r, State *z, Vector *iteration, Complex c) {
-  const Vector drive = all(driveOf(sheet));
-  Mask going = ~isDueForLook(*iteration);
-  for (int n = 1; n < LOOK_STEPS; n++) {
-    State next = step(sheet, *z, c.x, c.y, drive, (Kind){.slopes = true});
+  const Vector addend = all(addendOf(sheet));
+  Mask going = ~isDueForCheck(*iteration);
+  for (int n = 1; n < CHECK_STEPS; n++) {
+    State next = step(sheet, *z, c.x, c.y, addend, (Kind){.slopes = true});
     going &= isWithin(sheet, next, false);
     *z = (State){choose(going, next.x, z->x), choose(going, next.y, z->y), choose(going, next.dx, z->dx),
                  choose(going, next.dy, z->dy)};
-    if (sheet->gauge.isEachStep) glance(r, squaredLength(z->x, z->y), squaredLength(z->dx, z->dy));
+    if (sheet->thresholds.isEachStep) notePeak(r, squaredLength(z->x, z->y), squaredLength(z->dx, z->dy));
     Vector steps = choose(going, all(1), all(0));
     *iteration += steps;
     passStepsOf(r, steps);
-    going &= ~isDueForLook(*iteration);
+    going &= ~isDueForCheck(*iteration);
   }
-  look(r, sheet, isDueForLook(*iteration), biasedLog2(squaredLength(z->x, z->y)),
-       biasedLog2(squaredLength(z->dx, z->dy)), LOG2_BIAS);
+  updateResolving(r, sheet, isDueForCheck(*iteration), biasedLog2(squaredLength(z->x, z->y)),
+                  biasedLog2(squaredLength(z->dx, z->dy)), LOG2_BIAS);
 }
 
 /* Hands lanes over to settling, or to the direct loop. */
@@ -109,7 +109,7 @@ static void retire(Pass *pass, Packet *p, Lanes gone, Lanes ready) {
     const Complex *a = p->delta[k].terms;
     State own = inDoubles((State){a[0].x, a[0].y, a[1].x, a[1].y}, p->delta[k].exponent, p->place);
     iteration[k] = p->start[k] + p->elapsed, resolving[k] = p->resolving[k];
-    if (sheet->grain > 0 && (ready >> (k * LANES) & firstLanes(LANES))) {
+    if (sheet->isPicture && (ready >> (k * LANES) & firstLanes(LANES))) {
       Vector scale = powerOfTwo(all(sheet->unit));
       align(sheet, resolving + k, &own, iteration + k,
             (Complex){mulAdd(p->c[k].x, scale, all(pass->orbit->cx)), mulAdd(p->c[k].y, scale, all(pass->orbit->cy))});
@@ -118,7 +118,7 @@ static void retire(Pass *pass, Packet *p, Lanes gone, Lanes ready) {
   }
   EACH_LANE(lane, ready) {
     writeRecord(p->record[lane], &z, lane, LANE(iteration, lane), false);
-    if (sheet->grain > 0) storeResolving(resolving, lane, p->record[lane]);
+    if (sheet->isPicture) storeResolving(resolving, lane, p->record[lane]);
     p->record[lane][RECORD_PLACE] = DIRECT;
   }
   EACH_LANE(lane, gone) {
@@ -127,14 +127,14 @@ static void retire(Pass *pass, Packet *p, Lanes gone, Lanes ready) {
     const Spot c = cAt(sheet, sample % sheet->field.width, sample / sheet->field.width);
     Escapee one = {LANE(z.x, lane),       LANE(z.y, lane),        LANE(z.dx, lane), LANE(z.dy, lane), c.x, c.y,
                    LANE(iteration, lane), record[SAMPLE_CROSSING]};
-    addEscapee(sheet, &pass->escapees, record, one, sheet->grain > 0 ? p->resolving : NULL, lane, 0);
+    addEscapee(sheet, &pass->escapees, record, one, sheet->isPicture ? p->resolving : NULL, lane, 0);
   }
 }
 
 /* Takes twice log2 |z|, and log2 |d|. Returns the lanes that are in a thicket. */
-INLINE Mask lookAtPacket(const Sheet *sheet, Resolving *r, Mask due, Vector size, Vector slopeLog2) {
+INLINE Mask checkPacket(const Sheet *sheet, Resolving *r, Mask due, Vector size, Vector slopeLog2) {
   r->recent = choose(due, slopeLog2Of(sheet, 2 * slopeLog2, 0), all(ZERO_EXPONENT));
-  look(r, sheet, due, size + 2 * discountOf(sheet, slopeLog2), 2 * slopeLog2, 0);
+  updateResolving(r, sheet, due, size + 2 * discountOf(sheet, slopeLog2), 2 * slopeLog2, 0);
   return endsInThicket(r, sheet);
 }
 

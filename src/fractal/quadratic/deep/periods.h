@@ -10,7 +10,7 @@
 INLINE bool isPeriodic(const Orbit *orbit, const Packet *p) {
   const double *whole = orbit->table, *end = rowAt(orbit, orbit->last);
   bool endsNearZero = end[ROW_FINE] < 0 || fabs(end[ROW_X]) + fabs(end[ROW_Y]) < 0x1p-24;
-  return whole[ROW_END] == orbit->last && endsNearZero && p->driveReach < whole[ROW_DRIVE_REACH];
+  return whole[ROW_END] == orbit->last && endsNearZero && p->dcReach < whole[ROW_DC_REACH];
 }
 
 /* Returns the lanes that it has stopped. */
@@ -20,7 +20,7 @@ INLINE Lanes lookAtZero(const Sheet *sheet, Packet *p, Lanes looking) {
     const Delta *delta = p->delta + k;
     Vector slopeLog2 = mulAdd(all(0.5), roughLog2(normOf(delta->terms[1])), delta->exponent);
     Vector size = mulAdd(all(2), delta->exponent, roughLog2(normOf(delta->terms[0])));
-    stopped |= inChain(lookAtPacket(sheet, p->resolving + k, maskOf(looking >> (k * LANES)), size, slopeLog2), k);
+    stopped |= inChain(checkPacket(sheet, p->resolving + k, maskOf(looking >> (k * LANES)), size, slopeLog2), k);
   }
   stop(sheet, p, stopped & looking);
   return stopped & looking;
@@ -31,10 +31,10 @@ INLINE void goRound(Pass *pass, Packet *p) {
   const Sheet *sheet = pass->sheet;
   const double *whole = pass->orbit->table, *end = rowAt(pass->orbit, pass->orbit->last), steps = whole[ROW_STEPS];
   /* The constant terms share one exponent. */
-  const Vector fine = all(end[ROW_FINE] < 0 ? end[ROW_FINE] : 0), driven = all(sheet->unit + whole[ROW_B + 2]);
-  const Vector constantExponent = larger(fine + exponentOf(boundOf(allAt(end + ROW_X))), driven);
-  const Complex b = scaled(allAt(whole + ROW_B), powerOfTwo(driven - constantExponent)),
-                drive = scaled(b, all(sheet->pitch));
+  const Vector fine = all(end[ROW_FINE] < 0 ? end[ROW_FINE] : 0), withAddend = all(sheet->unit + whole[ROW_B + 2]);
+  const Vector constantExponent = larger(fine + exponentOf(boundOf(allAt(end + ROW_X))), withAddend);
+  const Complex b = scaled(allAt(whole + ROW_B), powerOfTwo(withAddend - constantExponent)),
+                addend = scaled(b, all(sheet->pitch));
   Complex constant[CHAINS];
   EACH_CHAIN(k, CHAINS)
     constant[k] = timesPlus(b, p->c[k], scaled(allAt(end + ROW_X), powerOfTwo(fine - constantExponent)));
@@ -54,7 +54,7 @@ INLINE void goRound(Pass *pass, Packet *p) {
                    add = powerOfTwo(constantExponent - exponent);
       const Complex a = scaled(allAt(whole + ROW_A), powerOfTwo(own - exponent));
       const Complex next[2] = {timesPlus(a, u.terms[0], scaled(constant[k], add)),
-                               timesPlus(a, u.terms[1], scaled(drive, add))};
+                               timesPlus(a, u.terms[1], scaled(addend, add))};
       const Vector settled =
           smaller(larger(exponent + exponentOf(boundOf(next[0]) + boundOf(next[1])), all(sheet->unit)), all(0));
       const Vector factor = powerOfTwo(exponent - settled), taken = choose(moves, all(steps), all(0));
@@ -63,9 +63,9 @@ INLINE void goRound(Pass *pass, Packet *p) {
                                     choose(moves, next[i].y * factor, delta->terms[i].y)};
       delta->exponent = choose(moves, settled, delta->exponent), p->start[k] += taken;
       moved |= inChain(moves, k);
-      if (sheet->grain == 0) continue;
+      if (!sheet->isPicture) continue;
       passStepsOf(p->resolving + k, taken);
-      looking |= inChain(moves & looksAt(sheet, p->start[k] + p->elapsed), k);
+      looking |= inChain(moves & checksAt(sheet, p->start[k] + p->elapsed), k);
     }
     going = moved;
     pass->spent += SAMPLE_COST * __builtin_popcountll(moved);

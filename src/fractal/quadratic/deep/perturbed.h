@@ -6,8 +6,8 @@
 #pragma once
 #include "periods.h"
 
-/* At a point on the brink, |z| > 2 is 2 Z·δ + |δ|² > 4 - |Z|². */
-INLINE Mask isOutsideOnBrink(const Orbit *orbit, const Delta *delta, const Position *at, Place place) {
+/* At a point near the escape circle, |z| > 2 is 2 Z·δ + |δ|² > 4 - |Z|². */
+INLINE Mask isOutsideNearCircle(const Orbit *orbit, const Delta *delta, const Position *at, Place place) {
   double whole = ceil(place.fine), margin = exp2(whole - place.fine) * (hasOrbitCrossed(orbit, place) ? -1 : 1);
   Vector along = 2 * mulAdd(all(place.x), delta->terms[0].x, place.y * delta->terms[0].y);
   return ~atMost(mulAdd(normOf(delta->terms[0]), at->toZ, along), margin * powerOfTwo(-whole - delta->exponent));
@@ -20,15 +20,15 @@ INLINE void inspect(Pass *pass, Packet *p, const Position *at) {
   EACH_CHAIN(k, CHAINS) {
     Vector size = sizeOf(at + k, p->place), iteration = p->start[k] + p->elapsed;
     Mask isOutside =
-        p->place.fine > 0 ? isOutsideOnBrink(pass->orbit, p->delta + k, at + k, p->place) : ~atMost(size, all(4));
-    outside |= inChain(isOutside, k), gone |= inChain(~atMost(size, all(4 + 4 * BRINK)), k);
-    Mask looks = looksAt(sheet, iteration) & ~isOutside;
+        p->place.fine > 0 ? isOutsideNearCircle(pass->orbit, p->delta + k, at + k, p->place) : ~atMost(size, all(4));
+    outside |= inChain(isOutside, k), gone |= inChain(~atMost(size, all(4 + 4 * CIRCLE_MARGIN)), k);
+    Mask checks = checksAt(sheet, iteration) & ~isOutside;
     Vector slopeLog2 = mulAdd(all(0.5), roughLog2(normOf(p->delta[k].terms[1])), p->delta[k].exponent);
     Vector deltaLog2 = mulAdd(all(0.5), roughLog2(normOf(p->delta[k].terms[0])), p->delta[k].exponent);
     ready |= inChain(atMost(all(DIRECT_SLOPE_LOG2), slopeLog2) & atMost(all(DIRECT_DELTA_LOG2), deltaLog2), k);
-    if (sheet->grain == 0) continue;
-    stopped |= inChain(lookAtPacket(sheet, p->resolving + k, looks,
-                                    mulAdd(all(2), at[k].exponent, roughLog2(normOf(at[k].z))), slopeLog2),
+    if (!sheet->isPicture) continue;
+    stopped |= inChain(checkPacket(sheet, p->resolving + k, checks,
+                                   mulAdd(all(2), at[k].exponent, roughLog2(normOf(at[k].z))), slopeLog2),
                        k);
   }
   if (!((outside | gone | ready | stopped) & p->live)) return;
@@ -70,30 +70,30 @@ INLINE const double *chooseJump(Pass *pass, Packet *p, const Delta *u, bool mayS
     reach[k] = reachOf(pass->sheet, u + k, all(1), 1);
     most = choose(live, larger(reach[k], most), most), least = choose(live, smaller(reach[k], least), least);
   }
-  const double *jump = longestJump(pass->orbit, p->place.row, *needed = largestOf(most), p->driveReach);
+  const double *jump = longestJump(pass->orbit, p->place.row, *needed = largestOf(most), p->dcReach);
   if (!maySplit || jump == p->place.row || !isAtStart(pass->orbit, p->place)) return jump;
   /* The lanes that can take the longest jump of all go on. */
   const double *whole = p->place.row, lowest = -largestOf(-least);
   if (largestOf(most) - lowest <= SPREAD_LOG2 && !(lowest < whole[ROW_REACH])) return jump;
-  if (!(p->driveReach < whole[ROW_DRIVE_REACH])) whole = longestJump(pass->orbit, whole, ZERO_EXPONENT, p->driveReach);
+  if (!(p->dcReach < whole[ROW_DC_REACH])) whole = longestJump(pass->orbit, whole, ZERO_EXPONENT, p->dcReach);
   if (!whole || whole == jump) return jump;
-  Lanes laggards = 0;
-  EACH_CHAIN(k, CHAINS) laggards |= inChain(atMost(all(whole[ROW_REACH]), reach[k]), k);
-  park(pass, p, laggards & p->live, p->place, reach);
+  Lanes deferred = 0;
+  EACH_CHAIN(k, CHAINS) deferred |= inChain(atMost(all(whole[ROW_REACH]), reach[k]), k);
+  park(pass, p, deferred & p->live, p->place, reach);
   return whole;
 }
 
-/* A derivative under this is far from being resolved, at any grain. */
+/* A derivative under this is far from being resolved, whatever the size of a pixel. */
 #define CALM 0x1p-11
 
 /* Takes plain steps, up to the next waypoint, for as long as no lane can come near to escaping, cancelling or being
  * resolved. That takes only a bound on the largest δ and d. Returns the steps. */
 INLINE double burst(const Sheet *sheet, const Orbit *orbit, Packet *p) {
-  Vector scale[CHAINS], drive[CHAINS], largest = all(0x1p-200);
+  Vector scale[CHAINS], addend[CHAINS], largest = all(0x1p-200);
   Complex c[CHAINS], delta[CHAINS], d[CHAINS];
   EACH_CHAIN(k, CHAINS) {
     Vector add = powerOfTwo(sheet->unit - p->delta[k].exponent);
-    scale[k] = powerOfTwo(p->delta[k].exponent), c[k] = scaled(p->c[k], add), drive[k] = sheet->pitch * add;
+    scale[k] = powerOfTwo(p->delta[k].exponent), c[k] = scaled(p->c[k], add), addend[k] = sheet->pitch * add;
     delta[k] = p->delta[k].terms[0], d[k] = p->delta[k].terms[1];
     Vector bound = (boundOf(delta[k]) + boundOf(d[k]) + boundOf(c[k])) * scale[k];
     largest = choose(maskOf(p->live >> (k * LANES)), larger(bound, largest), largest);
@@ -107,7 +107,7 @@ INLINE double burst(const Sheet *sheet, const Orbit *orbit, Packet *p) {
     EACH_CHAIN(k, CHAINS) {
       Complex half = {mulAdd(delta[k].x, scale[k], all(2 * place.x)), mulAdd(delta[k].y, scale[k], all(2 * place.y))};
       Complex twice = {mulAdd(delta[k].x, scale[k], half.x), mulAdd(delta[k].y, scale[k], half.y)};
-      d[k] = (Complex){mulAdd(twice.x, d[k].x, mulSub(twice.y, d[k].y, drive[k])),
+      d[k] = (Complex){mulAdd(twice.x, d[k].x, mulSub(twice.y, d[k].y, addend[k])),
                        mulAdd(twice.x, d[k].y, twice.y * d[k].x)};
       delta[k] = timesPlus(half, delta[k], c[k]);
     }
@@ -123,8 +123,8 @@ INLINE bool isUneventful(const Pass *pass, const Packet *p, const double *jump, 
   if (!jump || p->crossed || place.fine > 0 || isAtEnd(pass->orbit, place) || hasOrbitCrossed(pass->orbit, place))
     return false;
   const double own = reach + exponentOf(boundOf(allAt(jump + ROW_A)))[0] + jump[ROW_A + 2];
-  const double driven = p->driveReach + exponentOf(boundOf(allAt(jump + ROW_B)))[0] + jump[ROW_B + 2];
-  const double largest = (own > driven ? own : driven) + JUMP_TOLERANCE_LOG2 + 3;
+  const double withAddend = p->dcReach + exponentOf(boundOf(allAt(jump + ROW_B)))[0] + jump[ROW_B + 2];
+  const double largest = (own > withAddend ? own : withAddend) + JUMP_TOLERANCE_LOG2 + 3;
   return largest < DIRECT_DELTA_LOG2 && largest + 6 < exponentOf(boundOf(allAt(place.row + ROW_X)))[0] + place.fine;
 }
 
@@ -151,7 +151,7 @@ INLINE void walkSamples(Pass *pass, Packet *p, bool areSorted) {
     p->place = jump ? arrive(rowAt(pass->orbit, jump[ROW_END])) : placeAfterStep(pass->orbit, p->place);
     EACH_CHAIN(k, CHAINS) {
       if (atWaypoint) combine(sheet, u + k, jump, p->c[k], all(sheet->pitch), 1);
-      else addDrive(sheet, u + k, p->c[k], all(sheet->pitch));
+      else addDc(sheet, u + k, p->c[k], all(sheet->pitch));
       p->delta[k].terms[0] = u[k].terms[0], p->delta[k].terms[1] = u[k].terms[1], p->delta[k].exponent = u[k].exponent;
     }
     const double calm = p->place.offset > 0 && !p->isRough ? burst(sheet, pass->orbit, p) : 0;
@@ -160,7 +160,7 @@ INLINE void walkSamples(Pass *pass, Packet *p, bool areSorted) {
     pass->spent += (SAMPLE_COST + calm) * __builtin_popcountll(p->live);
     EACH_CHAIN(k, CHAINS) {
       at[k] = locate(p->delta + k, p->place);
-      if (sheet->grain > 0) passSteps(p->resolving + k, steps);
+      if (sheet->isPicture) passSteps(p->resolving + k, steps);
     }
     mayNeedRebasing = !isUneventful(pass, p, jump, reach);
     if (mayNeedRebasing) inspect(pass, p, at);
@@ -168,23 +168,23 @@ INLINE void walkSamples(Pass *pass, Packet *p, bool areSorted) {
   park(pass, p, p->live, p->place, NULL);
 }
 
-/* By counting, into as many buckets as there are laggards. */
-static void sortLaggards(Pass *pass, Queue *sorted) {
-  const int count = pass->laggardCount;
+/* By counting, into as many buckets as there are deferred. */
+static void sortDeferred(Pass *pass, Queue *sorted) {
+  const int count = pass->deferredCount;
   double least = INFINITY, most = -INFINITY;
   for (int i = 0; i < count; i++) {
-    const double reach = pass->laggards[i].reach;
+    const double reach = pass->deferred[i].reach;
     least = reach < least ? reach : least, most = reach > most ? reach : most;
   }
   uint16_t buckets[CHUNK], starts[CHUNK + 1] = {0};
   for (int i = 0; i < count; i++) {
-    double bucket = (pass->laggards[i].reach - least) / (most - least + 1) * count;
+    double bucket = (pass->deferred[i].reach - least) / (most - least + 1) * count;
     buckets[i] = bucket >= 0 && bucket < count ? (uint16_t)bucket : 0;
     starts[buckets[i] + 1]++;
   }
   for (int i = 1; i < count; i++) starts[i] += starts[i - 1];
-  for (int i = 0; i < count; i++) sorted->records[starts[buckets[i]]++] = pass->laggards[i].record;
-  sorted->head = 0, sorted->tail = count, pass->laggardCount = 0;
+  for (int i = 0; i < count; i++) sorted->records[starts[buckets[i]]++] = pass->deferred[i].record;
+  sorted->head = 0, sorted->tail = count, pass->deferredCount = 0;
 }
 
 static double advancePerturbed(const Sheet *sheet, const Chunk *chunk, const Orbit *orbit) {
@@ -192,14 +192,14 @@ static double advancePerturbed(const Sheet *sheet, const Chunk *chunk, const Orb
   Pass pass;
   Queue sorted;
   pass.sheet = &own, pass.orbit = orbit, pass.chunk = chunk, pass.spent = 0;
-  pass.escapees = (Escapees){.drive = driveOf(sheet)};
-  pass.queue.head = pass.queue.tail = sorted.head = sorted.tail = pass.laggardCount = 0;
+  pass.escapees = (Escapees){.addend = addendOf(sheet)};
+  pass.queue.head = pass.queue.tail = sorted.head = sorted.tail = pass.deferredCount = 0;
   for (double *record = chunk->records; record < chunk->records + chunk->count * SAMPLE; record += SAMPLE)
     if (isDue(&pass, record)) enqueue(&pass.queue, record);
   while (pass.spent < chunk->fuel) {
     if (isEmpty(&sorted) && isEmpty(&pass.queue)) {
-      if (pass.laggardCount == 0) break;
-      sortLaggards(&pass, &sorted);
+      if (pass.deferredCount == 0) break;
+      sortDeferred(&pass, &sorted);
     }
     Packet packet;
     const bool areSorted = !isEmpty(&sorted);

@@ -1,7 +1,7 @@
 // Samples that walk along the reference orbit (see walker.ts) until they escape, or until they have drawn so far apart
 // from their neighbours that plain doubles will do.
 import {
-  BRINK,
+  CIRCLE_MARGIN,
   DIRECT,
   DIRECT_DELTA_LOG2,
   DIRECT_SLOPE_LOG2,
@@ -15,7 +15,14 @@ import {
   SAMPLE_CROSSING,
 } from '../../constants.js';
 import { exponentOf, powerOfTwo, roughLog2 } from '../../powers.js';
-import { discountOf, isDueForLook, isInThicket, look, measureOf, passSteps } from '../../rounds/resolving.js';
+import {
+  discountOf,
+  isDueForCheck,
+  isInThicket,
+  measureOf,
+  passSteps,
+  updateResolving,
+} from '../../rounds/resolving.js';
 import { settle, stopInThicket } from '../../rounds/settle.js';
 import { type Chunk, cAt, offsetAt, type Sheet } from '../../rounds/sheet.js';
 import type { Orbit } from './orbit.js';
@@ -30,14 +37,14 @@ function reachFor(sizeLog2: number, slopeLog2: number): number {
 export function move(sheet: Sheet, walker: Walker): number {
   walker.square();
   if (walker.offset > 0 || !sheet.shortcuts) return walker.take(STEP);
-  const { exponent, drive } = walker;
+  const { exponent, addend } = walker;
   const pitchLog2 = exponentOf(sheet.pitch) + sheet.unit;
-  const slopeLog2 = Math.max(pitchLog2, exponentOf((walker.sumFrom(1) * sheet.pitch) / drive) + exponent);
+  const slopeLog2 = Math.max(pitchLog2, exponentOf((walker.sumFrom(1) * sheet.pitch) / addend) + exponent);
   const reach = reachFor(exponentOf(walker.sumFrom(0)) + exponent, slopeLog2);
-  const driveReach = reachFor(exponentOf(Math.abs(walker.cx) + Math.abs(walker.cy) + drive) + sheet.unit, pitchLog2);
+  const dcReach = reachFor(exponentOf(Math.abs(walker.cx) + Math.abs(walker.cy) + addend) + sheet.unit, pitchLog2);
   // No jump may skip a step at which a sample is being resolved.
   return walker.take(
-    walker.longestJump(sheet.grain ? Math.max(reach, slopeLog2 - JUMP_TOLERANCE_LOG2) : reach, driveReach),
+    walker.longestJump(sheet.isPicture ? Math.max(reach, slopeLog2 - JUMP_TOLERANCE_LOG2) : reach, dcReach),
   );
 }
 
@@ -61,7 +68,7 @@ export function advancePerturbed(sheet: Sheet, { records, until, fuel }: Chunk, 
 function walkSample(sheet: Sheet, walker: Walker, record: Float64Array, until: number, fuel: number): number {
   const [column, row] = [record[RECORD_SAMPLE] % sheet.width, Math.floor(record[RECORD_SAMPLE] / sheet.width)];
   walker.aim(...offsetAt(sheet, column, row), sheet.pitch).load(record);
-  const { grain, gauge } = sheet;
+  const { isPicture, pixelSide, thresholds } = sheet;
   let spent = 0;
   while ((record[RECORD_ITERATION] < until || record[SAMPLE_CROSSING] > 0) && spent < fuel) {
     const steps = move(sheet, walker);
@@ -71,18 +78,18 @@ function walkSample(sheet: Sheet, walker: Walker, record: Float64Array, until: n
     spent += SAMPLE_COST;
     if (walker.isOutside) record[SAMPLE_CROSSING] ||= iteration;
     if (record[SAMPLE_CROSSING] > 0) {
-      if (walker.size <= 4 + 4 * BRINK) continue;
+      if (walker.size <= 4 + 4 * CIRCLE_MARGIN) continue;
       const [x, y, dx, dy] = inDoubles(walker);
-      const [cx, cy, drive] = [...cAt(sheet, column, row), sheet.pitch * powerOfTwo(sheet.unit)];
-      settle(sheet, record, record[SAMPLE_CROSSING], { x, y, dx, dy, cx, cy, drive, iteration });
+      const [cx, cy, addend] = [...cAt(sheet, column, row), sheet.pitch * powerOfTwo(sheet.unit)];
+      settle(sheet, record, record[SAMPLE_CROSSING], { x, y, dx, dy, cx, cy, addend, iteration });
       return spent;
     }
-    const slopeLog2 = walker.slopeLog2 + Math.log2(grain);
-    if (grain && (gauge.isEachStep || isDueForLook(iteration)))
-      look(
-        gauge,
+    const slopeLog2 = walker.slopeLog2 + Math.log2(pixelSide);
+    if (isPicture && (thresholds.isEachStep || isDueForCheck(iteration)))
+      updateResolving(
+        thresholds,
         record,
-        measureOf(gauge, walker.sizeLog2, slopeLog2) - discountOf(gauge, walker.slopeLog2),
+        measureOf(thresholds, walker.sizeLog2, slopeLog2) - discountOf(thresholds, walker.slopeLog2),
         slopeLog2,
         slopeLog2,
       );

@@ -1,5 +1,5 @@
 /* Proofs of the inside along a reference orbit: the twin of probe.ts. Probes with the same period
- * take their turns together, one in each lane. */
+ * go round their cycles together, one in each lane. */
 #pragma once
 #include "walker.h"
 
@@ -16,11 +16,11 @@ typedef struct {
   double spent;
 } Prober;
 
-/* Where a turn ends, the derivative there, the sum of d/z, and a bound on what jumps left out of that. */
+/* Where a lap ends, the derivative there, the sum of d/z, and a bound on what jumps left out of that. */
 typedef struct {
   Complex end, slope, sum;
   Vector doubt;
-} Turned;
+} LapEnd;
 
 INLINE Vector lengthOfAll(Complex a) { return rootOf(normOf(a)); }
 INLINE Complex minus(Complex a, Complex b) { return (Complex){a.x - b.x, a.y - b.y}; }
@@ -43,16 +43,16 @@ INLINE const double *probeJump(Prober *p, const Delta *u, Place place, Mask live
   p->spent += DEEP_MOVE_COST;
   if (place.offset > 0) return NULL;
   const double reach = probeReachOf(u->terms[0], u->exponent, live),
-               driveReach = probeReachOf(p->c, all(p->sheet->unit), live);
-  const double *jump = longestJump(p->orbit, place.row, reach, driveReach);
+               dcReach = probeReachOf(p->c, all(p->sheet->unit), live);
+  const double *jump = longestJump(p->orbit, place.row, reach, dcReach);
   while (jump && !(jump[ROW_STEPS] <= most && nearest < jump[ROW_NEAREST]))
-    jump = jump[ROW_SHORTER] > 0 ? longestJump(p->orbit, rowAt(p->orbit, jump[ROW_SHORTER]), reach, driveReach) : NULL;
+    jump = jump[ROW_SHORTER] > 0 ? longestJump(p->orbit, rowAt(p->orbit, jump[ROW_SHORTER]), reach, dcReach) : NULL;
   return jump;
 }
 
 /* The second half of a move. Returns its steps. */
-INLINE double probeMove(const Prober *p, Delta *u, Place *place, const double *jump, double drive) {
-  combine(p->sheet, u, jump, p->c, all(drive), 1);
+INLINE double probeMove(const Prober *p, Delta *u, Place *place, const double *jump, double addend) {
+  combine(p->sheet, u, jump, p->c, all(addend), 1);
   *place = jump ? arrive(rowAt(p->orbit, jump[ROW_END])) : placeAfterStep(p->orbit, *place);
   return jump && jump[ROW_STEPS] > 1 ? jump[ROW_STEPS] : 1;
 }
@@ -72,21 +72,21 @@ INLINE Mask probeSquare(Prober *p, Delta *delta, Position at, Place *place, Mask
 
 /* From u 2^*exponent. With `rescales` it leaves the exponent that suits the end. Returns the lanes that did not escape.
  */
-static Mask turn(Prober *p, Mask live, double period, Complex u, Vector *exponent, bool rescales, double drive,
-                 Turned *out) {
-  Delta delta = {{u, {all(1 - drive), all(0)}}, *exponent};
+static Mask lap(Prober *p, Mask live, double period, Complex u, Vector *exponent, bool rescales, double addend,
+                LapEnd *out) {
+  Delta delta = {{u, {all(1 - addend), all(0)}}, *exponent};
   Place place = arrive(p->orbit->table);
-  Turned t = {0};
+  LapEnd t = {0};
   for (double left = period; left > 0 && lanesOf(live);) {
     if (p->spent > MOST_PROBING) live = maskOf(0);
     const double *jump = probeJump(p, &delta, place, live, left, ZERO_EXPONENT);
     if (jump && jump[ROW_STEPS] > 1) {
       const Vector own = roughPower(larger(all(-1000), slopeLog2In(&delta) - jump[ROW_REACH] + 1));
       t.doubt += 2 * jump[ROW_STEPS] *
-                 (own + drive * roughPower(larger(all(-1000), all(p->sheet->unit - jump[ROW_DRIVE_REACH] + 1))));
+                 (own + addend * roughPower(larger(all(-1000), all(p->sheet->unit - jump[ROW_DC_REACH] + 1))));
       p->hasJumped = true;
     }
-    left -= probeMove(p, &delta, &place, jump, drive);
+    left -= probeMove(p, &delta, &place, jump, addend);
     Position at = locate(&delta, place);
     live &= atMost(sizeOf(&at, place), all(8));
     if (left <= 0) rebase(&delta, &at, live, 1), at = locate(&delta, place = arrive(p->orbit->table));
@@ -104,13 +104,13 @@ static Mask turn(Prober *p, Mask live, double period, Complex u, Vector *exponen
 /* Returns the lanes that are inside, with the radii of their discs. */
 static Mask solve(Prober *p, Mask live, double period, Vector *radius) {
   Vector exponent = all(p->sheet->unit);
-  Turned t, found = {0};
+  LapEnd t, found = {0};
   p->hasJumped = false;
-  live = turn(p, live, period, (Complex){0}, &exponent, true, 0, &t);
+  live = lap(p, live, period, (Complex){0}, &exponent, true, 0, &t);
   Complex u = t.end, expected = {all(INFINITY), all(0)};
   Mask proven = maskOf(0);
   for (int steps = 0; steps < NEWTON_STEPS && lanesOf(live); steps++) {
-    live = turn(p, live, period, u, &exponent, false, 0, &t);
+    live = lap(p, live, period, u, &exponent, false, 0, &t);
     const Complex miss = minus(t.end, u), twice = scaled(miss, all(2)), rest = fromOne(t.slope);
     const Complex squared = minus(times(rest, rest), times(times(t.slope, t.sum), twice));
     const Vector half = rootOf((lengthOfAll(squared) + absolute(squared.x)) / 2), other = squared.y / (2 * half);
@@ -127,7 +127,7 @@ static Mask solve(Prober *p, Mask live, double period, Vector *radius) {
     proven |= isSure & atMost(all(p->hasJumped ? LEAST_GAP : 0), gap), live &= ~isSure;
   }
   *radius = all(0);
-  const Lanes measured = lanesOf(turn(p, proven, period, u, &exponent, false, 1, &t));
+  const Lanes measured = lanesOf(lap(p, proven, period, u, &exponent, false, 1, &t));
   const Complex move = divided(t.slope, fromOne(found.slope));
   const Vector rate = lengthOfAll(timesPlus(move, found.sum, t.sum)) + t.doubt + lengthOfAll(move) * found.doubt;
   EACH_LANE(lane, measured) {

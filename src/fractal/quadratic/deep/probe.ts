@@ -6,13 +6,13 @@ import {
   MOST_PRODUCT,
   MOST_SCOUTING_MOVES,
   PROBE_TOLERANCE_LOG2,
-  ROW_DRIVE_REACH,
+  ROW_DC_REACH,
   ROW_REACH,
   ROW_STEPS,
   ZERO_EXPONENT,
 } from '../../constants.js';
 import { exponentOf, powerOfTwo } from '../../powers.js';
-import { answerProbes, type Disc, solveCycle, type Turn } from '../../rounds/probe.js';
+import { answerProbes, type Disc, type Lap, solveCycle } from '../../rounds/probe.js';
 import type { Sheet } from '../../rounds/sheet.js';
 import type { GrowingOrbit } from './growth.js';
 import type { Orbit } from './orbit.js';
@@ -67,19 +67,19 @@ class InteriorProbe {
   solve(cx: number, cy: number, period: number): Disc | undefined {
     const { walker } = this;
     walker.aim(cx, cy, 0);
-    // The first turn, from 0, finds the scale of u.
+    // The first lap, from 0, finds the scale of u.
     [this.exponent, this.hasJumped] = [walker.unit, false];
-    if (!this.turn(period, 0, 0, 1, 0)) return undefined;
+    if (!this.lap(period, 0, 0, 1, 0)) return undefined;
     this.exponent = Math.max(walker.unit, walker.exponent);
     const start = [0, 1].map((part) => walker.terms[part] * powerOfTwo(walker.exponent - this.exponent));
-    const found = solveCycle((x, y, dx, [drive]) => this.turn(period, x, y, dx, drive), start);
+    const found = solveCycle((x, y, dx, [addend]) => this.lap(period, x, y, dx, addend), start);
     return found && !(this.hasJumped && found.gap < LEAST_GAP) ? { period, radius: found.radius } : undefined;
   }
 
-  private turn(period: number, x: number, y: number, dx: number, drive: number): Turn | undefined {
+  private lap(period: number, x: number, y: number, dx: number, addend: number): Lap | undefined {
     const { walker } = this;
     const { table } = walker.orbit;
-    const { terms } = walker.aim(walker.cx, walker.cy, drive).restart(x, y, dx, this.exponent);
+    const { terms } = walker.aim(walker.cx, walker.cy, addend).restart(x, y, dx, this.exponent);
     let sumX = 0;
     let sumY = 0;
     let doubt = 0;
@@ -90,7 +90,7 @@ class InteriorProbe {
         doubt +=
           2 *
           table[jump + ROW_STEPS] *
-          (own + drive * powerOfTwo(Math.ceil(walker.unit - table[jump + ROW_DRIVE_REACH])));
+          (own + addend * powerOfTwo(Math.ceil(walker.unit - table[jump + ROW_DC_REACH])));
         this.hasJumped = true;
       }
       left -= walker.take(jump);

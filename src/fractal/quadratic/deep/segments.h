@@ -35,7 +35,7 @@ INLINE double writePoint(Tail *tail, Workspace *space, int count, double *point)
     const int shift = floorLog2Of(fabs(x) + fabs(y)), exponent = shift - DIGIT_BITS * first;
     fine = first == count ? ZERO_EXPONENT : exponent < TINY_EXPONENT ? exponent : 0;
     x *= twoTo(fine < 0 ? -shift : -DIGIT_BITS * first), y *= twoTo(fine < 0 ? -shift : -DIGIT_BITS * first);
-  } else if (fabs(size - 4) < BRINK) {
+  } else if (fabs(size - 4) < CIRCLE_MARGIN) {
     const int first = marginOf(space->x, space->y, count, space);
     const double margin = leadingOf(space->margin, first);
     fine = first == count ? -ZERO_EXPONENT : DIGIT_BITS * first - log2(fabs(margin));
@@ -46,20 +46,20 @@ INLINE double writePoint(Tail *tail, Workspace *space, int count, double *point)
   return size;
 }
 
-static StretchEnd appendSegment(Tail *tail, const Stretch *stretch, Workspace *space) {
+static ExtensionEnd appendSegment(Tail *tail, const Extension *extension, Workspace *space) {
   Orbit *orbit = &tail->orbit;
   double *start = orbit->table + (size_t)orbit->last * ROW, *next = orbit->table + (size_t)orbit->rows * ROW;
-  const double drift = twoTo(stretch->driftLog2);
-  double ax = 1, ay = 0, bx = 1, by = 0, steepest = 0, steepestDrive = 0, nearest = 0;
+  const double drift = twoTo(extension->driftLog2);
+  double ax = 1, ay = 0, bx = 1, by = 0, steepest = 0, steepestByDc = 0, nearest = 0;
   for (double steps = 1;; steps++) {
     stepSlope(tail, steps == 1 ? start : next);
     double size = writePoint(tail, space, stepPoint(tail, space), next), x = next[ROW_X], y = next[ROW_Y];
     double slopeLog2 = roughLog2Of(tail->slopeX * tail->slopeX + tail->slopeY * tail->slopeY) / 2 + tail->slopeExponent;
-    bool isNear = roughLog2Of(x * x + y * y) / 2 + tinyExponentOf(next) < slopeLog2 + stretch->nearLog2;
-    StretchEnd end = size > ORBIT_END ? ESCAPED : isNear ? NEAR : OPEN;
+    bool isNear = roughLog2Of(x * x + y * y) / 2 + tinyExponentOf(next) < slopeLog2 + extension->nearLog2;
+    ExtensionEnd end = size > ORBIT_END ? ESCAPED : isNear ? NEAR : OPEN;
     double inverse = 1 / size, a = (ax * ax + ay * ay) * inverse, b = (bx * bx + by * by) * inverse;
     bool isPlain = next[ROW_FINE] == 0 && tail->count == 0 && a < drift * drift && b < drift * drift;
-    if (end != OPEN || !isPlain || tail->length >= stretch->until || steps >= drift) {
+    if (end != OPEN || !isPlain || tail->length >= extension->until || steps >= drift) {
       const double jump[] = {orbit->rows,
                              steps,
                              ax,
@@ -69,26 +69,26 @@ static StretchEnd appendSegment(Tail *tail, const Stretch *stretch, Workspace *s
                              by,
                              0,
                              -roughLog2Of(steepest) / 2,
-                             -roughLog2Of(steepestDrive) / 2,
+                             -roughLog2Of(steepestByDc) / 2,
                              -roughLog2Of(nearest) / 2,
                              steps,
                              orbit->rows,
                              0};
       memcpy(start + ROW_NEXT, jump, sizeof jump);
-      if (steps == 1) start[ROW_REACH] = start[ROW_DRIVE_REACH] = start[ROW_NEAREST] = INFINITY;
+      if (steps == 1) start[ROW_REACH] = start[ROW_DC_REACH] = start[ROW_NEAREST] = INFINITY;
       if (tail->count == tail->length) orbit->crossing = orbit->rows;
       orbit->last = orbit->rows++;
       return end;
     }
-    steepest = greater(steepest, a), steepestDrive = greater(steepestDrive, b), nearest = greater(nearest, inverse);
+    steepest = greater(steepest, a), steepestByDc = greater(steepestByDc, b), nearest = greater(nearest, inverse);
     double nextAx = 2 * (x * ax - y * ay), nextBx = 2 * (x * bx - y * by) + 1;
     ay = 2 * (x * ay + y * ax), by = 2 * (x * by + y * bx), ax = nextAx, bx = nextBx;
   }
 }
 
-static StretchEnd extendOrbit(Tail *tail, const Stretch *stretch, Workspace *space) {
-  StretchEnd end = OPEN;
-  for (int added = 0; end == OPEN && added < stretch->segments && tail->length < stretch->until; added++)
-    end = appendSegment(tail, stretch, space);
+static ExtensionEnd extendOrbit(Tail *tail, const Extension *extension, Workspace *space) {
+  ExtensionEnd end = OPEN;
+  for (int added = 0; end == OPEN && added < extension->segments && tail->length < extension->until; added++)
+    end = appendSegment(tail, extension, space);
   return end;
 }

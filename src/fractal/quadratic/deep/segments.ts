@@ -5,7 +5,7 @@
 import { bitLength, fixedLog2, fixedToNumber } from '../../../plane/fixed.js';
 import type { Position } from '../../../plane/position.js';
 import {
-  BRINK,
+  CIRCLE_MARGIN,
   LEAST_ORBIT_BITS,
   ORBIT_END,
   ROW,
@@ -34,7 +34,7 @@ export interface Tail extends Orbit, Position {
   count: number;
 }
 
-export interface Stretch {
+export interface Extension {
   /** The length to reach. */
   readonly until: number;
   /** The orbit ends early where Newton's step to a nucleus, Z / D, is shorter than 2 to this power. */
@@ -45,26 +45,26 @@ export interface Stretch {
   readonly segments: number;
 }
 
-export type StretchEnd = 'open' | 'near' | 'escaped';
+export type ExtensionEnd = 'open' | 'near' | 'escaped';
 
 export interface OrbitKernel {
   /** Appends segments, each with its own jump and no shorter one. */
-  extendOrbit(tail: Tail, stretch: Stretch): StretchEnd;
+  extendOrbit(tail: Tail, extension: Extension): ExtensionEnd;
 }
 
-export function extendOrbit(tail: Tail, stretch: Stretch): StretchEnd {
-  let end: StretchEnd = 'open';
-  for (let added = 0; end === 'open' && added < stretch.segments && tail.length < stretch.until; added++)
-    end = appendSegment(tail, stretch);
+export function extendOrbit(tail: Tail, extension: Extension): ExtensionEnd {
+  let end: ExtensionEnd = 'open';
+  for (let added = 0; end === 'open' && added < extension.segments && tail.length < extension.until; added++)
+    end = appendSegment(tail, extension);
   return end;
 }
 
-function appendSegment(tail: Tail, { until, nearLog2, driftLog2 }: Stretch): StretchEnd {
+function appendSegment(tail: Tail, { until, nearLog2, driftLog2 }: Extension): ExtensionEnd {
   const { table } = tail;
   const [start, next] = [tail.last * ROW, tail.rows * ROW];
   let [ax, ay, bx, by] = [1, 0, 1, 0];
   // Squared: the largest |A/Z|, |B/Z| and 1/|Z| so far.
-  let [steepest, steepestDrive, nearest] = [0, 0, 0];
+  let [steepest, steepestByDc, nearest] = [0, 0, 0];
   for (let steps = 1; ; steps++) {
     stepSlope(tail, steps === 1 ? start : next);
     stepPoint(tail);
@@ -74,17 +74,13 @@ function appendSegment(tail: Tail, { until, nearLog2, driftLog2 }: Stretch): Str
     const [a, b] = [(ax * ax + ay * ay) / size, (bx * bx + by * by) / size];
     const isPlain = table[next + ROW_FINE] === 0 && tail.count === 0 && Math.max(a, b) < 4 ** driftLog2;
     if (end !== 'open' || !isPlain || tail.length === until || steps >= 2 ** driftLog2) {
-      const reaches = [steepest, steepestDrive, nearest].map((squared) => -Math.log2(squared) / 2);
+      const reaches = [steepest, steepestByDc, nearest].map((squared) => -Math.log2(squared) / 2);
       table.set([tail.rows, steps, ax, ay, 0, bx, by, 0, ...reaches, steps, tail.rows, 0], start + ROW_NEXT);
       if (tail.count === tail.length) tail.crossing = tail.rows;
       tail.last = tail.rows++;
       return end;
     }
-    [steepest, steepestDrive, nearest] = [
-      Math.max(steepest, a),
-      Math.max(steepestDrive, b),
-      Math.max(nearest, 1 / size),
-    ];
+    [steepest, steepestByDc, nearest] = [Math.max(steepest, a), Math.max(steepestByDc, b), Math.max(nearest, 1 / size)];
     const [x, y] = [2 * table[next + ROW_X], 2 * table[next + ROW_Y]];
     [ax, ay, bx, by] = [x * ax - y * ay, x * ay + y * ax, x * bx - y * by + 1, x * by + y * bx];
   }
@@ -124,7 +120,7 @@ function writePoint(tail: Tail, at: number): number {
   if (size < 4 ** TINY_EXPONENT) {
     const length = Math.max(bitLength(x), bitLength(y));
     point = [fixedToNumber(x, length), fixedToNumber(y, length), length === 0 ? ZERO_EXPONENT : length - bits];
-  } else if (Math.abs(size - 4) < BRINK) {
+  } else if (Math.abs(size - 4) < CIRCLE_MARGIN) {
     const margin = (4n << BigInt(2 * bits)) - x * x - y * y;
     point = [re, im, Math.min(-ZERO_EXPONENT, -fixedLog2(margin, 2 * bits))];
     isOutside = margin < 0n;

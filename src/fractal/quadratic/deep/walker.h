@@ -1,7 +1,7 @@
 /* A vector's worth of walker.ts: samples or blocks that stand at the same point Z of the orbit, so
  * that one load of Z or of a jump serves them all and nothing is gathered.
  *
- *   z = Z + δ,  δ = (a_0 + a_1 t + ... + a_K t^K) 2^exponent,  δc = (c + drive t) 2^unit
+ *   z = Z + δ,  δ = (a_0 + a_1 t + ... + a_K t^K) 2^exponent,  δc = (c + addend t) 2^unit
  *   a move:  u = δ (2Z + δ),  δ <- A u + B δc */
 #pragma once
 #include "../../../native/kernel.h"
@@ -136,21 +136,21 @@ INLINE Vector reachFor(Vector sizeLog2, Vector slopeLog2) {
 
 INLINE Vector pitchLog2Of(const Sheet *sheet) { return exponentOf(all(sheet->pitch)) + sheet->unit; }
 
-/* The reach that a jump needs for each lane. `perSample` is the pitch over the drive. */
+/* The reach that a jump needs for each lane. `perSample` is the pitch over the addend. */
 INLINE Vector reachOf(const Sheet *sheet, const Delta *u, Vector perSample, int degree) {
   Vector spread = sumFrom(u, 1, degree),
          slopeLog2 = larger(exponentOf(spread * perSample) + u->exponent, pitchLog2Of(sheet));
   Vector reach = reachFor(exponentOf(spread + boundOf(u->terms[0])) + u->exponent, slopeLog2);
-  return sheet->grain > 0 ? larger(reach, slopeLog2 - JUMP_TOLERANCE_LOG2) : reach;
+  return sheet->isPicture ? larger(reach, slopeLog2 - JUMP_TOLERANCE_LOG2) : reach;
 }
 
-INLINE Vector driveReachOf(const Sheet *sheet, Complex c, Vector drive) {
-  return reachFor(exponentOf(boundOf(c) + drive) + sheet->unit, pitchLog2Of(sheet));
+INLINE Vector dcReachOf(const Sheet *sheet, Complex c, Vector addend) {
+  return reachFor(exponentOf(boundOf(c) + addend) + sheet->unit, pitchLog2Of(sheet));
 }
 
 /* Gives NULL for a plain step. */
-INLINE const double *longestJump(const Orbit *orbit, const double *row, double reach, double driveReach) {
-  while (!(reach < row[ROW_REACH] && driveReach < row[ROW_DRIVE_REACH])) {
+INLINE const double *longestJump(const Orbit *orbit, const double *row, double reach, double dcReach) {
+  while (!(reach < row[ROW_REACH] && dcReach < row[ROW_DC_REACH])) {
     if (!(row[ROW_SHORTER] > 0 && row[ROW_SHORTER] < orbit->rows)) return NULL;
     row = rowAt(orbit, row[ROW_SHORTER]);
   }
@@ -158,21 +158,22 @@ INLINE const double *longestJump(const Orbit *orbit, const double *row, double r
 }
 
 /* The second half of a plain step between two waypoints, where the exponent can stay. */
-INLINE void addDrive(const Sheet *sheet, Delta *u, Complex c, Vector drive) {
+INLINE void addDc(const Sheet *sheet, Delta *u, Complex c, Vector addend) {
   Vector add = powerOfTwo(sheet->unit - u->exponent);
   u->terms[0] = (Complex){mulAdd(c.x, add, u->terms[0].x), mulAdd(c.y, add, u->terms[0].y)};
-  u->terms[1].x = mulAdd(drive, add, u->terms[1].x);
+  u->terms[1].x = mulAdd(addend, add, u->terms[1].x);
 }
 
 /* The second half of a move from a waypoint: δ <- A u + B δc, and then a new exponent. */
-INLINE void combine(const Sheet *sheet, Delta *u, const double *jump, Complex c, Vector drive, int degree) {
+INLINE void combine(const Sheet *sheet, Delta *u, const double *jump, Complex c, Vector addend, int degree) {
   static const double STEP[ROW] = {[ROW_A] = 1, [ROW_B] = 1};
   const double *row = jump ? jump : STEP;
-  Vector own = u->exponent + row[ROW_A + 2], driven = all(sheet->unit + row[ROW_B + 2]), exponent = larger(own, driven);
+  Vector own = u->exponent + row[ROW_A + 2], withAddend = all(sheet->unit + row[ROW_B + 2]),
+         exponent = larger(own, withAddend);
   Complex a = scaled(allAt(row + ROW_A), powerOfTwo(own - exponent)),
-          b = scaled(allAt(row + ROW_B), powerOfTwo(driven - exponent));
+          b = scaled(allAt(row + ROW_B), powerOfTwo(withAddend - exponent));
   u->terms[0] = timesPlus(a, u->terms[0], times(b, c));
-  u->terms[1] = timesPlus(a, u->terms[1], scaled(b, drive));
+  u->terms[1] = timesPlus(a, u->terms[1], scaled(b, addend));
   EACH_TERM(k, 2, degree) u->terms[k] = times(a, u->terms[k]);
   u->exponent = smaller(larger(exponent + exponentOf(sumFrom(u, 0, degree > 1 ? 2 : 1)), all(sheet->unit)), all(0));
   Vector factor = powerOfTwo(exponent - u->exponent);

@@ -1,6 +1,6 @@
 // Perturbation: c = C + δc is followed as its small difference δ from the orbit Z of C.
 //
-//   z = Z + δ,  δ = (a_0 + a_1 t + ... + a_K t^K) 2^exponent,  δc = (cx + i cy + drive t) 2^unit
+//   z = Z + δ,  δ = (a_0 + a_1 t + ... + a_K t^K) 2^exponent,  δc = (cx + i cy + addend t) 2^unit
 //   a move:  u = δ (2Z + δ),  δ <- A u + B δc,  where A = B = 1 for a plain step
 //
 // For a block, t runs over the unit disc. A sample is the case K = 1: its a_1 is d, the derivative of z.
@@ -15,7 +15,7 @@ import {
   ROW,
   ROW_A,
   ROW_B,
-  ROW_DRIVE_REACH,
+  ROW_DC_REACH,
   ROW_END,
   ROW_FINE,
   ROW_NEAREST,
@@ -52,7 +52,7 @@ export class Walker {
   toZ = 1;
   cx = 0;
   cy = 0;
-  drive = 0;
+  addend = 0;
 
   constructor(
     readonly orbit: Orbit,
@@ -62,10 +62,10 @@ export class Walker {
     this.terms = new Float64Array(2 * degree + 2);
   }
 
-  aim(cx: number, cy: number, drive: number): this {
+  aim(cx: number, cy: number, addend: number): this {
     this.cx = cx;
     this.cy = cy;
-    this.drive = drive;
+    this.addend = addend;
     return this;
   }
 
@@ -124,7 +124,7 @@ export class Walker {
     return this.orbit.crossing > 0 && this.at >= this.orbit.crossing * ROW;
   }
 
-  /** On the brink the test is 2 Z·δ + |δ|² > 4 - |Z|², which does not cancel. */
+  /** Near the escape circle the test is 2 Z·δ + |δ|² > 4 - |Z|², which does not cancel. */
   get isOutside(): boolean {
     if (this.fine <= 0) return !(this.size <= 4);
     const [x, y] = this.terms;
@@ -166,11 +166,11 @@ export class Walker {
   }
 
   /** The longest jump from here that has these reaches, at most `most` steps, and skips nothing as near to 0 as `nearest`. */
-  longestJump(reach: number, driveReach: number, most = Number.POSITIVE_INFINITY, nearest = ZERO_EXPONENT): number {
+  longestJump(reach: number, dcReach: number, most = Number.POSITIVE_INFINITY, nearest = ZERO_EXPONENT): number {
     const { table } = this.orbit;
     if (this.offset > 0) return STEP;
     for (let jump = this.at; ; ) {
-      const reaches = reach < table[jump + ROW_REACH] && driveReach < table[jump + ROW_DRIVE_REACH];
+      const reaches = reach < table[jump + ROW_REACH] && dcReach < table[jump + ROW_DC_REACH];
       if (reaches && table[jump + ROW_STEPS] <= most && nearest < table[jump + ROW_NEAREST]) return jump;
       jump = (table[jump + ROW_SHORTER] * ROW) | 0;
       if (jump === 0) return STEP;
@@ -194,11 +194,11 @@ export class Walker {
     return jump === STEP ? 1 : table[jump + ROW_STEPS];
   }
 
-  private combine(ax: number, ay: number, gain: number, bx: number, by: number, driveGain: number): void {
+  private combine(ax: number, ay: number, gain: number, bx: number, by: number, dcGain: number): void {
     const { terms, unit } = this;
-    const exponent = Math.max(this.exponent + gain, unit + driveGain);
+    const exponent = Math.max(this.exponent + gain, unit + dcGain);
     const keep = powerOfTwo(this.exponent + gain - exponent);
-    const add = powerOfTwo(unit + driveGain - exponent);
+    const add = powerOfTwo(unit + dcGain - exponent);
     for (let k = 0; k < terms.length; k += 2) {
       const x = terms[k];
       terms[k] = (ax * x - ay * terms[k + 1]) * keep;
@@ -206,8 +206,8 @@ export class Walker {
     }
     terms[0] += (bx * this.cx - by * this.cy) * add;
     terms[1] += (bx * this.cy + by * this.cx) * add;
-    terms[2] += bx * this.drive * add;
-    terms[3] += by * this.drive * add;
+    terms[2] += bx * this.addend * add;
+    terms[3] += by * this.addend * add;
     this.exponent = Math.min(0, Math.max(unit, exponent + exponentOf(this.sumFrom(0))));
     const factor = powerOfTwo(exponent - this.exponent);
     for (let k = 0; k < terms.length; k++) terms[k] *= factor;

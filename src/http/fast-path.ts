@@ -16,7 +16,7 @@ interface Answer {
  * Answers a plain GET of a cached tile before Fastify sees it. Routing, parsing and hashing the request would
  * cost a third of what sending the tile does.
  */
-export class ExpressLane {
+export class FastPath {
   private readonly answers = new LRUCache<string, Answer>({
     maxSize: 2 ** 23,
     sizeCalculation: ({ key }, url) => url.length + key.length + 600,
@@ -43,7 +43,7 @@ export class ExpressLane {
     // A tile that was drawn again since may differ in a chaotic pixel, and so in its length.
     if (!known || body?.length !== known.length) return false;
     response.writeHead(200, known.headers).end(body);
-    if (response.writableLength > 0) holdUntilRead(response, memory.seize('express lane', body.length), this.settings);
+    if (response.writableLength > 0) holdUntilRead(response, memory.seize('fast path', body.length), this.settings);
     return true;
   }
 }

@@ -1,65 +1,66 @@
-/* Where a hard picture spends its time: runs of lean steps with a glance at each, but no look. */
+/* Where a hard picture spends its time: runs of scalar steps with a glance at each, but no check. */
 #pragma once
 #include "step.h"
 
 /* Four vectors a chain have to stay in registers, of which x86 has 16 before AVX-512. */
 #if defined(__x86_64__) && !defined(__AVX512F__)
-enum { LEAN_CHAINS = 3 };
+enum { SCALAR_CHAINS = 3 };
 #else
-enum { LEAN_CHAINS = 4 };
+enum { SCALAR_CHAINS = 4 };
 #endif
 
 /* Without folds, powers 2 and 3 have steps with fewer multiplications. That of power 2 holds 2z and 2c in place of z
  * and c. */
-INLINE State stepSmooth(State z, Vector size, Vector cx, Vector cy, Vector drive, int power, bool conjugates) {
+INLINE State stepSmooth(State z, Vector size, Vector cx, Vector cy, Vector addend, int power, bool conjugates) {
   const Vector yy = z.y * z.y, factor = power == 2 ? z.x : mulSub(yy, all(4), 3 * size);
   const Vector y = (conjugates ? mulSub : mulAdd)(factor, z.y, cy);
-  if (power == 2) return (State){mulAdd(size, all(0.5), cx - yy), y, mulAdd(size, z.dx, drive), z.dy};
-  return (State){mulAdd(mulSub(yy, all(4), size), z.x, cx), y, mulAdd((3 * size) * (3 * size), z.dx, drive), z.dy};
+  if (power == 2) return (State){mulAdd(size, all(0.5), cx - yy), y, mulAdd(size, z.dx, addend), z.dy};
+  return (State){mulAdd(mulSub(yy, all(4), size), z.x, cx), y, mulAdd((3 * size) * (3 * size), z.dx, addend), z.dy};
 }
 
-/* The share may rise by this much before a look is due. */
+/* The share may rise by this much before a check is due. */
 #define UNSEEN_SHARE 0.125
 
-/* Takes LOOK_STEPS at a time, up to `most`, until a `live` lane escapes or leaps in share. Returns the steps. */
+/* Takes CHECK_STEPS at a time, up to `most`, until a `live` lane escapes or leaps in share. Returns the steps. */
 INLINE int runQuietlyAs(const Sheet *sheet, State *kept, Resolving *r, const Vector *givenX, const Vector *givenY,
                         Lanes live, int most, Kind kind, bool isSmooth, bool conjugates) {
-  const Gauge gauge = sheet->gauge;
-  const double scale = isSmooth && kind.power == 2 ? 2 : 1, grain = roughLog2(all(sheet->grain * sheet->grain))[0];
-  const Vector drive = all(driveFor(sheet, kind));
+  const Thresholds thresholds = sheet->thresholds;
+  const double scale = isSmooth && kind.power == 2 ? 2 : 1,
+               pixelLog2 = roughLog2(all(sheet->pixelSide * sheet->pixelSide))[0];
+  const Vector addend = all(addendFor(sheet, kind));
   /* From the difference of the bits of |d|² and the scaled |z|² to the bits of |d|² / |z|². */
   const Bits unscale = (Bits)all(scale * scale);
-  State z[LEAN_CHAINS];
-  Vector cx[LEAN_CHAINS], cy[LEAN_CHAINS];
-  /* These are needed only once in LOOK_STEPS, and must not take registers. */
-  volatile Bits nearest[LEAN_CHAINS], mostNear[LEAN_CHAINS];
-  volatile Vector recent[LEAN_CHAINS], outlived[LEAN_CHAINS];
-  EACH_CHAIN(k, LEAN_CHAINS) {
+  State z[SCALAR_CHAINS];
+  Vector cx[SCALAR_CHAINS], cy[SCALAR_CHAINS];
+  /* These are needed only once in CHECK_STEPS, and must not take registers. */
+  volatile Bits nearest[SCALAR_CHAINS], mostNear[SCALAR_CHAINS];
+  volatile Vector recent[SCALAR_CHAINS], outlived[SCALAR_CHAINS];
+  EACH_CHAIN(k, SCALAR_CHAINS) {
     /* Lanes that are not live rest at 0. */
     const Mask isLive = maskOf(live >> (k * LANES));
     const Vector factor = choose(isLive, all(scale), all(0));
     z[k] = (State){choose(isLive, kept[k].x * scale, all(0)), choose(isLive, kept[k].y * scale, all(0)), kept[k].dx,
                    all(0)};
     cx[k] = givenX[k] * factor, cy[k] = givenY[k] * factor, recent[k] = outlived[k] = all(0);
-    const Vector near =
-        mulAdd(r[k].share + UNSEEN_SHARE, all(2 * (gauge.to - gauge.from)), all(2 * gauge.from - grain));
+    const Vector near = mulAdd(r[k].share + UNSEEN_SHARE, all(2 * (thresholds.to - thresholds.from)),
+                               all(2 * thresholds.from - pixelLog2));
     mostNear[k] =
         (Bits)choose(isLive & ~atMost(all(1), r[k].share), (Vector)((Bits)roughPower(near) - unscale), all(INFINITY));
     nearest[k] = (Bits){0} + NOT_NEAR;
   }
   int steps = 0;
-  for (bool hasNews = false; steps < most && !hasNews; steps += LOOK_STEPS) {
-    EACH_CHAIN(k, LEAN_CHAINS) outlived[k] = larger(recent[k], outlived[k]), recent[k] = z[k].dx;
-    Bits lately[LEAN_CHAINS];
-    UNROLLED for (int n = 0; n < LOOK_STEPS; n++) EACH_CHAIN(k, LEAN_CHAINS) {
+  for (bool hasNews = false; steps < most && !hasNews; steps += CHECK_STEPS) {
+    EACH_CHAIN(k, SCALAR_CHAINS) outlived[k] = larger(recent[k], outlived[k]), recent[k] = z[k].dx;
+    Bits lately[SCALAR_CHAINS];
+    UNROLLED for (int n = 0; n < CHECK_STEPS; n++) EACH_CHAIN(k, SCALAR_CHAINS) {
       const Vector size = squaredLength(z[k].x, z[k].y);
       const Bits near = (Bits)z[k].dx - (Bits)size;
       lately[k] = n > 1 ? roughlyLarger(near, lately[k]) : near;
-      z[k] = isSmooth ? stepSmooth(z[k], size, cx[k], cy[k], drive, kind.power, conjugates)
-                      : step(sheet, z[k], cx[k], cy[k], drive, kind);
+      z[k] = isSmooth ? stepSmooth(z[k], size, cx[k], cy[k], addend, kind.power, conjugates)
+                      : step(sheet, z[k], cx[k], cy[k], addend, kind);
     }
     Mask isQuiet = ~maskOf(0);
-    EACH_CHAIN(k, LEAN_CHAINS) {
+    EACH_CHAIN(k, SCALAR_CHAINS) {
       /* The other way round, or the compiler would keep it for the next step, and run out of registers. */
       const Vector size = squaredLength(z[k].y, z[k].x);
       const Bits near = roughlyLarger((Bits)z[k].dx - (Bits)size, lately[k]);
@@ -68,7 +69,7 @@ INLINE int runQuietlyAs(const Sheet *sheet, State *kept, Resolving *r, const Vec
     }
     hasNews = lanesOf(isQuiet) != firstLanes(LANES);
   }
-  EACH_CHAIN(k, LEAN_CHAINS) {
+  EACH_CHAIN(k, SCALAR_CHAINS) {
     kept[k] = (State){z[k].x / scale, z[k].y / scale, z[k].dx, all(0)};
     r[k].nearest = roughlyLarger(nearest[k] + (unscale - (Bits)all(1)), r[k].nearest);
     r[k].steepest = larger(slopeLog2Of(sheet, biasedLog2(outlived[k]), LOG2_BIAS), r[k].steepest);
@@ -82,7 +83,7 @@ __attribute__((noinline)) static int runQuietly(const Sheet *given, State *z, Re
                                                 const Vector *cy, Lanes live, int most, int power) {
   const Sheet own = *given;
   const Formula f = own.formula;
-#define QUIET(p, ...) runQuietlyAs(&own, z, r, cx, cy, live, most, (Kind){.power = p, .lean = true}, __VA_ARGS__)
+#define QUIET(p, ...) runQuietlyAs(&own, z, r, cx, cy, live, most, (Kind){.power = p, .scalar = true}, __VA_ARGS__)
   if (power <= 2 && own.stopsInThickets) return power && f.conjugates ? QUIET(2, true, true) : QUIET(2, true, false);
   if (power == 3 && own.stopsInThickets && !f.conjugates) return QUIET(3, true, false);
   return power == 2 ? QUIET(2, false, false) : QUIET(power, false, false);
