@@ -1,4 +1,4 @@
-// Which method a grid gets, and whether it needs a reference.
+// Chooses the method that computes a grid, and decides whether the grid needs a reference orbit.
 import { fixedToNumber } from '../plane/fixed.js';
 import { formulaOf, isQuadratic } from '../plane/formula.js';
 import { centreOf, type Grid, pixelLog2, warped, zoomOf } from '../plane/grid.js';
@@ -11,7 +11,10 @@ import { hasStandardTest, type Rule } from './rule.js';
 
 export const METHODS: Readonly<Record<MethodName, Method>> = { quadratic, general };
 
-/** A Julia set has no δc to keep its samples apart, and doubles can lose a difference of 2 to this power. */
+/**
+ * The least difference between two samples that doubles keep safely, as a power of two. It matters in a Julia set,
+ * where no δc sets the samples apart again once rounding has merged them.
+ */
 const LEAST_DIRECT_GAP_LOG2 = -50;
 
 export function needsPerturbation(grid: Grid, rule: Rule): boolean {
@@ -19,7 +22,8 @@ export function needsPerturbation(grid: Grid, rule: Rule): boolean {
   const zoom = zoomOf(grid) + Math.log2(reachOf(grid.warp?.matrix ?? IDENTITY));
   if (zoom > LAST_DIRECT_ZOOM + 1e-9) return true;
   if (!rule.julia) return false;
-  // Near 0, a step raises the distance between samples to its power. For z² + c only a view of 0 itself gets so near.
+  // Near 0, a step raises the distance between two samples to the formula's power. For z² + c, only a view of 0 itself
+  // comes near enough for that to matter.
   const { re, im, bits } = warped(grid, centreOf(grid));
   const away =
     Math.hypot(fixedToNumber(re, bits), fixedToNumber(im, bits)) - 2 ** pixelLog2(zoom) * (grid.width + grid.height);
@@ -27,7 +31,7 @@ export function needsPerturbation(grid: Grid, rule: Rule): boolean {
   return pixelLog2(zoom) + (formulaOf(rule).power - 1) * nearestLog2 < LEAST_DIRECT_GAP_LOG2;
 }
 
-/** The quadratic method takes the Mandelbrot set, and its Julia sets as long as doubles will do. */
+/** The quadratic method takes the Mandelbrot set, and its Julia sets where they need no perturbation. */
 export function methodFor(grid: Grid, rule: Rule): Method {
   return isQuadratic(rule) && !(rule.julia && needsPerturbation(grid, rule)) ? quadratic : general;
 }

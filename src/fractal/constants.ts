@@ -1,23 +1,34 @@
 // What the TypeScript and the C loops have to agree on. The addon's build turns each line
 // `export const NAME = number;` into a macro, so the values here are plain number literals.
 
-/** A record holds a sample or a block between two calls of a kernel. Both kinds begin with these fields. */
+/**
+ * A record is a run of doubles that holds the state of a sample or a block between two calls of a kernel. These are the
+ * offsets of the fields with which both kinds begin. The first is the index of the sample in its sheet.
+ */
 export const RECORD_SAMPLE = 0;
-/** Infinite once a sample is decided. */
+/** The iteration that the record has reached. It is set to infinity when the sample is decided. */
 export const RECORD_ITERATION = 1;
-/** Its waypoint times LONGEST_SEGMENT, plus the steps since; or DIRECT. */
+/**
+ * Where the record stands on the reference orbit, or DIRECT. In the quadratic method that is the row of its last
+ * waypoint times LONGEST_SEGMENT, plus the steps since. In the general method it is the index of the point.
+ */
 export const RECORD_PLACE = 2;
+/** The reference's point Z at that place, which the table does not hold between two waypoints. */
 export const RECORD_ORBIT_X = 3;
 export const RECORD_ORBIT_Y = 4;
+/** The terms below are to be multiplied by 2 to this power. */
 export const RECORD_EXPONENT = 5;
-/** The terms of δ, as pairs. A sample has two: δ or z, and d. */
+/** The terms of δ's polynomial, each as re and im. A sample has two: δ (or z, in doubles) and its derivative d. */
 export const RECORD_TERMS = 6;
 /** The place of a sample that is iterated in plain doubles. */
 export const DIRECT = -1;
 
-/** The size of a sample's record, and its further fields; resolving.ts explains the last five. */
+/** The size of a sample's record, and its further fields. rounds/resolving.ts explains the last five. */
 export const SAMPLE = 16;
-/** The escape count of a sample that has left the circle by less than a double can show. */
+/**
+ * The iteration at which a perturbed sample first had |z| > 2, or 0. The sample stays on the reference orbit until it
+ * is far enough outside for a double to show that.
+ */
 export const SAMPLE_CROSSING = 10;
 export const SAMPLE_SHARE = 11;
 export const SAMPLE_LAG = 12;
@@ -27,15 +38,16 @@ export const SAMPLE_BAR = 15;
 
 /** The degree of a block's polynomial. A power of two, so that repeated squaring cannot step over its last term. */
 export const DEGREE = 8;
-/** The size of a block's record, and its further fields. Its sample is the upper left one. */
+/** The size of a block's record, and its further fields. Its RECORD_SAMPLE is its upper left sample. */
 export const BLOCK = 29;
 export const BLOCK_SIDE = 24;
+/** The centre and the radius of a disc that holds the δc of all its samples, in the sheet's units. */
 export const BLOCK_CX = 25;
 export const BLOCK_CY = 26;
 export const BLOCK_RADIUS = 27;
-/** 1 once its polynomial cannot take another step. */
+/** Set to 1 once the block's polynomial cannot take another step accurately, so that it has to split or open. */
 export const BLOCK_SPENT = 28;
-/** The share of a block's spread that its terms beyond the square may have. */
+/** The most that a block's terms of degree 3 and up may weigh, as a share of all its terms but the constant one. */
 export const MOST_BEND = 0.25;
 /** The side of the smallest block, in samples. */
 export const LEAST_SIDE = 8;
@@ -50,22 +62,22 @@ export const INSIDE = 0xffffffff;
 export const HIGHEST_COUNT = 0x7fffffff;
 /** The most records that one call of a kernel advances. */
 export const CHUNK = 2048;
-/** Steps that every sample of the direct loop takes, at most, before it gets a record. */
+/** When a block opens, its samples take up to this many steps in doubles at once. Only those that last get records. */
 export const OPENING_STEPS = 16;
 /** An escaped sample is followed to this radius for its smooth count and its distance... */
 export const SMOOTH_RADIUS = 256;
 /** ...but for no more steps than this: with an escape radius under 2 it may never get there. */
 export const SETTLING_STEPS = 128;
-/** The length of the slope, in pixels, of a sample that is too far from the set to tell. */
+/** The distance estimate, in samples, that is stored for a sample too far from the set to have one. */
 export const FAR = 1e18;
 
-/** A sample's resolving is brought up to date whenever its iteration is a multiple of this. */
+/** The steps between two checks, at which a sample's resolving count is updated and it is tested for a thicket. */
 export const CHECK_STEPS = 8;
-/** A sample is in a thicket if it has not escaped after its derivative, for a move of one pixel, has passed 2 to this power. */
+/** A sample is in a thicket if it has not escaped some steps after its derivative per pixel passed 2 to this power. */
 export const THICKET_LOG2 = -0.5;
-/** At first a gauge's discount grows by this share of each bit that |d| lies under DIRECT_SLOPE_LOG2. */
+/** The first rate at which a discount (see `Thresholds`) grows, per bit that log2 |d| lies under DIRECT_SLOPE_LOG2. */
 export const DISCOUNT_RATE = 0.75;
-/** Half of the lag counts at this distance from the set, in pixels. */
+/** The distance from the set, in pixels, at which a picture's count is midway between resolving and smooth count. */
 export const LAG_FADE = 1.5;
 
 /** The size of a row of an orbit's table, and its fields; quadratic/deep/orbit.ts explains them. */
@@ -94,40 +106,45 @@ export const ZERO_EXPONENT = -1e9;
 export const CIRCLE_MARGIN = 0.000244140625;
 /** An orbit ends at a squared magnitude above this, where all its close neighbours have escaped too. */
 export const ORBIT_END = 5;
-/** An orbit drops as many bits as its derivative has gained, less these. */
+/** An orbit drops as many bits of precision as its derivative has gained, less this many for safety. */
 export const TAPER_GUARD_BITS = 16;
 /** The precision under which no orbit goes. */
 export const LEAST_ORBIT_BITS = 128;
 
-/** A jump may move a sample by 2 to this power of the pitch. */
+/** The error of a jump may be like a shift of the sample by 2 to this power of the pitch. */
 export const JUMP_TOLERANCE_LOG2 = -16;
 /** A sample finishes in plain doubles once d and δ have passed 2 to these powers. */
 export const DIRECT_SLOPE_LOG2 = -18;
 export const DIRECT_DELTA_LOG2 = -22;
-/** A block opens straight into doubles if its d has passed 2 to this power. */
+/** The samples of a block go straight on in doubles when it opens, if its d has passed 2 to this power. */
 export const DIRECT_BLOCK_LOG2 = -14;
 
-/** What a move of a perturbed sample and of a block counts for, in direct steps, in a budget of work. */
+/** The cost of one move of a perturbed sample, and of a block, counted in steps of the direct loop. */
 export const SAMPLE_COST = 5;
 export const BLOCK_COST = 24;
 
-/** The size of a probe's record, and its fields; probe.ts explains them. */
+/** The size of a probe's record, and its fields; rounds/probe.ts explains them. */
 export const PROBE = 4;
 export const PROBE_CX = 0;
 export const PROBE_CY = 1;
 export const PROBE_PERIOD = 2;
 export const PROBE_RADIUS = 3;
 export const NEWTON_STEPS = 12;
-/** A near pass by 0 may be the period if the product of all |2z| up to it is under this. */
+/** A close pass by 0 is tried as the period if the product of all |2z| up to that step is under this. */
 export const MOST_PRODUCT = 3;
+/** The most moves that a perturbed probe takes in its search for a period. */
 export const MOST_SCOUTING_MOVES = 1048576;
 /** A batch of probes cannot be paused, so it gives up once it has cost this many steps. */
 export const MOST_PROBING = 134217728;
-/** A probe's jumps may err by 2 to this power, and then 1 - |λ| must be above the second to be believed. */
+/** The relative error that a probe's jumps may make, as a power of two. */
 export const PROBE_TOLERANCE_LOG2 = -28;
+/** A probe that has jumped accepts a cycle only if its multiplier λ has 1 - |λ| above this. */
 export const LEAST_GAP = 0.000004;
 
-/** In the general method a sample's terms are δ or z, and its derivative for a move to the right. That for a move up is here. */
+/**
+ * In the general method, a sample's terms are δ (or z) and its derivative per sample to the right. Its derivative per
+ * sample upwards is in this field and the next, which that method does not need for Z.
+ */
 export const SAMPLE_UPWARD = 3;
 /** The size of a point in a general orbit's table, and its fields; general/orbit.ts explains them. */
 export const POINT = 13;
@@ -136,34 +153,50 @@ export const POINT_EXPONENT = 2;
 export const POINT_FOLDS = 3;
 export const POINT_RAISED = 7;
 export const POINT_MARGIN = 11;
-/** Its steps keep this many bits finer than the derivative. A stretched view and a folded formula each use up some. */
+/**
+ * A step of a general orbit keeps this many bits below the size of its derivative. Stretched views and folded formulas
+ * each use up some of them.
+ */
 export const ORBIT_GUARD_BITS = 136;
-/** It is back at its mark when it is within so many bits of the finest rounding... */
+/** A general orbit has found a cycle when it returns to an earlier point, but for this many of its last bits... */
 export const ORBIT_CYCLE_BITS = 80;
-/** ...or, in a Julia set, this many bits inside the reach within which the cycle is linear. */
+/** ...or, in a Julia set, when it comes this many bits nearer than the radius within which the cycle acts linearly. */
 export const ORBIT_LINEAR_BITS = 64;
-/** The size of a general jump and its fields, which general/jumps.ts explains; and the steps of the shortest. */
+/** The size of a general jump, and its fields; general/jumps.ts explains them. */
 export const JUMP = 12;
 export const JUMP_A = 0;
 export const JUMP_B = 5;
 export const JUMP_REACH = 10;
 export const JUMP_DC_REACH = 11;
+/** The steps of the shortest general jump. */
 export const LEAST_JUMP = 4;
-/** A jump's reach allows for samples up to 2 to this power of samples from the orbit. Those further off need more room. */
+/**
+ * A general jump's reach is worked out for samples up to 2 to this power of pitches from the reference. Samples that
+ * lie further off have to keep further within that reach.
+ */
 export const JUMP_DISTANCE_LOG2 = 8;
-/** A sample finishes in doubles once the p-th power of its derivative has passed 2 to this power, so that no dip can hurt. */
+/**
+ * A sample of the general method finishes in doubles once the p-th power of its derivative has passed 2 to this power.
+ * No pass near 0 can then bring it too close to its neighbours. Pictures use the second, looser bound.
+ */
 export const DIRECT_POWER_LOG2 = -36;
 export const PICTURE_POWER_LOG2 = -48;
-/** The size of a lattice's record, which begins as a block's does; and its nodes, by rows, with all x before all y. */
+/**
+ * The size of a lattice's record, which begins as a block's does, and the offsets of its nodes' x and y, row by row.
+ */
 export const LATTICE = 80;
 export const LATTICE_X = 30;
 export const LATTICE_Y = 55;
 export const NODES = 25;
-/** The share of a lattice's spread that its second differences may have, and the least |z| in spreads. */
+/** The most that a lattice's second differences may be, as a share of its spread (see general/lattice.ts). */
 export const MOST_LATTICE_BEND = 0.3;
+/** The least that |z| may be at the middle of a lattice, as a multiple of its spread. */
 export const LEAST_ROOM = 2.5;
-/** The most steps or jumps that it takes between two checks. */
+/** The most moves that a lattice takes between two tests of its accuracy. */
 export const LONGEST_BATCH = 128;
-/** A perturbed sample that comes back to within 2 to these powers of its derivative, or of its δ, has found a cycle. */
+/**
+ * A perturbed sample of the general method has found a cycle if it returns to within 2^CYCLE_LOG2 times its derivative,
+ * or 2^ROUNDING_LOG2 times its δ.
+ */
 export const CYCLE_LOG2 = -36;
 export const ROUNDING_LOG2 = -48;

@@ -4,11 +4,14 @@ import type { Matrix } from '../plane/warp.js';
 export interface Field {
   readonly width: number;
   readonly height: number;
-  /** The escape count, or where it was stopped in a thicket; or 0. The other arrays mean nothing where it is 0. */
+  /**
+   * The escape count, or the iteration at which a picture's sample was stopped in a thicket. It is 0 for a sample that
+   * did not escape, and the other arrays mean nothing there.
+   */
   readonly counts: Uint32Array;
   /**
-   * The smooth count less the count. The smooth count is n + 1 - log2 log2 |z_n| at the first |z_n| > 256.
-   * For a picture, the resolving count takes its place.
+   * The smooth count less the count. The smooth count is n + 1 - log2 log2 |z_n| at the first |z_n| > 256. In a
+   * picture, the resolving count (see rounds/resolving.ts) takes the place of the smooth count.
    */
   readonly fractions: Float32Array;
   /**
@@ -17,11 +20,11 @@ export interface Field {
    */
   readonly slopesX: Float32Array;
   readonly slopesY: Float32Array;
-  /** The steps that the derivative took to double while it was being resolved. Empty unless it is for a picture. */
+  /** The steps that the derivative took to double, while it passed between the thresholds. Only pictures have these. */
   readonly paces: Float32Array;
 }
 
-/** From slopes along the plane's axes to slopes along those of a grid, whose moves are the columns of a matrix. */
+/** Converts slopes from the plane's axes to those of a warped grid, whose axes are the columns of the matrix. */
 export function rotateSlopes({ slopesX, slopesY }: Field, [a, b, c, d]: Matrix): void {
   for (let sample = 0; sample < slopesX.length; sample++) {
     // A slope is a gradient over its squared length.

@@ -6,7 +6,10 @@ import type { Census } from './rounds/census.js';
 import type { RecordKind } from './rounds/records.js';
 import type { Chunk, Sheet } from './rounds/sheet.js';
 
-/** The inner loops. They exist in TypeScript and, under the same names, in C. Those that advance return the steps spent. */
+/**
+ * The table of inner loops. They exist in TypeScript and, under the same names, in C. Those that advance or probe
+ * return the work that they did, in steps. Those that fill `out` return the length of what they wrote.
+ */
 export interface Kernel extends OrbitKernel {
   readonly name: string;
   /** Whether its loops are those in C, which are some tens of times as fast. */

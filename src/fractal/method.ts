@@ -1,5 +1,6 @@
-// A method is one way to compute: quadratic/ for z² + c, and general/ for all else. No code but choose-method.ts knows
-// which one it has. All that a method keeps between calls is plain data, so that paused work can move to another thread.
+// A method is one way to compute a field: quadratic/ for z² + c, and general/ for all else. choose-method.ts picks one,
+// and the code that computes a piece uses it only through this interface. All that a method keeps between calls is
+// plain data, so that paused work can move to another thread.
 import type { Grid } from '../plane/grid.js';
 import type { Position } from '../plane/position.js';
 import type { Kernel } from './kernel.js';
@@ -14,7 +15,10 @@ export type MethodName = 'quadratic' | 'general';
 export interface Growing {
   /** The n of its last point z_n. */
   length: number;
-  /** The share of its bits that its derivative has used up. Nobody knows where it will end, but it does at 1. */
+  /**
+   * The share of its precision that the growth of its derivative has used up. This serves as a measure of progress: the
+   * orbit's final length is not known in advance, but it has ended by the time that this reaches 1.
+   */
   shareOfBits: number;
 }
 
@@ -23,15 +27,15 @@ export interface Reference extends Growing, Position {
   readonly method: MethodName;
   /** Its points and jumps, in shared memory. */
   table: Float64Array;
-  /** `open` while it can be extended, and `full` when its table can take no more. All others are the method's own. */
+  /** `open` while it can be extended, and `full` when its table can take no more. Each method adds its own endings. */
   end: string;
   /** Set once its point is proven inside the set: log2 of the radius of a disc around it that is inside too. */
   insideLog2?: number;
 }
 
-/** The orbit of the one point that `/point` asks about. */
+/** The orbit of a single point, as `/point` asks for it. */
 export interface Trace extends Growing {
-  /** Its first points, as many as were asked for: x and y in turn. */
+  /** Its first points, as many as were asked for, each as x and y. */
   readonly listed: Float64Array;
 }
 
@@ -41,7 +45,7 @@ export interface Findings {
   readonly needsMoreBits?: boolean;
 }
 
-/** What a method has in hand while it fills a sheet. There is a reference exactly when the grid needs perturbation. */
+/** What a method is given in order to fill a sheet. There is a reference exactly when the grid needs perturbation. */
 export interface Task<OwnReference = Reference> {
   readonly grid: Grid;
   readonly rule: Rule;
@@ -50,27 +54,28 @@ export interface Task<OwnReference = Reference> {
   readonly kernel: Kernel;
 }
 
-/** A `Stock` holds those samples of a sheet that have no records of their own yet. */
+/** A `Stock` is the method's state for those samples that have no records yet. Both methods keep them in blocks. */
 export interface Method<OwnReference extends Reference = Reference, Stock = unknown, OwnTrace extends Trace = Trace> {
-  /** The steps of an orbit with these bits that take about a millisecond. It may be a fraction. */
+  /** How many steps of an orbit with this precision take about a millisecond. It may be a fraction. */
   stepsPerMillisecond(bits: number): number;
   /** The length to which `auto` follows an orbit however long that takes. */
   readonly leastAutoOrbit: number;
 
   startReference(grid: Grid, rule: Rule, mostBytes: number): OwnReference;
+  /** Whether a reference is near enough to a grid, and precise enough, to be used for it. */
   serves(reference: OwnReference, grid: Grid, rule: Rule): boolean;
-  /** Whether samples can follow it for `length` steps. */
+  /** Whether samples can follow the reference for `length` steps. */
   isComplete(reference: OwnReference, length: number): boolean;
-  /** One stretch towards that. */
+  /** Does about a millisecond of the work that makes the reference complete for `length` steps. */
   extend(reference: OwnReference, length: number, kernel: Kernel): void;
 
   startSheet(task: Task<OwnReference>): Stock;
   stepperOf(task: Task<OwnReference>, stock: Stock): Stepper;
   endSheet?(task: Task<OwnReference>): void;
 
-  /** A trace whose rounding is like a move of the point by 2 to the minus `bits`. */
+  /** Starts a trace whose rounding errors are like a shift of the point by 2 to the minus `bits`. */
   startTrace(order: PointOrder, bits: number): OwnTrace;
-  /** One stretch of it. Gives nothing until it has found all that it can. */
+  /** Follows a trace for about a millisecond. Returns undefined until it has found all that it can. */
   followTrace(trace: OwnTrace, order: PointOrder, kernel: Kernel): Findings | undefined;
 }
 

@@ -1,6 +1,6 @@
 /**
- * Repeats a stretch of work, about a millisecond of it, until that gives a result. All that the stretches know of each
- * other has to be plain data, so that after `paused` any thread can go on.
+ * Calls a function that does about a millisecond of work, again and again, until it returns a result or it is time to
+ * pause. All that one call leaves for the next has to be plain data, so that after `paused` any thread can go on.
  */
 export function untilPaused<Result>(stretch: () => Result | undefined, shouldPause: () => boolean): Result | 'paused' {
   for (;;) {

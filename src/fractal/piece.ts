@@ -1,4 +1,4 @@
-// From a grid and a rule to a field. The computation can stop, and go on, at any stage.
+// Computes the field of a piece from its grid and its rule. The computation can pause, and go on, at any stage.
 
 import { takeBytes } from '../memory/workspace.js';
 import type { Grid } from '../plane/grid.js';
@@ -22,7 +22,7 @@ export const WORKSPACE_BYTES = 12.25 * 2 ** 20;
 export interface Piece {
   readonly grid: Grid;
   readonly rule: Rule;
-  /** Present exactly when the grid needs perturbation, and then complete for it. */
+  /** Present exactly when the grid needs perturbation. It must then be long enough for the grid (see `isComplete`). */
   readonly reference?: Reference;
 }
 
@@ -32,7 +32,7 @@ export interface Progress {
   stock?: unknown;
 }
 
-/** Its planes lie one after the other. */
+/** Lays out a field in these bytes. `planes` is the number of its arrays, which lie one after the other. */
 function fieldIn({ buffer, byteOffset }: Uint8Array, width: number, height: number, planes: number): Field {
   const samples = width * height;
   const [fractions, slopesX, slopesY, paces] = [1, 2, 3, 4].map((plane) =>

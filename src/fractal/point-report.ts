@@ -1,4 +1,4 @@
-// What is asked about one point, and what is told.
+// The question about a single point and its answer, which both methods share.
 import { BITS_PER_DIGIT, type Decimal } from '../plane/decimal.js';
 import { type Escapee, leave } from './rounds/settle.js';
 import type { Rule } from './rule.js';
@@ -39,7 +39,10 @@ export function pointBits(re: Decimal, im: Decimal): number {
   return Math.max(0, -re.exponent, -im.exponent) * BITS_PER_DIGIT + 2 * SAFETY_BITS;
 }
 
-/** The derivative of `z` is its d times 2^`exponent`. There is no `z` for an orbit that never gets far out. */
+/**
+ * The facts about a point that escaped at `count`. `z` is a later point of its orbit, whose d is to be multiplied by
+ * 2^`exponent`. It is undefined if the orbit never gets far enough out for a smooth count.
+ */
 export function describeEscape(count: number, z: Escapee | undefined, exponent: number, rule: Rule): PointFacts {
   if (!z) return { ...UNDECIDED, escaped: true, count };
   const smooth = leave(z, rule.radius) ?? null;

@@ -1,4 +1,4 @@
-/* The twin of powers.ts, for single numbers. */
+/* The twin of powers.ts, for single numbers. native/vector.h has the same for vectors. */
 #pragma once
 #include "../native/vector.h"
 #include <string.h>

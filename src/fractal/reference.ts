@@ -1,4 +1,4 @@
-// What can be done with a reference, whichever method it is of.
+// The operations on a reference orbit that are the same for both methods.
 import type { Grid } from '../plane/grid.js';
 import { METHODS, methodFor } from './choose-method.js';
 import type { Kernel } from './kernel.js';
@@ -20,12 +20,14 @@ export function isProvenInside({ insideLog2 }: Reference): boolean {
   return insideLog2 !== undefined;
 }
 
-/** The length that a grid needs of an orbit which does not end. */
+/** The length to which a grid needs its reference orbit computed, unless the orbit ends sooner. */
 export function lengthFor(grid: Grid, rule: Rule): number {
   return rule.auto ? Math.min(rule.iterations, longestAutoOrbit(methodFor(grid, rule), grid.bits)) : rule.iterations;
 }
 
-/** How far the samples go. On an orbit that has ended they are rebased, and so can go on for ever. */
+/**
+ * The iteration limit of a grid's samples. If the orbit has ended they are rebased there, so its length is no limit.
+ */
 export function limitWith(reference: Reference, grid: Grid, rule: Rule): number {
   const length = lengthFor(grid, rule);
   return reference.end !== 'open' && reference.length <= length ? rule.iterations : length;
@@ -35,7 +37,7 @@ export function isComplete(reference: Reference, length: number): boolean {
   return METHODS[reference.method].isComplete(reference, length);
 }
 
-/** Works towards `isComplete`, until it is asked to pause. */
+/** Extends the reference until it is complete for `length` steps, or until it is asked to pause. */
 export function completeReference(
   reference: Reference,
   length: number,

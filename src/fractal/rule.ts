@@ -2,23 +2,27 @@ import { type Choice, isQuadratic } from '../plane/formula.js';
 import type { THRESHOLDS } from './rounds/resolving.js';
 
 /**
- * A picture's field has resolving counts (see rounds/resolving.ts) in place of smooth counts, and a sample is stopped as soon
- * as it is known to be in a thicket.
+ * The settings of a field that is computed for a picture, and not for exact numbers. Such a field has resolving counts
+ * (see rounds/resolving.ts) in place of smooth counts, and a sample is stopped as soon as it is known to be in a
+ * thicket.
  */
 export interface Picture {
   /** The samples along a pixel's side. */
   readonly pixelSide: number;
   /** The render version whose thresholds the resolving counts follow. The latest by default. */
   readonly version?: keyof typeof THRESHOLDS;
-  /** Whether the colouring needs only the length of the derivative and not its direction, which makes a step cheaper. */
+  /** Whether the colouring needs only the length of the derivative, not its direction. That makes a step cheaper. */
   readonly isScalar?: boolean;
-  /** Under `auto`: how many times the usual bound on its work it may take. */
+  /** Under `auto`, the factor by which the usual bound on its work is raised. */
   readonly patience?: number;
 }
 
 /** Everything besides its position that decides what is computed for a sample. */
 export interface Rule extends Choice {
-  /** The limit. Under `auto` it is an upper bound, and the computation stops sooner once more steps would change little. */
+  /**
+   * The iteration limit. Under `auto` it is an upper bound, and the computation stops sooner once more steps would
+   * change little.
+   */
   readonly iterations: number;
   readonly auto: boolean;
   /** The c of a Julia set as `[re, im]`, where text keeps all digits; the sample is then z_0. */
@@ -30,7 +34,9 @@ export interface Rule extends Choice {
   readonly slopes: boolean;
   /** Present for a picture in the default colouring, and absent where the counts have to be exact. Needs `slopes`. */
   readonly picture?: Picture;
-  /** Whether to skip work where that is sound. Tests and benchmarks turn it off. */
+  /**
+   * Whether to use the methods that skip work: blocks, jumps and interior detection. Tests and benchmarks turn it off.
+   */
   readonly shortcuts: boolean;
 }
 

@@ -1,11 +1,17 @@
-/* Fixed-point numbers as balanced digits: the sum of digit[i] 2^(-54 i), where all but the first lie within ±2^53.
- * They need no sign, sums of their products cannot overflow 128 bits, and their first digits are the nearest double. */
+/* Long fixed-point arithmetic for reference orbits. This file has no twin. It speeds up the BigInt products in
+ * `stepPoint` (quadratic/deep/segments.ts) and `raise` (general/exact.ts): it allocates nothing, and never computes the
+ * lower half of a product, which would be rounded away.
+ *
+ * A number is the sum of digit[i] 2^(-54 i), where all digits but the first lie within ±2^53. Such balanced digits need
+ * no separate sign, sums of their products cannot overflow 128 bits, and the leading ones give the nearest double. A
+ * column is the sum of the products of digits that belong at one position, before any carry. */
 #pragma once
 #include "../../native/kernel.h"
 #include "../../native/vector.h"
 #include <string.h>
 
-/* With extra bits for rounding: a square errs by up to one unit of its last digit for each digit that it has. */
+/* The digits for a precision, with some bits more for rounding: a square errs by up to one unit of its last digit for
+ * each digit that it has. */
 INLINE int digitsFor(double bits) { return ((int)bits + 12) / DIGIT_BITS + 2; }
 
 /* Splits a column into its digit and what it carries into the one before. */
@@ -53,14 +59,14 @@ INLINE int firstDigitOf(const int64_t *digits, int count) {
   return first;
 }
 
-/* The number in units of its digit `first`. Two zeros follow the last digit. */
+/* The number as a double, in units of its digit `first`. Two zeros have to follow its last digit. */
 INLINE double leadingOf(const int64_t *digits, int first) {
   return digits[first] + (digits[first + 1] + digits[first + 2] * 0x1p-54) * 0x1p-54;
 }
 
-/* 4 - x² - y², in as many digits as it takes to know its first three. With a = 2 - |x| it is 4a - a² - y², and near the
- * tip, where it is least, a and y begin with many zeros. Returns the index of its first digit, which is `count` for 0.
- */
+/* Writes 4 - x² - y² into the workspace's `margin`, in as many digits as it takes to know the first three that are not
+ * 0. With a = 2 - |x| it is 4a - a² - y². That is cheap near the tip at -2, where the margin is least, because a and y
+ * begin with many zeros there. Returns the index of its first such digit, or `count` if it is 0. */
 static int marginOf(const int64_t *x, const int64_t *y, int count, Workspace *space) {
   int64_t *a = space->scratch, *margin = space->margin;
   for (int i = 0; i < count; i++) a[i] = leadingOf(x, 0) < 0 ? x[i] : -x[i];

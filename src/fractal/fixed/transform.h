@@ -1,5 +1,8 @@
-/* The square of a long x + iy by a fast Fourier transform. Its digits are complex numbers already, so one transform
- * each way gives both parts. A digit goes in as three pieces of 18 bits, whose products doubles can add up exactly.
+/* Squares a long x + iy by a fast Fourier transform. This file has no twin. It speeds up the BigInt squares in
+ * `stepPoint` (quadratic/deep/segments.ts) and `raise` (general/exact.ts) from about 4,000 bits on.
+ *
+ * The digits of x + iy are complex numbers already, so one transform each way gives both parts. A digit goes in as
+ * three pieces of 18 bits, whose products doubles can add up exactly.
  *
  * A span of the transform is a polynomial modulo t^n - r⁴, and splits into four modulo t^(n/4) - r, + r, - ir, + ir.
  * Span k has the root r = roots[k] at any length, and its parts are the spans 4k to 4k + 3. */
@@ -68,7 +71,7 @@ INLINE void squareShortSpan(const Workspace *space, double *restrict x, double *
   passSpans(space, x, y, 256, span, 1, true);
 }
 
-/* The length is a power of four. The result is that many times too large. */
+/* Squares a span in place. Its length is a power of four, and the result is too large by that factor. */
 static void squareSpan(const Workspace *space, double *x, double *y, int length, int span) {
   if (length == SHORT_SPAN) return squareShortSpan(space, x, y, span);
   passSpans(space, x, y, length, span, 1, false);
@@ -99,7 +102,8 @@ INLINE void cutIntoPieces(const int64_t *digits, int count, double *pieces, int 
 /* Adding this rounds to a whole number, and leaves it in the low bits. */
 #define ROUNDER 0x1.8p52
 
-/* Returns whether every piece was plainly a whole number. `other` is added to each, if it is not NULL. */
+/* Rounds the pieces and joins them into columns. `other` is added to them first, if it is not NULL. Returns whether
+ * every piece was near enough to a whole number for its rounding to be safe. */
 INLINE bool joinPieces(double *restrict pieces, const double *restrict other, double scale, int count,
                        Column *columns) {
   int64_t doubtful = 0;
@@ -125,14 +129,15 @@ INLINE int lengthFor(int count) {
   return length;
 }
 
-/* From about 4,000 bits on, it mostly is. */
+/* Whether the transform is faster than `squareInColumns`. From about 4,000 bits on, it mostly is. */
 INLINE bool isWorthTransforming(int count) { return count * count > 11 * lengthFor(count); }
 
 /* As `squareInColumns`. Returns false where digits that follow a pattern have made the rounding unsafe. */
 static bool squareByTransform(const int64_t *x, const int64_t *y, int count, Workspace *space) {
   const int length = lengthFor(count);
   findRoots(space, length / 4);
-  /* Twice a power of four splits in two first. Its upper half is all zeros, so both parts are the lower half. */
+  /* A length that is twice a power of four splits in two first. The upper half of the input is all zeros, so both parts
+   * start as copies of the lower half. */
   const int half = length / 2, isOdd = __builtin_ctz(length) % 2;
   double *re = space->piecesX, *im = space->piecesY;
   cutIntoPieces(x, count, re, isOdd ? half : length), cutIntoPieces(y, count, im, isOdd ? half : length);

@@ -1,4 +1,8 @@
-/* z <- z² + c in doubles, with d <- 2zd + addend beside it: the twin of direct.ts. */
+/* The direct loop of z² + c: the twin of direct.ts. The loop itself is in rounds/lanes.h, and this picks its variant.
+ *
+ *   z <- z² + c,  d <- 2zd + addend
+ *
+ * d is the derivative of z per sample, and the addend is the pitch (0 in a Julia set). */
 #pragma once
 #include "../rounds/lanes.h"
 

@@ -1,8 +1,9 @@
-// The direct loop, for pixels that doubles can tell apart:
+// The direct loop, for samples that doubles can tell apart:
 //
 //   z <- z² + c,  d <- 2zd + addend
 //
-// where z = x + iy, c = cx + i cy, and d = dx + i dy is the derivative of z for a move of one sample.
+// where z = x + iy, c = cx + i cy, and d = dx + i dy is the derivative of z per sample. The addend is the pitch, or 0
+// in a Julia set.
 
 import {
   CHECK_STEPS,
@@ -53,7 +54,7 @@ function slopeLog2Of(dx: number, dy: number, pixelSide: number): number {
   return roughLog2((dx * dx + dy * dy) * pixelSide * pixelSide) / 2;
 }
 
-/** Returns the steps taken. */
+/** Iterates one sample until it is decided or reaches the iteration `until`. Returns the steps taken. */
 export function advanceSample(sheet: Sheet, record: Float64Array, until: number): number {
   const { testsEachStep, cycleTolerance, isPicture, pixelSide, thresholds } = sheet;
   const sample = record[RECORD_SAMPLE];

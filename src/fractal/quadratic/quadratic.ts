@@ -15,6 +15,7 @@ import { ORBIT_OF_ZERO, type Orbit } from './deep/orbit.js';
 import { extend, isComplete, type QuadraticReference, serves, startReference } from './reference.js';
 import { followTrace, type QuadraticTrace, startTrace } from './trace.js';
 
+/** The periods by which samples may run ahead of the rounds (see `runAheadOf`). */
 const CHEAP_PERIODS = 32;
 
 export const quadratic: Method<QuadraticReference, Blocks, QuadraticTrace> = {
@@ -50,7 +51,7 @@ export const quadratic: Method<QuadraticReference, Blocks, QuadraticTrace> = {
   },
 
   endSheet({ grid, sheet }) {
-    // The derivative is one complex number, so it knows nothing of a warp.
+    // The derivative is one complex number, so the slopes come out along the plane's axes, whatever the warp.
     if (grid.warp) rotateSlopes(sheet, product(grid.warp.matrix, [stretchOf(grid), 0, 0, stretchOf(grid)]));
   },
 
@@ -59,8 +60,8 @@ export const quadratic: Method<QuadraticReference, Blocks, QuadraticTrace> = {
 };
 
 /**
- * Where one jump takes any sample round the whole orbit, stopping for a round would cost more than many periods do. So
- * samples run ahead of the rounds, to this iteration.
+ * The iteration to which samples go on even if the round ends sooner, or 0. Where one jump takes any sample through the
+ * whole orbit, stopping at the end of each round would cost more than many periods do.
  */
 function runAheadOf({ columns, rows, moves, unit, shortcuts }: Sheet, { table, last }: Orbit): number {
   const sides =

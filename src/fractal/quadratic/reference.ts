@@ -11,7 +11,7 @@ import type { OrbitKernel } from './deep/segments.js';
 
 export interface QuadraticReference extends GrowingOrbit {
   readonly method: 'quadratic';
-  /** It ends at the first nucleus that Newton's step puts within 2 to this power of its point. */
+  /** The orbit ends at the first step at which Newton's method puts a nucleus within 2 to this power of its point. */
   readonly nearLog2: number;
   /** The length at which its point is next probed for being inside. */
   nextProbe: number;
@@ -19,17 +19,17 @@ export interface QuadraticReference extends GrowingOrbit {
 }
 
 /**
- * An orbit ends at the first nucleus within 2 to this power of samples. Rebasing there costs as many bits and no
- * more, and near a minibrot that point is the end of the first period, so one period serves for all.
+ * An orbit ends at the first nucleus within 2 to this power of pitches. Rebasing there loses that many bits at most.
+ * Near a minibrot this is the end of the first period, so the orbit needs only one period.
  */
 const NEAR_BITS = 13;
-/** A reference serves samples up to 2 to this power of samples away, which costs as many bits of their 53. */
+/** A reference serves samples up to 2 to this power of pitches away, which costs that many of their 53 bits. */
 const FAR_BITS = 26;
-/** Far from a reference its jumps are shorter, so an orbit that took under this many stretches is computed afresh... */
+/** Jumps are shorter far from a reference, so one that took under this many milliseconds serves only nearby grids... */
 const CHEAP_MS = 20;
-/** ...unless it has this many bits. At such depths its dips are so deep that jumps have room to spare. */
+/** ...unless it has this many bits. Such an orbit passes so near to 0 that its jumps stay long even from afar. */
 const ROOMY_BITS = 768;
-/** A grid has guard bits to spare, so a reference serves this many zoom levels more than it was made for. */
+/** A grid has more bits than it needs, so a reference serves this many zoom levels deeper than it was made for. */
 const HEADROOM_BITS = 24;
 
 function pitchLog2Of(grid: Grid): number {
@@ -81,6 +81,7 @@ export function extend(reference: QuadraticReference, length: number, kernel: Or
   if (isLongEnough(reference, length)) closeJumps(reference, reference.open);
 }
 
+/** Tries to prove that the reference's own point is inside, which makes the rest of its orbit needless. */
 function probe(reference: QuadraticReference): void {
   reference.nextProbe *= 4;
   const unit = Math.ceil(reference.nearLog2);

@@ -10,13 +10,13 @@ import { probeOwnPoint } from './deep/probe.js';
 import type { OrbitKernel } from './deep/segments.js';
 
 export interface QuadraticTrace extends Trace, GrowingOrbit {
-  /** The length at which it is next looked at. */
+  /** The length at which it is next probed for a cycle. */
   until: number;
   /** Set once its table was full and its start has been dropped, so that it cannot be probed. */
   isForgetful: boolean;
 }
 
-/** No cycle of a longer period is looked for where the point is known not to escape. */
+/** A point that is known not to escape is followed this far in search of its period, and no further. */
 const LONGEST_IDLE_ORBIT = 2 ** 16;
 
 export function startTrace({ re, im, rule, orbit: listing }: PointOrder, wanted: number): QuadraticTrace {
@@ -31,7 +31,7 @@ export function followTrace(trace: QuadraticTrace, order: PointOrder, kernel: Or
   growAndList(trace, order.orbit, kernel);
   if (trace.end === 'escaped') return findingsOfEscape(trace, order);
   if (trace.length < trace.until) return undefined;
-  // It is outside the circle, but by too little to end there.
+  // The orbit has left the escape circle, but is not yet far enough out to end.
   if (trace.count > 0 && trace.count <= iterations) {
     trace.until *= 2;
     return undefined;
@@ -69,13 +69,16 @@ function growAndList(trace: QuadraticTrace, listing: number, kernel: OrbitKernel
   trace.isForgetful = true;
 }
 
-/** From -2 to 1/4, no real point escapes. */
+/** Whether the point is real and lies from -2 to 1/4, where no point escapes. */
 function isOnAxisWithin({ im }: PointOrder, { re, bits }: GrowingOrbit): boolean {
   const quarter = 1n << BigInt(bits - 2);
   return im.digits === 0n && re >= -8n * quarter && re <= quarter;
 }
 
-/** An orbit that comes back exactly is of an algebraic integer. Decimals can write five: 0, -1, -2, i and -i. */
+/**
+ * Whether the orbit comes back exactly to an earlier point. Its c is then an algebraic integer, and only five such
+ * points can be written in decimals: 0, -1, -2, i and -i.
+ */
 function repeats({ re, im }: PointOrder): boolean {
   const [x, y] = [re, im].map(wholeValueOf);
   if (x === undefined || y === undefined) return false;

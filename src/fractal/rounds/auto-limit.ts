@@ -1,46 +1,59 @@
-// `iterations=auto`: after each round, the samples themselves say whether another is worth it.
+// The tests behind `iterations=auto`. After each round, plan.ts uses them to decide whether another is worth its cost.
 
 import type { Rule } from '../rule.js';
 import type { Census } from './census.js';
 
-/** No round starts that would take the average sample beyond this many steps. Under one tile in 1,000 of a wander gets so far. */
+/**
+ * No round starts that would take the average sample beyond this many steps. Fewer than one tile in 1,000 gets so far
+ * when a user explores at random.
+ */
 const BUDGET_STEPS = { numbers: 2 ** 16, pictures: 2 ** 20 };
-/** Where there are no probes, a picture spends this many on samples that show no sign of escaping. */
+/** Where there are no probes, a picture spends this many steps a sample before it gives up on stagnant samples. */
 const IDLE_STEPS = 2 ** 13;
-/** That sign is a derivative that grows by 2 to this power in a round. */
+/** Samples are stagnant unless their derivatives grow, on average, by 2 to this power in a round. */
 const LEAST_GROWTH_LOG2 = 0.5;
-/** This share of the samples is too few to see: 16 of a tile. */
+/** This share of the samples is too small to see: it is 16 samples of a tile. */
 const FEW = 1 / 4096;
-/** More than this share is no longer specks along the boundary. */
+/** If more than this share of the samples is undecided, they are more than specks along the boundary. */
 const MOST_SPECKS = 1 / 32;
-/** Each round moves the outline of the black half as far as the one before. A picture ends at this many samples. */
+/**
+ * A picture ends once a round moves the outline of its black area by fewer samples than this. Each round moves it about
+ * half as far as the one before.
+ */
 const LEAST_MOVE = 0.9;
-/** A picture goes on while a round frees this share of its chaotic samples. */
+/** A picture goes on while at least this share of its chaotic samples escapes in a round. */
 const LEAST_THINNING = 1 / 64;
-/** A small field has the allowances of one of this size, since few samples say little. */
+/** A field with fewer samples than this is judged as if it had this many, since few samples say little. */
 const LEAST_SAMPLES = 2 ** 12;
 
+/** The bound on the steps that `auto` spends on all samples of a sheet together. */
 export function budgetOf(rule: Rule, samples: number): number {
   const steps = rule.picture ? BUDGET_STEPS.pictures * (rule.picture.patience ?? 1) : BUDGET_STEPS.numbers;
   return steps * Math.max(LEAST_SAMPLES, samples);
 }
 
-/** Whether the escapes have begun, and the last round escaped too few to matter. */
+/** Whether the last round was quiet: samples have begun to escape, but too few did so in that round to matter. */
 export function isQuiet(rule: Rule, samples: number, census: Census, escapedBefore: number): boolean {
   const { escaped, outline, chaotic } = census;
-  // Chaotic samples escape all over their area, and not at an outline.
+  // Chaotic samples escape from all over their area, and not only at an outline.
   const visible = chaotic ? Math.min(LEAST_MOVE * outline, LEAST_THINNING * chaotic) : LEAST_MOVE * outline;
   const least = Math.max(FEW * Math.max(LEAST_SAMPLES, samples), rule.picture ? visible : 0);
   return (escaped > 0 || Boolean(chaotic)) && escaped - escapedBefore < least;
 }
 
-/** A quiet round may mean that the escapes are over, or that those of a thin channel or a patch have not begun. */
+/**
+ * Whether the undecided samples are only scattered specks. A quiet round alone does not show that the escapes are over,
+ * since those of a thin channel or of a whole patch may not have begun.
+ */
 export function areSpecks(rule: Rule, samples: number, { undecided, patches }: Census): boolean {
   const few = FEW * Math.max(LEAST_SAMPLES, samples);
   return rule.picture ? patches < 4 * few : patches < few && undecided < MOST_SPECKS * samples;
 }
 
-/** As in a Siegel disc, which no cycle and no proof will ever show to be inside. */
+/**
+ * Whether the derivatives of the undecided samples have stopped growing. That happens in a Siegel disc, for instance,
+ * where neither cycle detection nor a probe will ever show that they are inside.
+ */
 export function isStagnant(samples: number, spent: number, { steepness }: Census, before: Census): boolean {
   if (steepness === undefined || spent < IDLE_STEPS * Math.max(LEAST_SAMPLES, samples)) return false;
   return before.steepness !== undefined && !(steepness - before.steepness > LEAST_GROWTH_LOG2);

@@ -1,4 +1,6 @@
-// The blocks of a sheet from round to round. They advance, split when they are spent, and at last open into samples.
+// Keeps the blocks of a sheet from round to round. A block advances until it is spent, which means that its
+// approximation cannot take another step. It then splits into smaller blocks, or, if it is of the smallest size, it
+// opens: each of its samples gets a record of its own.
 import { BLOCK_SIDE, BLOCK_SPENT, CHUNK, LEAST_SIDE, RECORD_ITERATION, SPLIT } from '../constants.js';
 import type { Kernel } from '../kernel.js';
 import { freeOf, popRecords, pushRecords, type RecordList, takeList } from './records.js';
@@ -9,17 +11,17 @@ import type { Chunk, Sheet } from './sheet.js';
 export interface BlockLoops {
   /** Returns the steps spent. */
   advance(chunk: Chunk): number;
-  /** These write the parts, or the samples, that are undecided. They return the length of what they wrote. */
+  /** These write the records of the parts, or of the samples, that are undecided. They return the length written. */
   split(blocks: Float64Array, out: Float64Array): number;
   open(blocks: Float64Array, out: Float64Array): number;
 }
 
 export interface Blocks {
-  /** Of a record. */
+  /** The numbers in a block's record. */
   readonly size: number;
-  /** The end of the round for which the lists are sorted. */
+  /** The last iteration of the round to which the lists belong. */
   until: number;
-  /** Those that have had that round, those that have not, and those that are to be opened. */
+  /** The blocks that have finished that round, those that have not, and those that are to be opened. */
   readonly waiting: RecordList;
   readonly due: RecordList;
   readonly spent: RecordList;
@@ -27,7 +29,10 @@ export interface Blocks {
 
 const BLOCKS_AT_ONCE = 256;
 
-/** A Julia set has no probes, so from here on it is left to the samples to show whether they are getting anywhere. */
+/**
+ * The blocks of a Julia set in doubles are opened after this iteration. A Julia set has no probes, so only single
+ * samples can show that they are in a cycle or stagnant.
+ */
 const LAST_JULIA_ITERATION = 2 ** 12;
 
 /** The side of the block that holds a whole sheet. */
@@ -45,7 +50,7 @@ export function startBlocks({ width, height }: Sheet, whole: Float64Array): Bloc
   return { size: whole.length, until: 0, waiting, due, spent };
 }
 
-/** As `Stepper.open`. */
+/** The `Stepper.open` of both methods: advances some blocks or opens some. Returns false if none is left this round. */
 export function workOnBlocks(
   blocks: Blocks,
   round: Round,

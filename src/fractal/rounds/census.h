@@ -1,11 +1,11 @@
-/* The twin of census.ts, a row at a time so that the compiler vectorises it. */
+/* The twin of census.ts. It works a row at a time, so that the compiler vectorises it. */
 #pragma once
 #include "../../native/kernel.h"
 #include "../../native/vector.h"
 
 enum { HAS_ESCAPED = 1, PROVEN = 2 };
 
-/* The row's first and last states are repeated beyond its ends. */
+/* Writes the state of each sample of a row, from index 1 on. The first and the last are repeated beyond its ends. */
 INLINE void classify(const Field *field, int row, uint32_t until, uint8_t *restrict states) {
   const int width = field->width;
   const uint32_t *counts = field->counts + width * (row < 0 ? 0 : row < field->height ? row : field->height - 1);

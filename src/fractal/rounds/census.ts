@@ -1,25 +1,33 @@
-// What the rounds so far have made of a sheet.
+// Counts the samples of a sheet by their state after a round. The automatic limit and the probes go by these counts.
 import { INSIDE, SAMPLE, SAMPLE_STEEPEST } from '../constants.js';
 import type { RecordList } from './records.js';
 import { isInThicket } from './resolving.js';
 import type { Sheet } from './sheet.js';
 
-/** A sample that overshot the round counts as undecided, so that no decision depends on how far its jumps went. */
+/**
+ * A sample that escaped after the round's last iteration counts as undecided here, so that no decision depends on how
+ * far its jumps happened to overshoot.
+ */
 export interface Census {
   readonly undecided: number;
   /** The samples that have escaped, or were stopped in a thicket. */
   readonly escaped: number;
-  /** The other samples beside a escaped one: the length of the outline of the black. */
+  /** The samples that have not escaped but lie beside one that has: the length of the outline of the black area. */
   readonly outline: number;
   /** The undecided samples that have undecided ones on all four sides. */
   readonly patches: number;
-  /** For a picture without probes: the undecided samples that are going on in a thicket, as folds have them do... */
+  /**
+   * Only for a picture without probes: the undecided samples that are in a thicket. With folds, these are not stopped.
+   */
   readonly chaotic?: number;
-  /** ...and the mean log2 of the largest derivative that the others have had, unless most are still in blocks. */
+  /**
+   * For the same pictures: the mean log2 of the largest derivative that each other undecided sample has had. It is
+   * undefined while most of them are still in blocks.
+   */
   readonly steepness?: number;
 }
 
-/** Lists the samples that are in patches. */
+/** Also writes into `listed` the samples that it counts as `patches`. */
 export function takeCensus({ counts, width, height }: Sheet, until: number, listed: Int32Array): Census {
   const hasEscaped = (sample: number) => counts[sample] > 0 && counts[sample] <= until;
   const isUndecided = (sample: number) => !hasEscaped(sample) && counts[sample] !== INSIDE;
@@ -42,7 +50,7 @@ export function takeCensus({ counts, width, height }: Sheet, until: number, list
   return census;
 }
 
-/** Adds what the undecided samples' records say. */
+/** Adds `chaotic` and `steepness` to a census, from the records of the undecided samples. */
 export function withRecords(census: Census, { records, length }: RecordList): Census {
   let [chaotic, sum] = [0, 0];
   for (let at = 0; at < length; at += SAMPLE)

@@ -1,5 +1,6 @@
-// Between rounds, undecided samples are probed for being inside, and each proven disc is filled at once. The samples
-// around it are then tried with the same period, so one find floods its whole bulb, right up to the outline.
+// Decides how much to probe between two rounds. Undecided samples are probed for being inside (see probe.ts), and each
+// disc that is proven inside is filled at once. The samples around it are then tried with the same period, so one
+// success floods its whole bulb, right up to the outline. Probing goes on while it saves more steps than it costs.
 
 import { takeBytes } from '../../memory/workspace.js';
 import { hasFolds } from '../../plane/formula.js';
@@ -10,42 +11,46 @@ import type { Census } from './census.js';
 import { Flood, spread } from './flood.js';
 import type { Sheet } from './sheet.js';
 
-/** A sample that is inside would have cost later rounds too. */
+/** A sample that is proven inside is taken to save this many times its cost in the next round. */
 const ROUNDS_SAVED = 3;
-/** What a probe costs besides its steps. */
+/** What a probe costs besides its iterations, in steps. */
 const PROBE_COST = 1000;
 const MOST_MISSES = 2;
-/** A lap of a cycle in doubles has no jumps, and cannot be paused. */
+/** The longest period that is sought in doubles. A lap of a cycle has no jumps there, and cannot be paused. */
 const LONGEST_DIRECT_PERIOD = 2 ** 20;
 
 /** The probes' state, which lasts from round to round. */
 export interface Search {
   /** What the next round would cost for one sample, in steps. */
   sampleCost: number;
+  /** The longest period that a scout, a probe without a known period, looks for. */
   horizon: number;
-  /** The steps that may still go into probes which find nothing, and the most that finds can raise that to. */
+  /** The steps that may still go into probes which find nothing, and the most to which successes can raise that. */
   credit: number;
   mostCredit: number;
-  /** The searches since the last that found a disc. Each halves the next stake. */
+  /** The searches since the last one that found a disc. Each halves the next stake, up to MOST_MISSES times. */
   misses: number;
-  /** The first `length` are the samples to look for periods at; `looked` of them have been. */
+  /** The samples to send scouts to. The first `length` entries are in use, and `looked` of those have been tried. */
   readonly patches: Int32Array;
   length: number;
   looked: number;
-  /** Its first entry counts the others, which are samples beside a proven disc. */
+  /** The samples that lie beside a proven disc and are yet to be probed. The first entry is their number. */
   readonly frontier: Int32Array;
   /** For each sample, the period with which it last joined the frontier. */
   readonly periods: Int32Array;
 }
 
 export interface Prober {
-  /** How many probes to run at once: with a known period, and without. */
+  /** The most probes in a batch, and the most of those that may be scouts. */
   readonly batch: number;
   readonly scouts: number;
   run(probes: Float64Array, horizon: number): number;
 }
 
-/** For a sheet without a reference. With a fold, the orbit of 0 need not fall into a cycle that attracts. */
+/**
+ * The prober of a sheet without a reference, if its rule allows one. A probe follows the orbit of 0, which with a fold
+ * need not fall into an attracting cycle even where there is one.
+ */
 export function directProberOf(rule: Rule, sheet: Sheet, kernel: Kernel): Prober | undefined {
   if (!hasStandardTest(rule) || rule.julia || hasFolds(rule)) return undefined;
   const run: Prober['run'] = (probes, horizon) =>
@@ -73,7 +78,10 @@ export function startSearch(samples: number): Search {
   };
 }
 
-/** `stake` is the steps to risk. A debt from the last search is paid first. */
+/**
+ * Prepares the search that follows a round. `stake` is the steps that it may spend without success, less what the last
+ * search overspent. `roundCost` is the expected cost of the next round.
+ */
 export function renewSearch(search: Search, census: Census, roundCost: number, stake: number, horizon: number): void {
   const credit = Math.min(0, search.credit) + stake / 2 ** Math.min(MOST_MISSES, search.misses);
   if (stake > 0) search.misses++;

@@ -1,16 +1,22 @@
-// One batch of probes after another, and the discs that they prove.
+// Chooses the samples for each batch of probes, and fills the discs that the probes prove to be inside.
 import { INSIDE, PROBE, PROBE_CX, PROBE_CY, PROBE_PERIOD, PROBE_RADIUS } from '../constants.js';
 import type { Sheet } from './sheet.js';
 
-/** Multiples of the golden ratio spread the probes evenly, so that their discs overlap little. */
+/**
+ * The `index`-th of a sequence of positions under `length`. Multiples of the golden ratio spread the probes evenly, so
+ * that their discs overlap little.
+ */
 export function spread(index: number, length: number): number {
   return ((Math.imul(index, 0x9e3779b9) >>> 8) * 2 ** -24 * length) | 0;
 }
 
-/** It copies what it needs of a sheet, whose hidden class changes whenever it moves to another thread. */
+/**
+ * Holds one batch of probes at a time. It copies what it needs from the sheet, for speed: V8 gives a sheet another
+ * hidden class whenever it moves to another thread.
+ */
 export class Flood {
   readonly probes: Float64Array;
-  /** The probes in this batch, and how many of them have no period to go by. */
+  /** The probes in this batch, and how many of them are scouts, which have to find their own period. */
   count = 0;
   scouts = 0;
   private readonly samples: Int32Array;
@@ -18,7 +24,7 @@ export class Flood {
   private readonly columns: Float64Array;
   private readonly rows: Float64Array;
   private readonly moves: Float64Array;
-  /** Bounds on what a column and a row add to a distance, as if they were at right angles. */
+  /** Upper bounds on the distance between columns and between rows, widened so that Pythagoras is safe under shear. */
   private readonly stepRe: number;
   private readonly stepIm: number;
 
@@ -37,7 +43,7 @@ export class Flood {
     [this.stepRe, this.stepIm] = [across * shear, down * shear];
   }
 
-  /** Starts a batch with samples of the frontier. */
+  /** Starts a batch with samples of the frontier, which lie beside proven discs and take their periods. */
   chooseBeside(): void {
     const { frontier } = this;
     this.count = this.scouts = 0;
@@ -76,6 +82,7 @@ export class Flood {
     this.samples[this.count++] = sample;
   }
 
+  /** Marks the samples of a disc as inside, and adds those around it to the frontier. Returns how many it marked. */
   private fillDisc(centre: number, period: number, radius: number): number {
     const { columns, rows, counts, stepRe, stepIm } = this;
     const width = columns.length;
@@ -84,7 +91,7 @@ export class Flood {
     const row = (centre / width) | 0;
     const reach = Math.min(height, radius / stepIm) | 0;
     let filled = 0;
-    // One row beyond the disc each way, the only neighbour is in its own column.
+    // In the row just above the disc and the one just below, only the centre's column joins the frontier.
     for (let y = Math.max(0, row - reach - 1); y <= Math.min(height - 1, row + reach + 1); y++) {
       const left = radius * radius - ((y - row) * stepIm) ** 2;
       const half = Math.abs(y - row) > reach ? -1 : Math.min(width, Math.sqrt(Math.max(0, left)) / stepRe) | 0;

@@ -1,22 +1,26 @@
-/* The direct loop of both methods, in vectors. It speeds up `advanceSample` in quadratic/direct.ts and `advanceScalar`
- * in scalar.ts, which take one sample at a time. Here each lane of several vectors holds a sample, escape is tested
- * once for a batch of steps, and a lane takes the next sample as soon as its own is done. */
+/* The direct loop of both methods, in vectors (step.h has its formula). It has no twin of its own: it speeds up
+ * `advanceSample` in quadratic/direct.ts, `advanceOne` in general/direct.ts and `advanceScalar` in scalar.ts, which
+ * take one sample at a time. Here each lane of several vectors holds a sample, escape is tested once for a batch of
+ * steps, and a lane takes the next sample as soon as its own is done. */
 #pragma once
 #include "scalar.h"
 #include "settle.h"
 
-/* Without the derivative a step is shorter, so it takes more chains to keep the units busy. */
+/* The vectors that a loop without a derivative steps at once. Its step is shorter, so it takes more of them to keep the
+ * processor busy. */
 enum { PLAIN_CHAINS = 6 };
-/* Where batches are shorter, samples end so soon that most checks have news. */
+/* The shortest batch that goes to `runQuietly`. Where batches are shorter, samples end so soon that it would have to
+ * stop at most checks. */
 enum { LEAST_QUIET_BATCH = 104 };
 
 #define SCALAR(p) ((Kind){SCALAR_CHAINS, p, .slopes = true, .scalar = true, .resolving = true, .eachStep = true})
 
-/* A picture needs no exact count, so it settles a sample from where it is first seen outside, and repeats nothing. */
+/* Whether a sample is settled from the point where it is first seen outside. A picture needs no exact count, so it need
+ * not go back and repeat the batch. */
 INLINE bool settlesFromOutside(Kind kind) { return kind.resolving && !kind.testsEachStep && kind.power <= 2; }
 
-/* Takes `first` steps, and then CHECK_STEPS at a time up to `steps` in all, or until a `live` lane can be settled.
- * Leaves in `steps` how many it took. Returns the lanes that stayed within the radius. */
+/* Runs one batch: `first` steps, and then CHECK_STEPS at a time up to `steps` in all, or until a `live` lane can be
+ * settled. Leaves in `steps` how many it took. Returns the lanes that stayed within the escape radius. */
 INLINE Lanes runBatch(const Sheet *sheet, State *z, Resolving *r, const Vector *cx, const Vector *cy, Lanes live,
                       int first, int *steps, Kind kind) {
   const Vector addend = all(addendFor(sheet, kind));
@@ -51,7 +55,7 @@ INLINE Lanes runBatch(const Sheet *sheet, State *z, Resolving *r, const Vector *
   return within;
 }
 
-/* The states of all lanes, in a shape that one lane is easy to reach in. */
+/* The states of all lanes, with each part in one array, so that LANE can reach a single lane. */
 typedef struct {
   Vector x[PLAIN_CHAINS], y[PLAIN_CHAINS], dx[PLAIN_CHAINS], dy[PLAIN_CHAINS];
 } States;
@@ -88,12 +92,13 @@ typedef struct {
   int next, taken;
 } ActiveSamples;
 
-/* Such a loop leaves samples that are steep enough to the scalar one, which runs after it and takes all that is left.
- */
+/* Whether this loop hands a sample over once its |d|² reaches `scalarFrom`. The scalar loop runs after it, and takes
+ * all samples that are left. */
 INLINE bool mayBecomeScalar(const Sheet *sheet, Kind kind) {
   return kind.eachStep && !kind.scalar && sheet->scalarFrom < INFINITY;
 }
 
+/* Loads into a lane the chunk's next sample that is for this loop, if there is one. */
 INLINE void refill(const Sheet *sheet, const Chunk *chunk, ActiveSamples *active, States *z, int lane, Kind kind) {
   while (active->next < chunk->count) {
     double *record = chunk->records + SAMPLE * active->next++;
@@ -124,7 +129,7 @@ INLINE void release(ActiveSamples *active, const States *z, int lane, Kind kind)
   if (kind.resolving) storeResolving(active->resolving, lane, active->record[lane]);
 }
 
-/* A longer batch tests less often, but wastes and repeats more steps of each sample. This balances the two. */
+/* The length of the next batch. A longer one tests less often, but wastes and repeats more steps of each sample. */
 INLINE int batchFor(double stepsPerSample, Kind kind) {
   if (kind.scalar && stepsPerSample > 1000)
     return stepsPerSample > 4000 && settlesFromOutside(kind) ? 256 : LEAST_QUIET_BATCH;

@@ -1,4 +1,5 @@
-// The plan of a sheet's rounds. Each goes twice as far as the one before, and probes for the inside come between them.
+// Runs the rounds of a sheet. Each round goes to twice the iteration of the one before. Between two rounds, this probes
+// for the inside and decides whether to go on.
 
 import { INSIDE } from '../constants.js';
 import type { Kernel } from '../kernel.js';
@@ -15,9 +16,9 @@ export interface Rounds {
   readonly limit: number;
   readonly round: Round;
   readonly search: Search;
-  /** Of the last round that has ended. */
+  /** The census after the last round that has ended. */
   census: Census;
-  /** What comes next. After `probes` that follow a quiet round, another round may prove needless. */
+  /** What comes next. `quiet probes` follow a quiet round (see auto-limit.ts), and may make another round needless. */
   stage: 'round' | 'probes' | 'quiet probes' | 'done' | 'over budget';
   hasProbes: boolean;
   /** The steps of all rounds that have ended. */
@@ -25,11 +26,17 @@ export interface Rounds {
 }
 
 const FIRST_ROUND = 256;
-/** The share of the coming round's cost that may go into probes that find nothing. After a quiet one they may save it whole. */
+/**
+ * The share of the coming round's cost that may go into probes that find nothing. It is higher after a quiet round,
+ * where the probes may save the whole of the next.
+ */
 const STAKE = { busy: 0.1, quiet: 0.4 };
 /** No probes are tried before a round of fewer steps than this, since they could save too little. */
 const LEAST_ROUND_COST = 2 ** 19;
-/** The round in which blocks open can cost any multiple of the one before. It is given up at this many budgets. */
+/**
+ * Under `auto`, a round is abandoned once the sheet has used this many times its budget. The estimate before a round is
+ * not enough, since the one in which blocks open can cost any multiple of the one before.
+ */
 const OVERRUN = 1.5;
 
 export function startRounds(sheet: Sheet, rule: Rule, limit: number): Rounds {
@@ -75,14 +82,14 @@ export function runRounds(
   return true;
 }
 
-/** Leaves the sheet as a field. */
+/** Turns the sheet into a finished field, in which every sample that has not escaped has the count 0. */
 export function endRounds({ sheet, round, stage, census, hasProbes }: Rounds, rule: Rule): void {
   // Probes have found most of the inside by now, so what is left beside a thicket is more of that thicket.
   if (stage === 'over budget' && rule.picture && hasProbes && census.escaped > 0) levelOff(sheet, round.until);
   clearCountsAbove(sheet.counts, round.until);
 }
 
-/** Gives all that is undecided at an iteration the colour of a thicket that ends there. */
+/** Gives every sample that is undecided at `until` the values of one that was stopped in a thicket there. */
 function levelOff({ counts, fractions, slopesX, slopesY, paces }: Sheet, until: number): void {
   for (const [sample, count] of counts.entries()) {
     if (count === INSIDE || (count > 0 && count <= until)) continue;
@@ -93,7 +100,7 @@ function levelOff({ counts, fractions, slopesX, slopesY, paces }: Sheet, until: 
 
 /** A sample that is inside, or that escaped only by overshooting the limit, has the count 0. */
 function clearCountsAbove(counts: Uint32Array, limit: number): void {
-  // As signed integers, which stay in registers. INSIDE is then negative.
+  // V8 keeps signed integers in registers. INSIDE is negative when it is read as one.
   const signed = new Int32Array(counts.buffer, counts.byteOffset, counts.length);
   for (let sample = 0; sample < signed.length; sample++)
     if (signed[sample] < 0 || signed[sample] > limit) signed[sample] = 0;
@@ -104,7 +111,10 @@ function censusOf({ sheet, round, search, hasProbes }: Rounds, rule: Rule, kerne
   return rule.picture && !hasProbes ? withRecords(census, round.samples) : census;
 }
 
-/** What the round found would show as a patch, so it is left out with all else that lies beyond the round before. */
+/**
+ * Gives up a round halfway. Its results cover only some samples and would show as a patch, so the limit goes back to
+ * that of the round before.
+ */
 function abandon(rounds: Rounds): Rounds['stage'] {
   const { round } = rounds;
   rounds.spent += round.spent;
@@ -112,6 +122,7 @@ function abandon(rounds: Rounds): Rounds['stage'] {
   return 'over budget';
 }
 
+/** Decides what follows a round that has just ended. */
 function plan(rounds: Rounds, rule: Rule, kernel: Kernel): Rounds['stage'] {
   const { sheet, round, search, census: before } = rounds;
   const samples = sheet.counts.length;

@@ -1,13 +1,16 @@
-/* Proofs of the inside in plain doubles: the twin of probe.ts. Each lane has a probe of its own,
- * and all steps are the same: only when a lane ends a lap, or passes near 0, is it looked at alone. */
+/* Interior detection in plain doubles: the twin of probe.ts, which explains the mathematics. Each lane has a probe of
+ * its own, and all lanes take the same kind of step. A lane is handled alone only when it ends a lap or passes near
+ * 0. */
 #pragma once
 #include "step.h"
 #include <complex.h>
 
 enum { PROBE_CHAINS = 2, PROBE_LANES = PROBE_CHAINS * LANES };
-/* What a lane's step counts for, in steps of the direct loop. */
+/* The cost of a lane's step, counted in steps of the direct loop; and the most steps that are taken without a test. */
 enum { PROBE_STEP_COST = 4, MOST_BLIND_STEPS = 4096 };
 
+/* What a probe is doing: searching for a period, solving for the cycle, or measuring d ln λ / dc for the radius. With
+ * conjugation it measures twice, along the real axis and upwards. */
 typedef enum { SCOUTING, SOLVING, MEASURING, MEASURING_UP } Stage;
 
 /* Where a lane stands: z and its derivative, the sum of d/z, and the steps left in this lap. While scouting,
@@ -22,7 +25,7 @@ typedef struct {
   bool isScout, conjugates;
   int newtonSteps;
   double period, x, y, squaredRate;
-  /* Where scouting goes on, and the last lap of Newton's method. */
+  /* The state from which scouting resumes if this period fails, and the last lap of Newton's method. */
   Lap scout, last;
 } Attempt;
 
@@ -49,7 +52,7 @@ INLINE double lengthOf(double x, double y) { return sqrt(x * x + y * y); }
 
 INLINE double complex inverseOf(double x, double y) { return (x - I * y) * (1 / (x * x + y * y)); }
 
-/* Takes the step, and leaves the multiplier that it expects in the last lap. */
+/* Moves u as `stepOf` in probe.ts says, and leaves the multiplier that it expects there as the derivative in `last`. */
 INLINE void stepOf(Attempt *a, Lap lap) {
   const double complex slope = lap.dx + I * lap.dy, miss = lap.x - a->x + I * (lap.y - a->y);
   const double complex squared = (1 - slope) * (1 - slope) - 2 * slope * (lap.sumX + I * lap.sumY) * miss;
@@ -60,7 +63,7 @@ INLINE void stepOf(Attempt *a, Lap lap) {
   a->last = lap, a->last.dx = 1 - rootX, a->last.dy = -rootY;
 }
 
-/* A lap runs from z_1 = u + c to the same point of the next period. */
+/* Starts to solve for a cycle of this period. The first lap starts from z_1 = c. */
 INLINE Lap startSolving(Attempt *a, double period) {
   if (a->conjugates && fmod(period, 2) == 1) period *= 2;
   a->stage = SOLVING, a->period = period, a->squaredRate = 0, a->newtonSteps = 0, a->last.dx = a->last.dy = INFINITY;
@@ -121,8 +124,8 @@ INLINE void stepLaps(Laps *t, int k, int power, bool conjugates) {
   t->x[k] = top.x, t->y[k] = flipped(top.y, sign), t->dx[k] = slope.x, t->dy[k] = flipped(slope.y, sign);
 }
 
-/* The steps that need no test: while no lane is scouting, all but the last of the shortest lap. An escape shows later.
- */
+/* How many steps all lanes can take without a test: none while a lane is scouting, and otherwise all but the last of
+ * the shortest lap. An escape during them shows afterwards. */
 INLINE double blindSteps(const Laps *t, Lanes live) {
   Vector least = all(MOST_BLIND_STEPS);
   EACH_CHAIN(k, PROBE_CHAINS) {
@@ -132,7 +135,7 @@ INLINE double blindSteps(const Laps *t, Lanes live) {
   return -largestOf(-least);
 }
 
-/* Steps until a live lane ends its lap, escapes, or passes nearer to 0 than ever while not expanding. */
+/* Steps until a live lane ends its lap, escapes, or reaches a candidate for its period. Returns those lanes. */
 INLINE Lanes runLapsAs(Laps *laps, Lanes live, double *steps, int power, bool conjugates) {
   Laps t = *laps;
   Lanes ended = 0;

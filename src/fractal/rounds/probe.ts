@@ -1,12 +1,15 @@
-// Proof that a sample is inside the set, and its surroundings with it, for any formula without folds.
+// Interior detection for any formula without folds. A probe tries to prove that a sample is inside the set, and a disc
+// around it too.
 //
-// Let F be p steps of the iteration. A form of Newton's method finds a cycle, F(u) = u. If its multiplier λ = F'(u) has
-// |λ| < 1, c is inside. For the least period, a root of λ maps c's component one-to-one onto the unit disc. By Koebe's quarter
-// theorem, every point within -ln|λ| / (2 |d ln λ / dc|) of c is then inside too: no filament can cross that disc.
-// That radius is the same for all multiples of the period, so any of them will do.
+// Let F be p steps of the iteration; one evaluation of F is a lap. A form of Newton's method finds a cycle, F(u) = u.
+// If its multiplier λ = F'(u) has |λ| < 1, c is inside. For the least period, a root of λ maps c's component one-to-one
+// onto the unit disc. By Koebe's quarter theorem, every point within -ln|λ| / (2 |d ln λ / dc|) of c is then inside
+// too: no filament can cross that disc. That radius is the same for all multiples of the period, so any of them will
+// do.
 //
-// With conjugation, F is a complex function for an even p. But λ is not one of c, so there the disc is an estimate. Around
-// a cycle of odd period, λ is real and says nothing of the sides, so only the sample itself counts.
+// With conjugation, as in the Tricorn, F is analytic in u for an even p. But λ is not analytic in c, so there the disc
+// is an estimate. For a cycle of odd period, λ is real and says nothing of the distance sideways, so only the sample
+// itself is decided.
 import {
   MOST_PROBING,
   MOST_PRODUCT,
@@ -21,11 +24,14 @@ import type { Sheet } from './sheet.js';
 
 export interface Disc {
   readonly period: number;
-  /** In units. Infinite where the component is larger than doubles can say. */
+  /** In the sheet's units. It is infinite where the component is too large for a double in those units. */
   readonly radius: number;
 }
 
-/** One lap from u: where it ends, the derivative there, and the sum of d/z, which is the derivative of ln λ. */
+/**
+ * The result of a lap from u: the point where it ends, the derivative there, and the sum of d/z over its points, which
+ * is the derivative of ln λ.
+ */
 export interface Lap {
   readonly x: number;
   readonly y: number;
@@ -37,15 +43,18 @@ export interface Lap {
   readonly doubt: number;
 }
 
-/** A lap from u = x + iy, whose derivative starts as `dx` and gains `addend` in each step. Undefined if z escapes. */
+/**
+ * Runs a lap from u = x + iy, whose derivative starts as `dx` and gains `addend` in each step. With 1 and no addend,
+ * that is the derivative by u; with 0 and an addend, by c. Returns undefined if z escapes.
+ */
 export type LapRunner = (x: number, y: number, dx: number, addend: readonly [number, number]) => Lap | undefined;
 
-/** What a step of the direct probe counts for, in steps of the direct loop. */
+/** The cost of one step of a probe in doubles, counted in steps of the direct loop. */
 const STEP_COST = 4;
 
 /**
- * Each probe names a sample by its δc, and a period to try, or 0 to look for one. It receives the period and the radius
- * of its disc, or the period 0.
+ * Answers a batch of probes in place. The record of each holds a sample's δc, and a period to try, or 0 to search for
+ * one. It receives the period and the radius of the disc, or the period 0 if nothing was proven.
  */
 export function answerProbes(
   probes: Float64Array,
@@ -58,7 +67,10 @@ export function answerProbes(
   }
 }
 
-/** Looks for an attracting cycle from u = x + iy. Gives 1 - |λ|, and the radius of the disc. */
+/**
+ * Searches for an attracting cycle from u = `start`. Returns the gap 1 - |λ| and the radius of the disc, once the
+ * estimate of λ has stopped changing by much compared with that gap.
+ */
 export function solveCycle(
   runLap: LapRunner,
   start: readonly number[],
@@ -110,7 +122,7 @@ function stepLap({ power, conjugates }: Sheet, z: Running, cx: number, cy: numbe
   z.y = sign * (lowerX * y + lowerY * x) + cy;
 }
 
-/** Probes in plain doubles, where u is z_1 and periods are looked for up to `horizon`. Returns the steps spent. */
+/** Probes in plain doubles, where u is z_1. Periods are sought up to `horizon`. Returns the steps spent. */
 export function probeDirect(sheet: Sheet, probes: Float64Array, horizon: number): number {
   const { power, conjugates } = sheet;
   const startAt = (x: number, y: number, dx: number): Running => ({ x, y, dx, dy: 0, sumX: 0, sumY: 0, doubt: 0 });
@@ -130,7 +142,10 @@ export function probeDirect(sheet: Sheet, probes: Float64Array, horizon: number)
     return found && { period, radius: found.radius };
   }
 
-  /** The period is among the times at which the orbit of 0 comes closer to 0 than ever, while not expanding. */
+  /**
+   * Searches for the period. It tries each step at which the orbit of 0 comes closer to 0 than ever before, unless the
+   * derivative along the orbit is large by then.
+   */
   function scout(cx: number, cy: number): Disc | undefined {
     const z = startAt(cx, cy, 1);
     for (let n = 1, closest = 7; n <= horizon; n++, steps++, stepLap(sheet, z, cx, cy, [0, 0])) {
@@ -150,8 +165,9 @@ export function probeDirect(sheet: Sheet, probes: Float64Array, horizon: number)
 }
 
 /**
- * The step to the attracting fixed point of the parabola that fits F, and the multiplier there. F'' is λ times the sum,
- * and `miss` is F(u) - u. Near its point, F is so like a parabola that two such steps do the work of six of Newton's.
+ * Fits a parabola to F, and returns the step from u to its attracting fixed point, and the multiplier there. F'' is λ
+ * times the lap's sum, and `miss` is F(u) - u. Near the cycle, F is so like a parabola that two such steps do the work
+ * of six of Newton's.
  */
 function stepOf({ dx, dy, sumX, sumY }: Lap, missX: number, missY: number): [number, number, number, number] {
   const [bendX, bendY] = [dx * sumX - dy * sumY, dx * sumY + dy * sumX];

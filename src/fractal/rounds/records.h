@@ -1,4 +1,4 @@
-/* The twin of records.ts. */
+/* The twin of `keepUndecided` and `isDecided` in records.ts. */
 #pragma once
 #include "../../native/kernel.h"
 #include "../../native/vector.h"

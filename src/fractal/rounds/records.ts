@@ -1,3 +1,4 @@
+// Lists of records. constants.ts has the layout of a record.
 import { takeBytes } from '../../memory/workspace.js';
 import { BLOCK_SIDE, RECORD_SAMPLE } from '../constants.js';
 import type { Sheet } from './sheet.js';
@@ -14,7 +15,7 @@ export function takeList(count: number, size: number): RecordList {
   return { records: new Float64Array(buffer, byteOffset, count * size), length: 0 };
 }
 
-/** Takes up to `most` numbers off the end. They last until the list next grows. */
+/** Takes up to `most` numbers off the end of a list. The result is a view, which is valid until the list next grows. */
 export function popRecords(list: RecordList, most: number): Float64Array {
   const end = list.length;
   list.length = Math.max(0, end - most);
@@ -26,7 +27,7 @@ export function pushRecords(list: RecordList, records: Float64Array): void {
   list.length += records.length;
 }
 
-/** The part that is not in use. */
+/** The part of a list's memory that is not in use. */
 export function freeOf({ records, length }: RecordList): Float64Array {
   return records.subarray(length);
 }

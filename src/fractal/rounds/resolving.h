@@ -1,4 +1,4 @@
-/* The resolving count: the twin of resolving.ts. */
+/* The resolving count, in vectors: the twin of resolving.ts, which explains the measure, the share and the lags. */
 #pragma once
 #include "../../native/kernel.h"
 #include "../../native/vector.h"
@@ -7,10 +7,12 @@ typedef struct {
   Vector share, lag, squaredLag, steepest, bar;
   /* log2 |d| at the last check. */
   Vector recent;
-  /* The largest |d|² / |z|² of any step, as the difference of their bits. */
+  /* The peak: the largest |d|² / |z|² of any step so far. It is held as the difference of the two doubles' bit
+   * patterns, which is a rough logarithm and needs no division. */
   Bits nearest;
 } Resolving;
 
+/* The peak before any step. */
 #define NOT_NEAR ((uint64_t)-2000 << 52)
 
 INLINE Resolving startResolving(void) {
@@ -18,11 +20,11 @@ INLINE Resolving startResolving(void) {
       all(0), all(0), all(0), all(ZERO_EXPONENT), all(THICKET_LOG2), all(ZERO_EXPONENT), (Bits){0} + NOT_NEAR};
 }
 
-/* Its logarithm, plus PEAK_BIAS. */
+/* `biasedPeak` gives log2 of a peak, plus this. */
 #define PEAK_BIAS (4096 + 2048)
 INLINE Vector biasedPeak(Bits nearest) { return biasedLog2((Vector)(nearest + ((uint64_t)2048 << 52))); }
 
-/* All that a step between two checks has to do. Takes |z|² and |d|². */
+/* Updates the peak from |z|² and |d|². This is all that a step between two checks does for the resolving count. */
 INLINE void notePeak(Resolving *r, Vector size, Vector steepness) {
   r->nearest = roughlyLarger((Bits)steepness - (Bits)size, r->nearest);
 }
@@ -31,7 +33,8 @@ INLINE Mask isDueForCheck(Vector iteration) {
   return atMost(iteration + WHOLE, (Vector)((Bits)(iteration + WHOLE) & ~(uint64_t)(CHECK_STEPS - 1)));
 }
 
-/* Where a move can be a jump, a thresholds that wants each step checks after every move. */
+/* The lanes that are checked after a move of a perturbed loop. A move can be a long jump, so where the thresholds
+ * measure each step, every move ends in a check. */
 INLINE Mask checksAt(const Sheet *sheet, Vector iteration) {
   return sheet->thresholds.isEachStep ? ~maskOf(0) : isDueForCheck(iteration);
 }
@@ -46,8 +49,8 @@ INLINE Vector discountOf(const Sheet *sheet, Vector slopeLog2) {
          smaller(larger(depth + DIRECT_SLOPE_LOG2, all(0)) * DISCOUNT_RATE, mulAdd(roughLog2(depth), all(0.5), all(1)));
 }
 
-/* Takes twice log2 |z| and twice log2 |d|, each plus `bias`, with d for a move of a sample. Only lanes that are `due`
- * check. */
+/* Checks the lanes that are `due`. `size` is log2 |z|² and `slope` is log2 |d|², each plus `bias`, with d per
+ * sample. */
 INLINE void updateResolving(Resolving *r, const Sheet *sheet, Mask due, Vector size, Vector slope, double bias) {
   const Thresholds thresholds = sheet->thresholds;
   const double rate = 0.5 / (thresholds.to - thresholds.from);
@@ -67,7 +70,8 @@ INLINE void passStepsOf(Resolving *r, Vector steps) {
 
 INLINE void passSteps(Resolving *r, double steps) { passStepsOf(r, all(steps)); }
 
-/* Unlike `isInThicket`, this sets the bar too, which then need not be done at every check. */
+/* Returns the lanes to stop in a thicket. Unlike `isInThicket` in resolving.ts this also updates the bar, so that
+ * `updateResolving` need not do so at every check. */
 INLINE Mask endsInThicket(Resolving *r, const Sheet *sheet) {
   const Vector growth =
       choose(atMost(r->lag, r->squaredLag), all(sheet->thresholds.leapGrowth), all(sheet->thresholds.growth));

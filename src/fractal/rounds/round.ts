@@ -1,5 +1,5 @@
-// One round takes all that is undecided in a sheet to the same iteration: first the samples that earlier rounds left,
-// and then those that the method opens on the way.
+// One round takes all undecided samples of a sheet to the same iteration: first those that earlier rounds left, and
+// then those that get their records during this one, as their blocks open.
 
 import { CHUNK, SAMPLE } from '../constants.js';
 import type { Kernel } from '../kernel.js';
@@ -9,31 +9,32 @@ import type { Chunk, Sheet } from './sheet.js';
 
 /** Plain data, so that a paused round can move to another thread. */
 export interface Round {
+  /** The iteration at which it ends. */
   until: number;
   /** The steps that it has taken. */
   spent: number;
-  /** These have had this round. The samples from `cursor` to `end` of the same records have not. */
+  /** The samples that have finished this round. Those that have not lie in the same array, from `cursor` to `end`. */
   readonly samples: RecordList;
   cursor: number;
   end: number;
-  /** Whether any sample has been opened yet, in any round. */
+  /** Whether any sample has been given a record yet, in this round or an earlier one. */
   hasOpened: boolean;
 }
 
-/** A method at work on one sheet. */
+/** The functions through which the rounds have a method work on one sheet. */
 export interface Stepper {
   /**
    * Works for about `fuel` steps on the samples that have no records yet, and gives records to those that now need
    * them, by `addSamples`. Returns false if this round has nothing more for it to do.
    */
   open(round: Round, fuel: number): boolean;
-  /** Returns the steps spent. */
+  /** Advances the records of some samples. Returns the steps spent. */
   advance(chunk: Chunk): number;
-  /** Where the method has a proof of the inside. */
+  /** Present where the method can prove that samples are inside. */
   readonly prober?: Prober;
 }
 
-/** Steps between two chances to pause: some milliseconds of work. */
+/** The fuel of one call of a kernel: the steps between two chances to pause, which take some milliseconds. */
 export const fuelOf = ({ isNative }: Kernel): number => (isNative ? 2 ** 24 : 2 ** 18);
 
 export function firstRound({ counts }: Sheet, until: number): Round {
@@ -47,7 +48,7 @@ export function nextRound(round: Round, until: number): void {
   round.samples.length = 0;
 }
 
-/** `write` fills `out` with the records of up to CHUNK samples, and returns their length. */
+/** Adds samples to the round. `write` fills `out` with up to CHUNK records, and returns the length of what it wrote. */
 export function addSamples(round: Round, write: (out: Float64Array) => number): void {
   round.hasOpened = true;
   round.cursor = round.samples.length;

@@ -1,16 +1,22 @@
-/* Where a hard picture spends its time: runs of scalar steps with a glance at each, but no check. */
+/* The innermost loop of a costly picture: long runs of steps with a scalar derivative,
+ *
+ *   z <- fold(fold(z)^p) + c,  |d|² <- |p z^(p-1)|² |d|² + addend²
+ *
+ * This file and lanes.h together are the twin of `advanceScalar` in scalar.ts. That function updates the resolving
+ * count every CHECK_STEPS steps. Here a step only notes the peak of |d|² / |z|², and the update is put off until a lane
+ * escapes or its share has risen noticeably, so that all that the loop needs stays in registers. */
 #pragma once
 #include "step.h"
 
-/* Four vectors a chain have to stay in registers, of which x86 has 16 before AVX-512. */
+/* The vectors that are stepped at once. Each needs four registers, of which x86 has 16 before AVX-512. */
 #if defined(__x86_64__) && !defined(__AVX512F__)
 enum { SCALAR_CHAINS = 3 };
 #else
 enum { SCALAR_CHAINS = 4 };
 #endif
 
-/* Without folds, powers 2 and 3 have steps with fewer multiplications. That of power 2 holds 2z and 2c in place of z
- * and c. */
+/* A step of power 2 or 3 without folds, which takes fewer multiplications than `step`. `size` is |z|². For power 2, the
+ * arguments hold 2z and 2c in place of z and c. */
 INLINE State stepSmooth(State z, Vector size, Vector cx, Vector cy, Vector addend, int power, bool conjugates) {
   const Vector yy = z.y * z.y, factor = power == 2 ? z.x : mulSub(yy, all(4), 3 * size);
   const Vector y = (conjugates ? mulSub : mulAdd)(factor, z.y, cy);
@@ -18,17 +24,18 @@ INLINE State stepSmooth(State z, Vector size, Vector cx, Vector cy, Vector adden
   return (State){mulAdd(mulSub(yy, all(4), size), z.x, cx), y, mulAdd((3 * size) * (3 * size), z.dx, addend), z.dy};
 }
 
-/* The share may rise by this much before a check is due. */
+/* A lane's share may rise by this much before the run stops for a check. */
 #define UNSEEN_SHARE 0.125
 
-/* Takes CHECK_STEPS at a time, up to `most`, until a `live` lane escapes or leaps in share. Returns the steps. */
+/* Takes CHECK_STEPS at a time, up to `most` steps, until a `live` lane escapes or its share rises by over UNSEEN_SHARE.
+ * Returns the steps taken. */
 INLINE int runQuietlyAs(const Sheet *sheet, State *kept, Resolving *r, const Vector *givenX, const Vector *givenY,
                         Lanes live, int most, Kind kind, bool isSmooth, bool conjugates) {
   const Thresholds thresholds = sheet->thresholds;
   const double scale = isSmooth && kind.power == 2 ? 2 : 1,
                pixelLog2 = roughLog2(all(sheet->pixelSide * sheet->pixelSide))[0];
   const Vector addend = all(addendFor(sheet, kind));
-  /* From the difference of the bits of |d|² and the scaled |z|² to the bits of |d|² / |z|². */
+  /* Corrects a peak for the scale of z, as a bit pattern. */
   const Bits unscale = (Bits)all(scale * scale);
   State z[SCALAR_CHAINS];
   Vector cx[SCALAR_CHAINS], cy[SCALAR_CHAINS];
@@ -36,7 +43,7 @@ INLINE int runQuietlyAs(const Sheet *sheet, State *kept, Resolving *r, const Vec
   volatile Bits nearest[SCALAR_CHAINS], mostNear[SCALAR_CHAINS];
   volatile Vector recent[SCALAR_CHAINS], outlived[SCALAR_CHAINS];
   EACH_CHAIN(k, SCALAR_CHAINS) {
-    /* Lanes that are not live rest at 0. */
+    /* Lanes that are not live get z = c = 0, so that they never escape. */
     const Mask isLive = maskOf(live >> (k * LANES));
     const Vector factor = choose(isLive, all(scale), all(0));
     z[k] = (State){choose(isLive, kept[k].x * scale, all(0)), choose(isLive, kept[k].y * scale, all(0)), kept[k].dx,
@@ -61,7 +68,7 @@ INLINE int runQuietlyAs(const Sheet *sheet, State *kept, Resolving *r, const Vec
     }
     Mask isQuiet = ~maskOf(0);
     EACH_CHAIN(k, SCALAR_CHAINS) {
-      /* The other way round, or the compiler would keep it for the next step, and run out of registers. */
+      /* x and y are swapped so that the compiler does not keep this for the next step, and run out of registers. */
       const Vector size = squaredLength(z[k].y, z[k].x);
       const Bits near = roughlyLarger((Bits)z[k].dx - (Bits)size, lately[k]);
       nearest[k] = roughlyLarger(near, nearest[k]);
@@ -78,7 +85,7 @@ INLINE int runQuietlyAs(const Sheet *sheet, State *kept, Resolving *r, const Vec
   return steps;
 }
 
-/* A function of its own, so that nothing else competes for the registers. */
+/* This is never inlined, so that nothing else competes for its registers. */
 __attribute__((noinline)) static int runQuietly(const Sheet *given, State *z, Resolving *r, const Vector *cx,
                                                 const Vector *cy, Lanes live, int most, int power) {
   const Sheet own = *given;

@@ -1,9 +1,12 @@
 // The direct loop with a scalar derivative, for any formula. The default picture spends most of its time here.
 //
-//   z <- fold(fold(z)^p) + c,  |d|² <- |p z^(p-1)|² |d|² + |addend|²
+//   z <- fold(fold(z)^p) + c,  |d|² <- |p z^(p-1)|² |d|² + addend²
 //
-// Most colourings need only the length of the derivative d. Once d is large beside what a step adds to it, its direction
-// no longer matters to that length, so a sample keeps |d|² alone, and a step takes about half the multiplications.
+// where d is the derivative of z per sample, the addend is the pitch (0 in a Julia set), and the folds are the
+// formula's changes of sign, if it has any.
+//
+// Most colourings need only the length of d. Once d is large beside what a step adds to it, its direction no longer
+// matters to that length, so a sample keeps |d|² alone, and a step takes fewer multiplications.
 import {
   INSIDE,
   RECORD_ITERATION,
@@ -42,7 +45,7 @@ class ScalarOrbit {
     return this.x * this.x + this.y * this.y;
   }
 
-  /** log2 |d| for a move of one pixel. */
+  /** log2 |d| per pixel. */
   get slopeLog2(): number {
     return roughLog2(this.steepness * this.sheet.pixelSide ** 2) / 2;
   }
@@ -92,7 +95,7 @@ export function advanceScalar(sheet: Sheet, record: Float64Array, steepness: num
     } else continue;
     return iteration - start;
   }
-  // The record gets a derivative of the same length, in the form of either method.
+  // The record gets a derivative of the same length, which reads as a complex number and as a matrix alike.
   const length = Math.sqrt(z.steepness);
   record[RECORD_ITERATION] = iteration;
   record.set([z.x, z.y, length, 0], RECORD_TERMS);

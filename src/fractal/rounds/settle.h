@@ -1,28 +1,30 @@
-/* The last steps of a sample, in doubles: the twin of settle.ts.
+/* The last steps of escaped samples, which give their smooth counts and slopes: the twin of settle.ts.
  *
- * The main loops test for escape once a batch. They leave an escaped sample here as it was before that
- * batch, and settling repeats the steps with a test after each, which recovers the exact count. */
+ * The main loops test for escape once a batch. Where the exact count is needed, they hand over an escaped sample as it
+ * was before that batch, and this repeats the steps with a test after each. */
 #pragma once
 #include "step.h"
 #include <string.h>
 
+/* Escaped samples that wait to be settled, one in each lane. A `count` of 0 has yet to be found. */
 typedef struct {
   Vector x[CHAINS], y[CHAINS], dx[CHAINS], dy[CHAINS], cx[CHAINS], cy[CHAINS], iteration[CHAINS], count[CHAINS];
-  /* Their resolving, with the lags as of `iteration`. */
+  /* Their state of the resolving count, with the lags as of `iteration`. */
   Vector share[CHAINS], lag[CHAINS], squaredLag[CHAINS], steepest[CHAINS];
   int32_t sample[WIDTH];
   int length;
   double addend;
-  /* Of the loop that they come from. */
+  /* The kind of the loop that they come from. */
   Kind kind;
 } Escapees;
 
-/* What a field holds of a sample, for all lanes. */
+/* The values that go into the field, for all lanes. */
 typedef struct {
   Counts count[CHAINS];
   Floats fraction[CHAINS], slopeX[CHAINS], slopeY[CHAINS], pace[CHAINS];
 } Settled;
 
+/* Steps these lanes on until they are far out, and computes their results. */
 INLINE void leave(const Sheet *sheet, const Escapees *e, Lanes lanes, Settled *out, Kind kind) {
   const bool testsEachStep = kind.testsEachStep;
   const double twice = 4 * sheet->radius * sheet->radius;
@@ -127,7 +129,8 @@ typedef struct {
   double x, y, dx, dy, cx, cy, iteration, count;
 } Escapee;
 
-/* Escapees wait until they fill the vectors. The resolving, if any, is that of `lane` and is `ahead` steps further. */
+/* Adds an escaped sample, and settles all that wait once they fill the vectors. Its state of the resolving count is in
+ * `lane` of `chains`, if that is given, and is `ahead` steps further on than `one`. */
 INLINE void addEscapee(const Sheet *sheet, Escapees *e, double *record, Escapee one, const Resolving *chains,
                        unsigned lane, double ahead) {
   int at = e->length++;

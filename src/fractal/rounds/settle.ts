@@ -1,8 +1,8 @@
-// The last steps of an escaped sample, in doubles. They give its smooth count and its slope:
+// Settling: the last steps of an escaped sample, in doubles, which give its smooth count and its slope:
 //
 //   smooth = n + 1 - log2 log2 |z_n|,  slope = z_n ln|z_n| / d_n,  at the first |z_n| > 256
 //
-// where z = x + iy, and d = dx + i dy is the derivative of z for a move of one sample.
+// where z = x + iy, and d = dx + i dy is the derivative of z per sample. The slope's length is the distance estimate.
 
 import {
   FAR,
@@ -17,6 +17,7 @@ import {
 import { clearanceOf, paceOf, passSteps } from './resolving.js';
 import type { Sheet } from './sheet.js';
 
+/** The state of a sample of z² + c that has escaped. Other formulas make up one that has the same results. */
 export interface Escapee {
   x: number;
   y: number;
@@ -64,6 +65,7 @@ export function stopInThicket(sheet: Sheet, record: Float64Array, iteration: num
   decide(sheet, record, iteration, -record[SAMPLE_LAG], 0, 0);
 }
 
+/** Writes the results of a sample that escaped at `count` into the sheet. */
 export function settle(sheet: Sheet, record: Float64Array, count: number, z: Escapee): void {
   const { iteration } = z;
   const smooth = leave(z, sheet.radius);
@@ -76,9 +78,10 @@ export function settle(sheet: Sheet, record: Float64Array, count: number, z: Esc
   if (sheet.isPicture && (sheet.stopsInThickets || !sheet.thresholds.keepsDistances))
     [x, y] = [x * clearanceOf(record), y * clearanceOf(record)];
   passSteps(record, (smooth ?? count) - iteration);
-  // In open country the resolving count gives way to the smooth count, which is the same at every zoom.
+  // Far from the set the lag fades out, which leaves the smooth count. That is the same at every zoom.
   const lag = sheet.isPicture ? record[SAMPLE_LAG] / (1 + (x * x + y * y) / (LAG_FADE * sheet.pixelSide) ** 2) : 0;
-  // For a picture, the twin in C does not go back for the exact count, and holds the smooth one against the limit.
+  // For a picture, settle.h does not go back to find the exact count. It derives the count that is compared with the
+  // limit from the smooth count, so this does the same.
   const whole =
     sheet.isPicture && !sheet.testsEachStep ? Math.min(count, Math.max(1, Math.round((smooth ?? count) - 0.3))) : count;
   decide(sheet, record, whole, (smooth ?? count) - whole - lag, x, y);

@@ -10,12 +10,12 @@ import { THRESHOLDS, type Thresholds } from './resolving.js';
 /** A grid and a rule as the kernels take them, with the field that they fill. */
 export interface Sheet extends Field, Folds {
   readonly power: number;
-  /** The move of c for one sample to the right, and for one up, in units. In a turned view each has two parts. */
+  /** The change of c for one sample to the right, and for one up, each as re and im, in units of 2^unit. */
   readonly moves: Float64Array;
-  /** Each sample's c, rounded to doubles: along the first row, and down the first column. */
+  /** The samples' c, rounded to doubles: the real parts along the first row, the imaginary down the first column. */
   readonly res: Float64Array;
   readonly ims: Float64Array;
-  /** Its δc, in units of 2^unit. Without a reference the unit is 0, and these are `res` and `ims`. */
+  /** The same for their δc, in units of 2^unit. Without a reference, `unit` is 0 and these equal `res` and `ims`. */
   readonly columns: Float64Array;
   readonly rows: Float64Array;
   readonly unit: number;
@@ -25,21 +25,21 @@ export interface Sheet extends Field, Folds {
   readonly pitch: number;
   readonly perturbed: boolean;
   readonly slopes: boolean;
-  /** As `Rule.picture` has them. For numbers, `pixelSide` is 0. */
+  /** Whether the rule has a `picture`, and that picture's `pixelSide`. In a sheet for numbers, `pixelSide` is 0. */
   readonly isPicture: boolean;
   readonly pixelSide: number;
   readonly thresholds: Thresholds;
-  /** With a fold, an orbit can be chaotic and yet never escape, so a sample has to go on in a thicket. */
+  /** False for a formula with folds. Its orbits can be chaotic and yet never escape, so a thicket decides nothing. */
   readonly stopsInThickets: boolean;
   /**
-   * The |d|² from which a sample may keep that alone, and step by |d|² <- |p z^(p-1)|² |d|². What c adds to d then
-   * matters only around minibrots that are smaller than a sample. Infinite where the direction of d is needed.
+   * The |d|² from which a sample may keep only that scalar derivative (see scalar.ts). What c adds to d then matters
+   * only around minibrots that are smaller than a sample. It is infinite where the direction of d is needed.
    */
   readonly scalarFrom: number;
   readonly shortcuts: boolean;
-  /** The last terms of a block's polynomial may be worth this share of the pitch. */
+  /** The error that a block's approximation may have, as a share of the pitch. */
   readonly blockTolerance: number;
-  /** A sample that comes back this near to where it was has found a cycle. Negative to never look. */
+  /** A sample that comes back this near to an earlier point has found a cycle. A negative value turns that test off. */
   readonly cycleTolerance: number;
   readonly julia: boolean;
   readonly juliaRe: number;
@@ -50,7 +50,7 @@ export interface Sheet extends Field, Folds {
   readonly radius: number;
 }
 
-/** Some records, and how far to take them. */
+/** The records for one call of a kernel, and how far to take them. */
 export interface Chunk {
   readonly records: Float64Array;
   /** Each goes on until it is decided or has reached this iteration; it may overshoot. */
@@ -59,6 +59,7 @@ export interface Chunk {
   readonly fuel: number;
 }
 
+/** The δc of a sample, in the sheet's units. */
 export function offsetAt({ columns, rows, moves }: Sheet, column: number, row: number): [number, number] {
   return [columns[column] - row * moves[2], rows[row] + column * moves[1]];
 }
@@ -67,20 +68,23 @@ export function cAt({ res, ims, moves, scale }: Sheet, column: number, row: numb
   return [res[column] - row * moves[2] * scale, ims[row] + column * moves[1] * scale];
 }
 
-/** Products with less would be denormal, which is slow. */
+/** The least exponent for which `scale` is not 0. Products with a smaller scale would be denormal, which is slow. */
 const LEAST_UNIT = -900;
 /** A share of the pitch that is too small to matter, and too large to be rounding. */
 const NEGLIGIBLE = 2 ** -30;
 
 /**
- * Numbers get as near to plain iteration as its own rounding does, within these bounds, so that even most chaotic
- * samples agree with the textbook loop.
+ * For numbers, a block may err about as much as the rounding of plain iteration does, within fixed bounds, so that even
+ * most chaotic samples agree with the textbook loop. A picture allows far more.
  */
 function blockToleranceOf(rule: Rule, pitch: number): number {
   return rule.picture ? 2 ** -6 : Math.max(2 ** -36, Math.min(2 ** -16, Number.EPSILON / pitch));
 }
 
-/** Folds stretch the plane far more one way than the other, so the direction of d is kept until it is deep in a thicket. */
+/**
+ * The |d|² from which a formula with folds keeps a scalar derivative. Folds stretch the plane far more one way than the
+ * other, so the direction of d matters until the sample is deep in a thicket.
+ */
 const FOLDED_SCALAR_FROM = 2 ** 16;
 
 function scalarFromOf(rule: Rule, pitch: number): number {
@@ -98,7 +102,7 @@ function spaced(first: number, step: number, length: number): Float64Array {
   return positions;
 }
 
-/** The samples' offsets from a point, the pitch and the moves, in units of 2^unit. */
+/** Returns `columns`, `rows`, `pitch` and `moves` as in a `Sheet`, measured from re + i im in units of 2^unit. */
 export function offsetsOf(grid: Grid, re = 0n, im = 0n, unit = 0): [Float64Array, Float64Array, number, Float64Array] {
   const inUnits = (value: bigint) => fixedToNumber(value, grid.bits + unit);
   const [stepRe, stepIm] = [inUnits(grid.stepRe), inUnits(grid.stepIm)];
@@ -124,7 +128,7 @@ export function createSheet(grid: Grid, rule: Rule, field: Field, origin?: Posit
   // Near a Julia set's critical point distances are squared, so the pitch says nothing about what is near.
   const cycleTolerance = Math.max(Number.EPSILON, hasStandardTest(rule) && !rule.julia ? plain[2] * 2 ** -20 : 0);
   const testsEachStep = !hasStandardTest(rule) || Math.hypot(juliaRe, juliaIm) > 2;
-  // A stretch makes the length of a slope depend on its direction.
+  // In a stretched view, the length of a slope depends on its direction.
   const isScalar = rule.picture?.isScalar && !testsEachStep && stretchOf(grid) < 1.001;
   const { width, height, counts, fractions, slopesX, slopesY, paces } = field;
   // Spreading the field would give every sheet a hidden class of its own, and slow down all code that reads one.

@@ -1,4 +1,12 @@
-/* One step in doubles, for the loops of both methods. */
+/* One step in doubles, for a vector of samples:
+ *
+ *   z <- z² + c,  d <- 2zd + addend                                      for the quadratic method
+ *   z <- fold(fold(z)^p) + c,  |d|² <- |p z^(p-1)|² |d|² + addend²       with a scalar derivative
+ *
+ * d is the derivative of z per sample, and the addend is the pitch (0 in a Julia set). This file has no twin. It speeds
+ * up the steps of `advanceSample` in quadratic/direct.ts, of `ScalarOrbit` in scalar.ts and of `stepDirect` in
+ * general/step.ts: a fold flips sign bits without a branch, and each loop is compiled for a constant `Kind`, so that it
+ * computes only what it needs. */
 #pragma once
 #include "resolving.h"
 
@@ -7,11 +15,14 @@ typedef struct {
   Vector x, y, dx, dy;
 } State;
 
-/* What a loop is compiled for. */
+/* The variant of a loop. It is a constant at each call, so the compiler drops the branches on it. */
 typedef struct {
+  /* The vectors that are stepped at once. */
   int chains;
   /* The power of the sheet's formula, or 0 for plain z² + c. Only the latter can keep the direction of d here. */
   int power;
+  /* Whether it tracks the derivative, keeps only |d|² of it, computes the resolving count, measures for that at each
+   * step, and tests for escape at each step. */
   bool slopes, scalar, resolving, eachStep, testsEachStep;
 } Kind;
 
@@ -44,7 +55,8 @@ INLINE Raised raised(Formula f, int power, Complex z) {
 
 INLINE double addendOf(const Sheet *sheet) { return sheet->julia ? 0 : sheet->pitch * powerOfTwo(all(sheet->unit))[0]; }
 
-/* What a step adds to d, or to |d|². The latter must not become denormal, which is slow. */
+/* What a step adds to d, or to |d|². The latter gets a tiny amount more, so that it is never denormal, which is
+ * slow. */
 INLINE double addendFor(const Sheet *sheet, Kind kind) {
   return kind.scalar ? addendOf(sheet) * addendOf(sheet) + 0x1p-800 : addendOf(sheet);
 }

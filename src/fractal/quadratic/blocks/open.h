@@ -1,9 +1,10 @@
-/* From the smallest blocks to their samples: the twin of open.ts. */
+/* Opens the smallest blocks: the twin of open.ts. It evaluates a block's polynomial and its derivative at each sample,
+ * one in each lane, and takes their first steps in doubles. */
 #pragma once
 #include "../deep/walker.h"
 #include "../direct.h"
 
-/* The rows of a block that fill the vectors. */
+/* How many rows of a block fill the vectors. */
 enum { ROWS = WIDTH / LEAST_SIDE };
 
 typedef struct {
@@ -40,6 +41,7 @@ INLINE State evaluate(const Sheet *sheet, const double *block, Vector column, Ve
   return (State){z.x, z.y, d.x, d.y};
 }
 
+/* z = Z + δ and its derivative, in plain doubles. */
 INLINE State inDoubles(State delta, Vector exponent, Place place) {
   Vector scale = powerOfTwo(exponent), slopeScale = powerOfTwo(larger(exponent, all(-300)));
   double orbitScale = place.fine < 0 ? powerOfTwo(all(place.fine))[0] : 1;
@@ -109,7 +111,7 @@ INLINE double *openRows(const Sheet *sheet, const Opening *o, double *out, Kind 
     steps += more;
     if (!settlesFromOutside(kind)) continue;
     EACH_CHAIN(k, CHAINS) {
-      /* From far out, these steps overflow. Such a lane stays where it was. */
+      /* A lane that starts far out overflows in these steps. It is then settled from where it was before them. */
       Mask moves = maskOf(before >> (k * LANES)) & atMost(squaredLength(z[k].x, z[k].y), all(1e200));
       e.x[k] = choose(moves, z[k].x, e.x[k]), e.y[k] = choose(moves, z[k].y, e.y[k]);
       e.dx[k] = choose(moves, z[k].dx, e.dx[k]), e.dy[k] = choose(moves, z[k].dy, e.dy[k]);

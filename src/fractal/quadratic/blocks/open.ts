@@ -1,4 +1,5 @@
-// The smallest blocks end by giving each of their samples its own z and d.
+// Opens the smallest blocks: evaluates a block's polynomial and its derivative at each sample, which gives the sample
+// its own δ and d.
 import {
   BLOCK,
   BLOCK_CX,
@@ -68,6 +69,7 @@ function openSample(sheet: Sheet, block: Float64Array, column: number, row: numb
   record.set([x, y, dx * sheet.pitch * scale, dy * sheet.pitch * scale], RECORD_TERMS);
 }
 
+/** Converts a sample's record to plain doubles, and takes its first steps. */
 function goDirect(sheet: Sheet, orbit: Orbit, record: Float64Array, isReal: boolean): void {
   const [x, y, dx, dy] = inDoubles(new Walker(orbit, sheet.unit).load(record));
   // An orbit on the real axis has to stay exactly there, or it escapes.

@@ -1,7 +1,9 @@
-/* Blocks that walk as polynomials, one in each lane: the twin of series.ts. */
+/* Series approximation: the twin of series.ts. Each lane holds the polynomial of one block, and deep/walker.h has the
+ * formula of its moves. */
 #pragma once
 #include "../deep/walker.h"
 
+/* The lanes whose polynomials are still good for all their samples; `holds` in series.ts explains the tests. */
 INLINE Mask holds(const Sheet *sheet, const Orbit *orbit, const Delta *delta, const Position *p, Place place,
                   Vector perSample) {
   Vector sum = sumFrom(delta, 1, DEGREE), spread = sum * powerOfTwo(delta->exponent);
@@ -18,6 +20,7 @@ INLINE Mask holds(const Sheet *sheet, const Orbit *orbit, const Delta *delta, co
   return good & atMost(spread * measure, powerOfTwo(all(sheet->thresholds.nearZero)));
 }
 
+/* Writes these lanes back into their records. */
 INLINE void parkBlocks(const Orbit *orbit, double **blocks, Lanes lanes, const Delta *delta, Place place,
                        double elapsed) {
   EACH_LANE(lane, lanes) {

@@ -1,5 +1,9 @@
-// Series approximation: a square block of samples walks as one polynomial (see ../deep/walker.ts) for as long as that is true for all of them.
-// Unlike a jump, the polynomial stays true through passes near 0, and until δ is nearly as large as z.
+// Series approximation. A square block of samples follows the reference orbit as one polynomial,
+//
+//   δ = a_0 + a_1 t + ... + a_8 t^8,  δc = centre + radius t,  |t| <= 1
+//
+// for as long as that is accurate for all of them; ../deep/walker.ts moves it. Unlike a jump, the polynomial stays
+// accurate through passes near 0, and until δ is nearly as large as z.
 import {
   BLOCK,
   BLOCK_COST,
@@ -36,23 +40,26 @@ export function advanceBlocks(sheet: Sheet, { records, until, fuel }: Chunk, orb
   return spent;
 }
 
-/** `perSample` is the pitch over the block's radius. */
+/**
+ * Whether the polynomial still stands for all samples of the block: it is accurate, and none of them can have escaped
+ * or begun to be resolved. `perSample` is the pitch over the block's radius.
+ */
 function holds(sheet: Sheet, walker: Walker, perSample: number): boolean {
   const first = Math.abs(walker.terms[2]) + Math.abs(walker.terms[3]);
   const spread = walker.sumFrom(1) * powerOfTwo(walker.exponent);
   const isAccurate = walker.sumFrom(DEGREE - 1) <= sheet.blockTolerance * perSample * first;
-  // Around a minibrot the polynomial grows flatter with each period, until a small error there is a large move.
+  // Around a minibrot the polynomial grows flatter with each period, until a small error in δ means a large one in c.
   const isEven = walker.sumFrom(3) <= MOST_BEND * walker.sumFrom(1);
   const isWithin =
     walker.fine > 0
       ? !walker.hasOrbitCrossed && exponentOf(walker.sumFrom(0)) + walker.exponent + 4 < -walker.fine
       : walker.size + spread * (4 + spread) < 4;
-  // A Julia set has no probes, so a block that has shrunk to a point leaves it to its samples to find their cycle.
+  // A Julia set has no probes, so a block that has shrunk to a point ends, and its samples detect their cycle.
   const hasShrunk = sheet.julia && spread < sheet.pitch * sheet.pitch;
   return isAccurate && isEven && isWithin && isUnresolved(sheet, walker, perSample) && !hasShrunk;
 }
 
-/** Whether all over the block e is under its first threshold (see resolving.ts), so that no sample has a lag yet. */
+/** Whether the measure e (see rounds/resolving.ts) is under its first threshold all over the block. */
 function isUnresolved({ isPicture, pixelSide, thresholds }: Sheet, walker: Walker, perSample: number): boolean {
   const [spread, measure] = [walker.sumFrom(1), perSample * pixelSide * 2 ** -thresholds.from];
   if (!isPicture || !thresholds.isEachStep)

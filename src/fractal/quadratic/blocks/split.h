@@ -1,4 +1,4 @@
-/* The twin of split.ts. Each lane has one part of the same block. */
+/* Splits a block into smaller ones: the twin of split.ts. Each lane computes the polynomial of one part. */
 #pragma once
 #include "../../rounds/records.h"
 #include "../deep/walker.h"

@@ -1,4 +1,5 @@
-// The blocks of a sheet: one for all of it at first, and sixteen smaller ones for each whose polynomial is spent.
+// Makes the blocks of a sheet: one for all of it at first, and sixteen smaller ones for each block that is spent. A
+// part's polynomial is that of the whole, expanded around the part's centre.
 import {
   BLOCK,
   BLOCK_CX,
@@ -16,6 +17,7 @@ import { sideFor } from '../../rounds/blocks.js';
 import { isDecided } from '../../rounds/records.js';
 import { offsetAt, type Sheet } from '../../rounds/sheet.js';
 
+/** Writes the position of a block, and the disc that holds its samples, into the record at `at`. */
 function place(sheet: Sheet, records: Float64Array, at: number, column: number, row: number, side: number): void {
   const [lastColumn, lastRow] = [Math.min(sheet.width, column + side) - 1, Math.min(sheet.height, row + side) - 1];
   const [[left, top], [right, bottom]] = [offsetAt(sheet, column, row), offsetAt(sheet, lastColumn, lastRow)];
@@ -30,7 +32,7 @@ function place(sheet: Sheet, records: Float64Array, at: number, column: number, 
   records[at + BLOCK_SPENT] = sheet.shortcuts && !sheet.testsEachStep ? 0 : 1;
 }
 
-/** The block of the whole sheet, at z_0: 0, or the sample for a Julia set. */
+/** The block of the whole sheet, at z_0. That is 0, or in a Julia set each sample's own position. */
 export function wholeBlockOf(sheet: Sheet): Float64Array {
   const block = new Float64Array(BLOCK);
   place(sheet, block, 0, 0, 0, sideFor(sheet));

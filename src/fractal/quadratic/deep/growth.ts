@@ -1,4 +1,4 @@
-// The orbit of one point in high precision, with its jumps, grown a stretch at a time.
+// The orbit of one point in high precision, with its jumps. It grows by about a millisecond of work at a time.
 
 import { roomyTable } from '../../../memory/workspace.js';
 import { fixedToNumber, rescale } from '../../../plane/fixed.js';
@@ -9,19 +9,19 @@ import { sizeLog2At, startOrbit } from './orbit.js';
 import type { Extension, ExtensionEnd, OrbitKernel, Tail } from './segments.js';
 
 export interface GrowingOrbit extends Tail {
-  /** Why it goes no further. It is `full` when its table is. */
+  /** Why the orbit goes no further, or `open` if it can. It is `full` when its table has no more room. */
   end: ExtensionEnd | 'full';
   shareOfBits: number;
-  /** The jumps that may yet be joined. Empty when it is ready to be shared. */
+  /** The jumps that may yet be joined. The orbit is ready for samples to use when this is empty. */
   readonly open: OpenJump[];
   readonly mostBytes: number;
 }
 
-/** A replay may lose this many bits. After very many rows it may lose more, to save memory. */
+/** The bits that the replay of a segment may lose. From `fromRows` rows on it may lose more, to save memory. */
 const DRIFT_LOG2 = { least: 10, most: 17, fromRows: 2 ** 18 };
 const SEGMENTS_PER_CALL = 256;
 
-/** The orbit of a point, with at least the point's own precision. */
+/** Starts the orbit of a point, with at least the point's own precision. */
 export function startGrowth(point: Position, mostBytes = 2 ** 28): GrowingOrbit {
   const bits = Math.max(LEAST_ORBIT_BITS, 64 * Math.ceil(point.bits / 64));
   const [re, im] = [point.re, point.im].map((part) => rescale(part, point.bits, bits));
@@ -56,7 +56,7 @@ export function stepsPerMillisecond(bits: number): number {
   return Math.ceil(3e6 / (Math.min(words * words, 150 * words) + 150));
 }
 
-/** Extends an orbit by one stretch towards a length. Returns whether it has reached that, or has ended. */
+/** Extends an orbit towards a length, for about a millisecond. Returns whether it has reached that, or has ended. */
 export function growOrbit(
   orbit: GrowingOrbit,
   goal: Pick<Extension, 'until' | 'nearLog2'> & Partial<Pick<Extension, 'driftLog2'>>,
@@ -83,7 +83,7 @@ export function newtonStepLog2({ table, last, slopeX, slopeY, slopeExponent }: G
   return sizeLog2At(table, last * ROW) - Math.log2(Math.hypot(slopeX, slopeY)) - slopeExponent;
 }
 
-/** Empties a full table, for one who only wants to know where the orbit leads. */
+/** Empties a full table but for its last point, for a caller that needs only to know where the orbit leads. */
 export function forgetAllButLast(orbit: GrowingOrbit): void {
   orbit.table.copyWithin(0, orbit.last * ROW, (orbit.last + 1) * ROW);
   Object.assign(orbit, { rows: 1, last: 0, crossing: 0, end: 'open' });

@@ -1,10 +1,14 @@
-// Bilinear approximation. A jump is one exact step, and then a run of steps in which δ is so small beside Z that its square does not matter:
+// Bilinear approximation. A jump is one exact step, and then a run of steps in which δ is so small beside the
+// reference's Z that its square does not matter:
 //
 //   u = δ (2Z + δ),  δ <- A u + B δc
 //
-// The exact step lets it start at a dip, a point near 0. Each segment of an orbit is a jump, and neighbouring jumps
-// are joined into longer ones, over the shallowest dips first. So jumps run from dip to dip, in stages: a period of
-// one minibrot, a period of the next, and at last the whole orbit.
+// The exact step lets a jump start at a dip, a point near 0. Each segment of an orbit is a jump, and neighbouring jumps
+// are joined into longer ones, over the shallowest dips first. So jumps run from dip to dip, in stages: a period of one
+// minibrot, a period of the next, and at last the whole orbit.
+//
+// A jump's reach and dcReach are log2 of the |u| and the |δc| at which δ would grow as large as Z on the way. A sample
+// may take the jump if it stays far enough under both.
 
 import {
   ROW,
@@ -35,26 +39,29 @@ export interface OpenJump {
 
 /** Dips within 2 to this power of each other are of one stage. */
 const STAGE_LOG2 = 4;
-/** A jump is kept beside the longer one that it begins if it reaches 2 to this power further. */
+/** When a jump is extended, the shorter one is kept too if its reach is larger by 2 to this power. */
 const LEAST_GAIN_LOG2 = 2;
-/** A valid jump keeps δ under 2^-18 of its reach, so with this reach δ cannot carry a sample across the escape circle. */
+/**
+ * The reach at a point near the escape circle is 2 to this power times the point's margin. A valid jump keeps δ under
+ * 2^-18 of its reach, so δ cannot then carry a sample across the circle.
+ */
 const CIRCLE_REACH_LOG2 = 12;
 
-/** Takes in the segment that starts at `row`. Adds a row for each join, at most. */
+/** Adds the segment that starts at `row` to the open jumps, and joins what it can. Each join adds at most one row. */
 export function addSegment(orbit: Orbit, open: OpenJump[], row: number): void {
   const stageAt = (at: number) => Math.floor(-sizeLog2At(orbit.table, at * ROW) / STAGE_LOG2);
   open.push({ row, stage: open.length === 0 ? Number.POSITIVE_INFINITY : stageAt(row), segments: 1 });
   const next = stageAt(orbit.table[row * ROW + ROW_NEXT]);
   while (open.length > 1) {
     const [first, second] = [open[open.length - 2], open[open.length - 1]];
-    // Within a stage, jumps pair up like the digits of a counter.
+    // Within a stage, jumps of equal length pair up, as the carries of a binary counter do.
     const isPair = second.stage === next && first.segments <= second.segments;
     if (second.stage >= next && !isPair) return;
     joinLast(orbit, open);
   }
 }
 
-/** Joins all that is open. No row before the last waypoint changes after this. */
+/** Joins all open jumps into one. No row before the last waypoint changes after this. */
 export function closeJumps(orbit: Orbit, open: OpenJump[]): void {
   while (open.length > 1) joinLast(orbit, open);
   open.length = 0;

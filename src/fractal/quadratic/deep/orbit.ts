@@ -1,7 +1,8 @@
-// An orbit Z_0 = 0, Z_1, ... as a table, with reference compression: only its waypoints are stored. The points of the segment between two
-// waypoints are replayed in plain doubles, and a segment ends before that replay drifts. A row holds:
+// An orbit Z_0 = 0, Z_1, ... as a table, with reference compression: only some points, its waypoints, are stored. The
+// points of the segment between two waypoints are replayed, which means computed again in plain doubles, and a segment
+// ends before that loses too many bits. A row holds:
 //
-//   X, Y, FINE     the waypoint. FINE < 0: it is tiny, and is (X + iY) 2^FINE.
+//   X, Y, FINE     the waypoint. FINE = 0: it is X + iY. FINE < 0: it is tiny, and is (X + iY) 2^FINE.
 //                  FINE > 0: it is near the escape circle, and |4 - |Z|²| = 2^-FINE.
 //   NEXT, SEGMENT  the row of the next waypoint, and the steps to it
 //
@@ -45,7 +46,10 @@ export function startOrbit(cx: number, cy: number): Orbit {
   return { table, rows: 1, last: 0, crossing: 0, cx, cy };
 }
 
-/** Around c = 0 all points are 0 and δ is z, so walking on this orbit is plain iteration. Its jump is never valid. */
+/**
+ * The orbit of C = 0, which blocks follow where there is no reference. All its points are 0, so δ is z and walking on
+ * it is plain iteration. Its jump is never valid.
+ */
 export const ORBIT_OF_ZERO: Orbit = { table: new Float64Array(2 * ROW), rows: 2, last: 1, crossing: 0, cx: 0, cy: 0 };
 ORBIT_OF_ZERO.table.fill(ZERO_EXPONENT, ROW_REACH, ROW_NEAREST + 1);
 ORBIT_OF_ZERO.table[ROW_NEXT] = 1;

@@ -1,14 +1,18 @@
-/* Part of the twin of perturbed.ts: how samples get into packets and out of them. A packet is the samples that walk
- * along the orbit together, one in each lane. A pass is the work on all samples of one chunk. */
+/* Moves samples into packets and out of them, for perturbed.h. A packet is a group of samples that stand at the same
+ * point of the reference orbit and walk along it together, one in each lane.
+ *
+ * This file has no twin. It speeds up `walkSample` in perturbed.ts, which takes one sample at a time: one load of a
+ * point or a jump serves a whole packet. */
 #pragma once
 #include "../blocks/open.h"
 
-/* A sample that can no longer take the longest jumps, with the reach that it needs of one. */
+/* A sample that is set aside because it can no longer take the longest jump, with the reach that it needs. */
 typedef struct {
   double *record;
   double reach;
 } Deferred;
 
+/* The state of one call of `advancePerturbed`, which works on all samples of a chunk. */
 typedef struct {
   const Sheet *sheet;
   const Orbit *orbit;
@@ -28,9 +32,10 @@ typedef struct {
   Vector start[CHAINS];
   double elapsed, needed, dcReach;
   double *record[WIDTH];
+  /* The lanes that hold a sample, and those whose sample has left the escape circle. */
   Lanes live, crossed;
   Place place;
-  /* Whether a burst has had to stop in this segment. */
+  /* Whether a burst (see perturbed.h) has had to stop in this segment, so that no other is tried before its end. */
   bool isRough;
 } Packet;
 
@@ -63,7 +68,7 @@ INLINE void load(Pass *pass, Queue *queue, Packet *p) {
   p->dcReach = largestOf(dcReach);
 }
 
-/* Takes lanes out of their packet, back into their records. Given a `reach`, they wait as deferred. */
+/* Writes lanes back into their records. Those with more to do join the queue or, if `reach` is given, are deferred. */
 static void park(Pass *pass, Packet *p, Lanes lanes, Place place, const Vector *reach) {
   p->live &= ~lanes;
   EACH_LANE(lane, lanes) {
@@ -78,8 +83,9 @@ static void park(Pass *pass, Packet *p, Lanes lanes, Place place, const Vector *
   }
 }
 
-/* The direct loop checks at all its lanes at once, so each comes to it at an iteration that is due for a check. A lane
- * that would escape on the way stays a step short of that, and needs no more checks. */
+/* Steps each lane on, in doubles, to the next multiple of CHECK_STEPS. The direct loop checks all its lanes at once, so
+ * samples have to reach it at such an iteration. A lane that would escape on the way stops one step before it does, and
+ * needs no more checks. */
 INLINE void align(const Sheet *sheet, Resolving *r, State *z, Vector *iteration, Complex c) {
   const Vector addend = all(addendOf(sheet));
   Mask going = ~isDueForCheck(*iteration);
@@ -98,7 +104,7 @@ INLINE void align(const Sheet *sheet, Resolving *r, State *z, Vector *iteration,
                   biasedLog2(squaredLength(z->dx, z->dy)), LOG2_BIAS);
 }
 
-/* Hands lanes over to settling, or to the direct loop. */
+/* Takes lanes out of a packet for good. Those that are `gone` are settled, and the `ready` go to the direct loop. */
 static void retire(Pass *pass, Packet *p, Lanes gone, Lanes ready) {
   const Sheet *sheet = pass->sheet;
   Resolving resolving[CHAINS];
@@ -131,7 +137,7 @@ static void retire(Pass *pass, Packet *p, Lanes gone, Lanes ready) {
   }
 }
 
-/* Takes twice log2 |z|, and log2 |d|. Returns the lanes that are in a thicket. */
+/* Checks the lanes that are `due`, from log2 |z|² and log2 |d|. Returns the lanes that are in a thicket. */
 INLINE Mask checkPacket(const Sheet *sheet, Resolving *r, Mask due, Vector size, Vector slopeLog2) {
   r->recent = choose(due, slopeLog2Of(sheet, 2 * slopeLog2, 0), all(ZERO_EXPONENT));
   updateResolving(r, sheet, due, size + 2 * discountOf(sheet, slopeLog2), 2 * slopeLog2, 0);

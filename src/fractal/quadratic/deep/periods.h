@@ -1,19 +1,22 @@
-/* Part of the twin of perturbed.ts. Near a minibrot a sample goes round the whole orbit in one jump, again and again:
+/* The loop for samples near a minibrot, where the reference orbit is one period long and a single jump covers it:
  *
  *   z <- A z² + (Z + B δc),  d <- 2 A z d + B pitch
  *
- * That is the jump and the rebasing of perturbed.h in one, with nothing to inspect on the way. */
+ * A and B are those of the jump, Z is the orbit's last point, and d is the derivative of z per sample.
+ *
+ * This file has no twin. It speeds up `walkSample` in perturbed.ts by doing the jump and the rebasing after it in one
+ * formula, period after period, with no test for escape in between. */
 #pragma once
 #include "packet.h"
 
-/* Whether the orbit's first jump is all of it, and ends so near to 0 that no sample can escape or finish there. */
+/* Whether the first jump spans the whole orbit, and ends so near to 0 that no sample can escape or go direct there. */
 INLINE bool isPeriodic(const Orbit *orbit, const Packet *p) {
   const double *whole = orbit->table, *end = rowAt(orbit, orbit->last);
   bool endsNearZero = end[ROW_FINE] < 0 || fabs(end[ROW_X]) + fabs(end[ROW_Y]) < 0x1p-24;
   return whole[ROW_END] == orbit->last && endsNearZero && p->dcReach < whole[ROW_DC_REACH];
 }
 
-/* Returns the lanes that it has stopped. */
+/* Checks these lanes for a thicket at the end of a period, where δ is z. Returns the lanes that it has stopped. */
 INLINE Lanes lookAtZero(const Sheet *sheet, Packet *p, Lanes looking) {
   Lanes stopped = 0;
   EACH_CHAIN(k, CHAINS) {
@@ -26,7 +29,7 @@ INLINE Lanes lookAtZero(const Sheet *sheet, Packet *p, Lanes looking) {
   return stopped & looking;
 }
 
-/* A lane stands still once the jump is no longer valid for it. */
+/* Takes a packet through one period after another. A lane stands still once the jump is no longer valid for it. */
 INLINE void goRound(Pass *pass, Packet *p) {
   const Sheet *sheet = pass->sheet;
   const double *whole = pass->orbit->table, *end = rowAt(pass->orbit, pass->orbit->last), steps = whole[ROW_STEPS];
@@ -70,7 +73,7 @@ INLINE void goRound(Pass *pass, Packet *p) {
     going = moved;
     pass->spent += SAMPLE_COST * __builtin_popcountll(moved);
     if (looking) going &= ~lookAtZero(sheet, p, looking);
-    /* A few lanes that go on for long are better off in a packet with others like them. */
+    /* If only a few lanes are still going, they return to the queue, where they can fill a packet with others. */
     if (round % 4 == 0 && 4 * __builtin_popcountll(going) <= WIDTH && pass->queue.tail - pass->queue.head >= WIDTH / 2)
       break;
     if (!going) break;

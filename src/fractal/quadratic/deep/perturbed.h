@@ -1,8 +1,9 @@
-/* Samples that walk along the reference orbit: the twin of perturbed.ts.
+/* Samples that walk along the reference orbit: the twin of perturbed.ts. walker.h has the formula of a move.
  *
- * They go in packets. Those that part ways with their packet are rebased and wait in a queue, where all stand at
- * Z_0 and so make full packets again. Those that can no longer take the long jumps wait apart. They are then
- * sorted by their δ, so that the lanes of a packet leave the orbit at about the same point. */
+ * Samples go in packets (see packet.h). Those that have to be rebased without the rest of their packet wait in a queue,
+ * where all stand at Z_0 and so make full packets again. Those that can no longer take the longest jump are deferred.
+ * They are later sorted by the size of their δ, so that the lanes of a packet leave the orbit at about the same
+ * point. */
 #pragma once
 #include "periods.h"
 
@@ -52,17 +53,18 @@ INLINE void rebaseIfDue(Pass *pass, Packet *p, Position *at) {
     able |= inChain(lanes, k);
   }
   const Place start = arrive(pass->orbit->table);
-  /* A thin packet is dissolved when there is company in the queue. */
+  /* A packet that is half empty is dissolved if the queue has enough samples to make a fuller one. */
   bool isThin = 2 * __builtin_popcountll(p->live) <= WIDTH && pass->queue.tail - pass->queue.head >= WIDTH / 2;
   if (isThin || (p->live & ~able)) park(pass, p, p->live & able, start, NULL);
   else p->place = start;
   EACH_CHAIN(k, CHAINS) at[k] = locate(p->delta + k, p->place);
 }
 
-/* Lanes whose δ lie within 2 to this power of each other stay together. */
+/* A packet is not split while the reaches that its lanes need lie within 2 to this power of each other. */
 enum { SPREAD_LOG2 = 6 };
 
-/* Leaves the largest reach that a lane needs in `needed`. */
+/* Chooses the packet's next jump, or NULL for a step. With `maySplit`, it may defer the lanes that would hold the
+ * others to a shorter jump. Leaves the largest reach that a lane needs in `needed`. */
 INLINE const double *chooseJump(Pass *pass, Packet *p, const Delta *u, bool maySplit, double *needed) {
   Vector reach[CHAINS], most = all(ZERO_EXPONENT), least = all(-ZERO_EXPONENT);
   EACH_CHAIN(k, CHAINS) {
@@ -72,7 +74,7 @@ INLINE const double *chooseJump(Pass *pass, Packet *p, const Delta *u, bool mayS
   }
   const double *jump = longestJump(pass->orbit, p->place.row, *needed = largestOf(most), p->dcReach);
   if (!maySplit || jump == p->place.row || !isAtStart(pass->orbit, p->place)) return jump;
-  /* The lanes that can take the longest jump of all go on. */
+  /* The lanes that can take the longest jump of all go on, and the others are deferred. */
   const double *whole = p->place.row, lowest = -largestOf(-least);
   if (largestOf(most) - lowest <= SPREAD_LOG2 && !(lowest < whole[ROW_REACH])) return jump;
   if (!(p->dcReach < whole[ROW_DC_REACH])) whole = longestJump(pass->orbit, whole, ZERO_EXPONENT, p->dcReach);
@@ -83,11 +85,12 @@ INLINE const double *chooseJump(Pass *pass, Packet *p, const Delta *u, bool mayS
   return whole;
 }
 
-/* A derivative under this is far from being resolved, whatever the size of a pixel. */
+/* A sample whose δ and d are under this is far from being resolved, whatever the size of a pixel. */
 #define CALM 0x1p-11
 
-/* Takes plain steps, up to the next waypoint, for as long as no lane can come near to escaping, cancelling or being
- * resolved. That takes only a bound on the largest δ and d. Returns the steps. */
+/* Takes a burst: plain steps without any test of single lanes, up to the next waypoint. It stops sooner if one bound on
+ * all δ and d says that a lane could come near to escaping, to being rebased or to being resolved. Returns the steps
+ * taken. */
 INLINE double burst(const Sheet *sheet, const Orbit *orbit, Packet *p) {
   Vector scale[CHAINS], addend[CHAINS], largest = all(0x1p-200);
   Complex c[CHAINS], delta[CHAINS], d[CHAINS];
@@ -117,7 +120,7 @@ INLINE double burst(const Sheet *sheet, const Orbit *orbit, Packet *p) {
   return steps;
 }
 
-/* Whether a jump has ended where no lane can be near to escaping, cancelling, being resolved or finishing. */
+/* Whether a jump has ended with every δ so small that no lane can escape, need rebasing, be resolved or go direct. */
 INLINE bool isUneventful(const Pass *pass, const Packet *p, const double *jump, double reach) {
   const Place place = p->place;
   if (!jump || p->crossed || place.fine > 0 || isAtEnd(pass->orbit, place) || hasOrbitCrossed(pass->orbit, place))
@@ -168,7 +171,7 @@ INLINE void walkSamples(Pass *pass, Packet *p, bool areSorted) {
   park(pass, p, p->live, p->place, NULL);
 }
 
-/* By counting, into as many buckets as there are deferred. */
+/* Sorts the deferred samples by their reach, roughly: a counting sort with as many buckets as there are samples. */
 static void sortDeferred(Pass *pass, Queue *sorted) {
   const int count = pass->deferredCount;
   double least = INFINITY, most = -INFINITY;

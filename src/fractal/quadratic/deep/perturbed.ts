@@ -1,5 +1,5 @@
-// Samples that walk along the reference orbit (see walker.ts) until they escape, or until they have drawn so far apart
-// from their neighbours that plain doubles will do.
+// Samples that walk along the reference orbit (see walker.ts for the formula) until they escape, or until they have
+// drawn so far apart from their neighbours that plain doubles will do.
 import {
   CIRCLE_MARGIN,
   DIRECT,
@@ -28,7 +28,10 @@ import { type Chunk, cAt, offsetAt, type Sheet } from '../../rounds/sheet.js';
 import type { Orbit } from './orbit.js';
 import { STEP, Walker } from './walker.js';
 
-/** A jump errs by a share of δ, which has to be a small move of a sample that is δ/d samples from the orbit. */
+/**
+ * The reach that a jump must have for a δ and a d of these sizes. A jump errs by a share of δ, which is like shifting
+ * the sample by that share of δ/d pitches, and that shift has to stay within the tolerance.
+ */
 function reachFor(sizeLog2: number, slopeLog2: number): number {
   return sizeLog2 + Math.max(2, sizeLog2 - slopeLog2) - JUMP_TOLERANCE_LOG2;
 }

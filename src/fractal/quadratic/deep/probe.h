@@ -1,9 +1,9 @@
-/* Proofs of the inside along a reference orbit: the twin of probe.ts. Probes with the same period
- * go round their cycles together, one in each lane. */
+/* Interior detection along a reference orbit: the twin of probe.ts (rounds/probe.ts explains the mathematics). Probes
+ * with the same period run their laps together, one in each lane. */
 #pragma once
 #include "walker.h"
 
-/* What a move counts for, in steps of the direct loop. */
+/* The cost of a move, counted in steps of the direct loop. */
 enum { DEEP_MOVE_COST = 150 };
 
 typedef struct {
@@ -57,7 +57,7 @@ INLINE double probeMove(const Prober *p, Delta *u, Place *place, const double *j
   return jump && jump[ROW_STEPS] > 1 ? jump[ROW_STEPS] : 1;
 }
 
-/* The first half of the next, after rebasing if that is due. Returns the lanes that go on. */
+/* The first half of the next move, after rebasing if that is due. Returns the lanes that go on. */
 INLINE Mask probeSquare(Prober *p, Delta *delta, Position at, Place *place, Mask live) {
   const bool atEnd = isAtEnd(p->orbit, *place);
   if (atEnd || lanesOf(live & ~atMost(normOf(scaled(delta->terms[0], at.toZ)), 4 * normOf(at.z)))) {
@@ -70,8 +70,8 @@ INLINE Mask probeSquare(Prober *p, Delta *delta, Position at, Place *place, Mask
   return live;
 }
 
-/* From u 2^*exponent. With `rescales` it leaves the exponent that suits the end. Returns the lanes that did not escape.
- */
+/* Runs a lap from u times 2^`exponent`. With `rescales`, it sets `exponent` to suit the point where the lap ends.
+ * Returns the lanes that did not escape. */
 static Mask lap(Prober *p, Mask live, double period, Complex u, Vector *exponent, bool rescales, double addend,
                 LapEnd *out) {
   Delta delta = {{u, {all(1 - addend), all(0)}}, *exponent};
@@ -137,7 +137,7 @@ static Mask solve(Prober *p, Mask live, double period, Vector *radius) {
   return proven;
 }
 
-/* Looks for the period of the first lane. Returns it, or 0. */
+/* Searches for the period of the first lane. Returns it, or 0. */
 static double scout(Prober *p, double horizon, Vector *radius) {
   const Mask lane = maskOf(1);
   const double allowance = p->spent + DEEP_MOVE_COST * fmin(4 * horizon + 256, MOST_SCOUTING_MOVES);
@@ -159,7 +159,7 @@ static double scout(Prober *p, double horizon, Vector *radius) {
   return 0;
 }
 
-/* Takes up to `most` probes that have the period of the first. Returns how many. */
+/* Answers the first probe, and those after it that have the same period, up to `most` in all. Returns how many. */
 static int probeSome(Prober *p, double *probes, int most, double horizon) {
   double period = probes[PROBE_PERIOD] >= 1 && probes[PROBE_PERIOD] <= HIGHEST_COUNT ? floor(probes[PROBE_PERIOD]) : 0;
   int count = 1;

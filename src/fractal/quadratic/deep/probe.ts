@@ -1,5 +1,5 @@
-// Probes (see ../../rounds/probe.ts) along a reference orbit. Here u is the square of the cycle's point near 0, which has
-// the scale of c.
+// Interior detection along a reference orbit; ../../rounds/probe.ts explains the mathematics. Here a lap starts from u,
+// the square of the cycle's point near 0, because that is of the same size as δc.
 import {
   LEAST_GAP,
   MOST_PROBING,
@@ -18,7 +18,7 @@ import type { GrowingOrbit } from './growth.js';
 import type { Orbit } from './orbit.js';
 import { STEP, Walker } from './walker.js';
 
-/** What a move counts for, in steps of a vectorised kernel. */
+/** The cost of a move, counted in steps of the direct loop. */
 const MOVE_COST = 60;
 
 class InteriorProbe {
@@ -27,7 +27,7 @@ class InteriorProbe {
   private readonly scout: Walker;
   private readonly walker: Walker;
   private hasJumped = false;
-  /** Of u. */
+  /** The power of two in which u is measured. */
   private exponent = 0;
 
   constructor(orbit: Orbit, unit: number) {
@@ -35,7 +35,10 @@ class InteriorProbe {
     this.walker = new Walker(orbit, unit);
   }
 
-  /** The period is among the times at which the orbit of 0 comes closer to 0 than ever, while not expanding. */
+  /**
+   * Searches for the period. It tries each step at which the orbit of 0 comes closer to 0 than ever before, unless the
+   * derivative along the orbit is large by then.
+   */
   find(
     cx: number,
     cy: number,

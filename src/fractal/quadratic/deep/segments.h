@@ -1,4 +1,4 @@
-/* Z <- Z² + C in fixed point, cut into segments: the twin of segments.ts. */
+/* Computes the reference orbit Z <- Z² + C in fixed point, and cuts it into segments: the twin of segments.ts. */
 #pragma once
 #include "../../fixed/transform.h"
 #include "../../powers.h"
@@ -14,7 +14,7 @@ INLINE void stepSlope(Tail *tail, const double *point) {
   tail->slopeX = x * twoTo(-shift), tail->slopeY = y * twoTo(-shift), tail->slopeExponent = exponent + shift;
 }
 
-/* Returns the digits in use. Those after them are zeros. */
+/* Takes one step. Returns the number of digits in use; those after them are zeros. */
 INLINE int stepPoint(Tail *tail, Workspace *space) {
   double bits = greater(LEAST_ORBIT_BITS, tail->bits - greater(0, tail->slopeExponent - TAPER_GUARD_BITS));
   const int count = digitsFor(bits);

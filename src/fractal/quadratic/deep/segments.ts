@@ -1,6 +1,6 @@
-// The loop that computes an orbit, Z <- Z² + C in fixed point, and cuts it into segments as it goes.
+// The loop that computes an orbit, Z <- Z² + C in fixed point, and cuts it into segments (see orbit.ts) as it goes.
 //
-// With D = dZ/dC, an error ε at any step is like a move of C by ε / |D|. So the orbit can drop as many bits as D has
+// With D = dZ/dC, an error ε at any step is like a shift of C by ε / |D|. So the orbit can drop as many bits as D has
 // gained, and near its end it costs little however deep it started.
 import { bitLength, fixedLog2, fixedToNumber } from '../../../plane/fixed.js';
 import type { Position } from '../../../plane/position.js';

@@ -1,13 +1,16 @@
-/* A vector's worth of walker.ts: samples or blocks that stand at the same point Z of the orbit, so
- * that one load of Z or of a jump serves them all and nothing is gathered.
+/* Perturbation in vectors: the twin of walker.ts. The lanes hold samples or blocks that stand at the same point Z of
+ * the reference orbit, so one load of Z or of a jump serves them all and nothing is gathered.
  *
  *   z = Z + δ,  δ = (a_0 + a_1 t + ... + a_K t^K) 2^exponent,  δc = (c + addend t) 2^unit
- *   a move:  u = δ (2Z + δ),  δ <- A u + B δc */
+ *   a move:  u = δ (2Z + δ),  δ <- A u + B δc,  where A and B are a jump's, or 1 for a plain step
+ *
+ * For a block, t runs over the unit disc and the addend is its radius. For a sample, K = 1, the addend is the pitch,
+ * and a_1 is its derivative d. */
 #pragma once
 #include "../../../native/kernel.h"
 #include "../../../native/vector.h"
 
-/* A waypoint, the steps since, and Z there. */
+/* A place on the orbit: the row of the last waypoint, the steps since, and Z there (see orbit.ts for `fine`). */
 typedef struct {
   const double *row;
   double offset, x, y, fine;
@@ -18,7 +21,7 @@ typedef struct {
   Vector exponent;
 } Delta;
 
-/* z and Z at t = 0, each times 2^exponent. `toZ` takes δ to that exponent. */
+/* z and Z at t = 0, both in units of 2^exponent. Multiplying by `toZ` brings δ to those units. */
 typedef struct {
   Complex z, orbit;
   Vector exponent, toZ;
@@ -96,13 +99,14 @@ INLINE Vector sizeOf(const Position *p, Place place) {
   return place.fine < 0 ? normOf(p->z) * powerOfTwo(2 * p->exponent) : normOf(p->z);
 }
 
-/* Lanes have to be rebased where Z + δ cancels. They are where δ has outgrown a dip, so that they meet again. */
+/* The lanes to rebase: those where Z + δ cancels, and those whose δ has outgrown Z at a waypoint. The latter could go
+ * on, but rebasing there brings the lanes together again. */
 INLINE Mask needsRebasing(const Delta *delta, const Position *p, Place place) {
   Vector size = normOf(p->z), own = normOf(scaled(delta->terms[0], p->toZ));
   return ~atMost(own, 4 * size) | (place.offset == 0 ? ~atMost(own, 16 * normOf(p->orbit)) : (Mask){0});
 }
 
-/* The lanes that lose no more than three bits by it. */
+/* The lanes that would lose no more than three bits by being rebased here. */
 INLINE Mask canBeRebased(const Delta *delta, const Position *p) {
   return ~atMost(64 * normOf(scaled(delta->terms[0], p->toZ)), normOf(p->z));
 }
@@ -114,6 +118,7 @@ INLINE void rebase(Delta *delta, const Position *p, Mask lanes, int degree) {
   delta->exponent = choose(lanes, p->exponent, delta->exponent);
 }
 
+/* The first half of a move: u = δ (2Z + δ). */
 INLINE void square(Delta *restrict u, const Delta *restrict delta, const Position *p, int degree) {
   const Complex *a = delta->terms;
   /* The terms of 2z, so that the sums below count each pair once. */
@@ -148,7 +153,7 @@ INLINE Vector dcReachOf(const Sheet *sheet, Complex c, Vector addend) {
   return reachFor(exponentOf(boundOf(c) + addend) + sheet->unit, pitchLog2Of(sheet));
 }
 
-/* Gives NULL for a plain step. */
+/* The longest jump from a waypoint that has these reaches, or NULL if only a plain step will do. */
 INLINE const double *longestJump(const Orbit *orbit, const double *row, double reach, double dcReach) {
   while (!(reach < row[ROW_REACH] && dcReach < row[ROW_DC_REACH])) {
     if (!(row[ROW_SHORTER] > 0 && row[ROW_SHORTER] < orbit->rows)) return NULL;
@@ -180,7 +185,7 @@ INLINE void combine(const Sheet *sheet, Delta *u, const double *jump, Complex c,
   EACH_TERM(k, 0, degree) u->terms[k] = scaled(u->terms[k], factor);
 }
 
-/* Records that wait for a place in a vector. */
+/* Records that wait for a lane. */
 typedef struct {
   double *records[CHUNK];
   unsigned head, tail;

@@ -1,10 +1,11 @@
-// Perturbation: c = C + δc is followed as its small difference δ from the orbit Z of C.
+// Perturbation: the orbit z of c = C + δc is followed as its small difference δ from the reference orbit Z of C.
 //
 //   z = Z + δ,  δ = (a_0 + a_1 t + ... + a_K t^K) 2^exponent,  δc = (cx + i cy + addend t) 2^unit
-//   a move:  u = δ (2Z + δ),  δ <- A u + B δc,  where A = B = 1 for a plain step
+//   a move:  u = δ (2Z + δ),  δ <- A u + B δc,  where A and B are a jump's (see jumps.ts), or 1 for a plain step
 //
-// For a block, t runs over the unit disc. A sample is the case K = 1: its a_1 is d, the derivative of z.
-// Where Z + δ cancels, or the orbit ends, the walker is rebased: δ <- z, and it goes on from Z_0 = 0.
+// For a block, t runs over the unit disc and the addend is its radius. For a sample, K = 1, the addend is the pitch,
+// and a_1 is d, the derivative of z per sample. Where Z + δ cancels, or the orbit ends, the walker is rebased: δ <- z,
+// and it goes on from Z_0 = 0.
 import {
   LONGEST_SEGMENT,
   RECORD_EXPONENT,
@@ -31,21 +32,21 @@ import {
 import { exponentOf, powerOfTwo, roughLog2 } from '../../powers.js';
 import type { Orbit } from './orbit.js';
 
-/** In place of a jump's position in the table. */
+/** Stands for a plain step, where the position of a jump in the table is expected. */
 export const STEP = -1;
 
 export class Walker {
   /** a_0, a_1, ... as pairs of re and im. */
   readonly terms: Float64Array;
   exponent = 0;
-  /** The position of the last waypoint in the table, and the steps since. */
+  /** The position in the table of the last waypoint that it passed, and the steps since. */
   at = 0;
   offset = 0;
   /** Z, as in a row of the table. */
   orbitX = 0;
   orbitY = 0;
   fine = 0;
-  /** z = (zx + i zy) 2^zExponent at t = 0. `toZ` takes δ to that exponent, which is 0 unless z is tiny. */
+  /** z = (zx + i zy) 2^zExponent at t = 0, where zExponent is 0 unless z is tiny. `toZ` brings δ to that scale. */
   zx = 0;
   zy = 0;
   zExponent = 0;
@@ -62,6 +63,7 @@ export class Walker {
     this.terms = new Float64Array(2 * degree + 2);
   }
 
+  /** Sets δc. */
   aim(cx: number, cy: number, addend: number): this {
     this.cx = cx;
     this.cy = cy;
@@ -87,7 +89,7 @@ export class Walker {
     record[RECORD_ORBIT_Y] = this.orbitY;
   }
 
-  /** Goes to Z_0, as if it had just been squared there: u = (x + iy + dx t) 2^exponent. */
+  /** Goes to Z_0, halfway through a move: as if `square` had just given u = (x + iy + dx t) 2^exponent there. */
   restart(x: number, y: number, dx: number, exponent: number): this {
     const { terms } = this;
     terms[0] = x;
@@ -120,11 +122,12 @@ export class Walker {
     return sum;
   }
 
+  /** Whether the reference orbit itself has left the escape circle by this point. */
   get hasOrbitCrossed(): boolean {
     return this.orbit.crossing > 0 && this.at >= this.orbit.crossing * ROW;
   }
 
-  /** Near the escape circle the test is 2 Z·δ + |δ|² > 4 - |Z|², which does not cancel. */
+  /** Whether |z| > 2. Near the escape circle the test is 2 Z·δ + |δ|² > 4 - |Z|², which does not cancel. */
   get isOutside(): boolean {
     if (this.fine <= 0) return !(this.size <= 4);
     const [x, y] = this.terms;
@@ -165,7 +168,10 @@ export class Walker {
     this.exponent += this.zExponent;
   }
 
-  /** The longest jump from here that has these reaches, at most `most` steps, and skips nothing as near to 0 as `nearest`. */
+  /**
+   * The longest jump from here that has these reaches, takes at most `most` steps, and skips no point whose log2 |Z| is
+   * `nearest` or less. Returns STEP if there is none.
+   */
   longestJump(reach: number, dcReach: number, most = Number.POSITIVE_INFINITY, nearest = ZERO_EXPONENT): number {
     const { table } = this.orbit;
     if (this.offset > 0) return STEP;
