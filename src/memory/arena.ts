@@ -1,5 +1,6 @@
-// Shared memory that is allocated once and then used again and again. A SharedArrayBuffer is freed only when every thread
-// that has seen it has collected its garbage, and nothing prompts them to, so none is ever dropped.
+// An arena is shared memory that is allocated once, and handed out again and again in ranges called slots. A
+// SharedArrayBuffer is freed only when every thread that has seen it has collected its garbage, which may take
+// arbitrarily long. So an arena reuses its buffers and never drops one.
 
 /** Hands back what was taken. A second call does nothing. */
 export type Release = () => void;
@@ -13,10 +14,13 @@ export function once(release: Release): Release {
   };
 }
 
-/** A range of an arena. It is free again when its last holder has let go. Posting `bytes` to a thread copies nothing. */
+/**
+ * A reference-counted range of an arena. It is free again when its last holder releases it. Posting `bytes` to a thread
+ * copies nothing.
+ */
 export class Slot {
   holders = 0;
-  /** False once its content may have been overwritten. */
+  /** False once the slot has been freed or a new slot may overlap it, so that its content cannot be trusted. */
   isIntact = true;
 
   constructor(
@@ -28,7 +32,7 @@ export class Slot {
     return this.bytes.length;
   }
 
-  /** Frees the rest. */
+  /** Keeps the first `size` bytes, and returns the rest to the arena. */
   shorten(size: number): void {
     this.bytes = this.bytes.subarray(0, size);
   }
@@ -45,23 +49,30 @@ export class Slot {
 
 interface Buffer {
   readonly memory: SharedArrayBuffer;
-  /** In the order of their addresses. */
+  /** The slots in use, sorted by address. */
   readonly slots: Slot[];
 }
 
+/** Options for where a new slot may lie. */
 export interface Placing {
-  /** The slot whose content is going to move to the new one. If only one holds it, the two may overlap. */
+  /** The slot whose content is going to move to the new one. If it has only one holder, the two may overlap. */
   readonly from?: Slot;
-  /** The slot has to lie in one of so many buffers. */
+  /** The slot has to lie within the arena's first `mostBuffers` buffers. */
   readonly mostBuffers?: number;
-  /** Frees a slot of this buffer, if it can. */
+  /**
+   * Called when a buffer has no gap that is large enough. It tries to free a slot there, and returns whether to look
+   * again.
+   */
   makeRoom?(memory: SharedArrayBuffer): boolean;
 }
 
-/** A cache line, and the widest vector. */
+/** Rounds up to a multiple of 64 bytes, which is the size of a cache line and of the widest SIMD vector. */
 export const aligned = (bytes: number): number => 64 * Math.ceil(bytes / 64);
 
-/** Hands out the lowest range that is free. The system provides a page only once it is touched, so this touches few. */
+/**
+ * A first-fit allocator. The system backs a page with memory only once it is touched, so always taking the lowest free
+ * range keeps the resident size small.
+ */
 export class Arena {
   private readonly buffers: Buffer[] = [];
 
@@ -76,7 +87,10 @@ export class Arena {
     return this.buffers.reduce((sum, { memory }) => sum + memory.byteLength, 0);
   }
 
-  /** The taker has to hold the slot. Its content is arbitrary. */
+  /**
+   * Allocates a slot, which is not zeroed. The caller has to `hold` it, or it is never freed. With a `placing`, the
+   * result is undefined if the buffers that it allows have no room.
+   */
   take(size: number): Slot;
   take(size: number, placing: Placing): Slot | undefined;
   take(size: number, { from, mostBuffers = Number.POSITIVE_INFINITY, makeRoom }: Placing = {}): Slot | undefined {
@@ -96,6 +110,7 @@ export class Arena {
   }
 }
 
+/** The offset of the first free range of `size` bytes, if there is one. `overlapped` counts as free. */
 function gapIn({ memory, slots }: Buffer, size: number, overlapped?: Slot): number | undefined {
   let start = 0;
   for (const slot of slots) {

@@ -1,14 +1,18 @@
-// Values whose numbers lie in slots. One that is in use stays; of the others, the cache keeps as many as its size allows.
+// A cache of values whose large arrays lie in slots (see arena.ts). An entry that is in use is never evicted. The
+// cache's limits apply to the other entries, which are called idle.
 import { once, type Release, type Slot } from './arena.js';
 
 export class Entry<Value = unknown> {
+  /** The number of holders. The entry is idle at 0. */
   users = 0;
   usedAt = performance.now();
-  /** Of a task: whose it is, the worker time that it has had, and the slice that a worker is running on it now. */
+  /** For the progress of a task: the client that worked on it last. */
   client = '';
+  /** For the progress of a task: the worker time that has gone into it. */
   spentMs = 0;
+  /** Set while a worker runs a slice of the task, and resolved when that slice ends. */
   running?: Promise<unknown>;
-  /** The size of the slot that it needs before it can go on. */
+  /** The size of the slot that the task needs before it can go on, or 0 if its own is large enough. */
   wantedBytes = 0;
   private releaseSlot: Release;
 
@@ -25,7 +29,7 @@ export class Entry<Value = unknown> {
     return this.cache.entries.get(this.key) === this;
   }
 
-  /** Keeps it in the cache meanwhile. */
+  /** Protects the entry from eviction until the returned function is called. */
   hold(): Release {
     this.users++;
     return once(() => {
@@ -34,6 +38,7 @@ export class Entry<Value = unknown> {
     });
   }
 
+  /** Replaces the entry's slot. It copies nothing: the worker has already moved the content. */
   moveTo(slot: Slot): void {
     const release = this.releaseSlot;
     [this.slot, this.releaseSlot] = [slot, slot.hold()];
@@ -47,7 +52,7 @@ export class Entry<Value = unknown> {
   }
 }
 
-/** Picks the entry to lose from those that are not in use, which come least recently used first. */
+/** Picks the entry to evict. It is given the idle entries, least recently used first. */
 export type Eviction = <Value>(idle: Entry<Value>[]) => Entry<Value>;
 
 export class SlotCache<Value> {
@@ -63,7 +68,7 @@ export class SlotCache<Value> {
     return sizeOf([...this.entries.values()]);
   }
 
-  /** Of the entries that are not in use. */
+  /** The size of the entries that are not in use. */
   get idleBytes(): number {
     return sizeOf(this.idle());
   }
@@ -77,12 +82,15 @@ export class SlotCache<Value> {
     return entry;
   }
 
-  /** The most recently used that matches. */
+  /** The most recently used entry whose value matches. */
   find(matches: (value: Value) => boolean): Entry<Value> | undefined {
     return this.get([...this.entries.values()].findLast(({ value }) => matches(value))?.key);
   }
 
-  /** The cache may be over its size until `trim`, or until a holder of the entry lets go. */
+  /**
+   * Adds or replaces an entry, and evicts no other. The limits are applied by the next `trim`, or when a holder
+   * releases an entry.
+   */
   add(key: unknown, value: Value, slot: Slot): Entry<Value> {
     this.entries.get(key)?.drop();
     const entry = new Entry(key, value, slot, this);
@@ -99,7 +107,7 @@ export class SlotCache<Value> {
     }
   }
 
-  /** Drops an entry that lies in this buffer, if one is not in use. */
+  /** Evicts one idle entry whose slot lies in this buffer. Returns whether there was one. */
   evictFrom(memory: SharedArrayBuffer): boolean {
     const idle = this.idle().filter(({ slot }) => slot.bytes.buffer === memory);
     if (idle.length > 0) this.evictionOf(idle).drop();

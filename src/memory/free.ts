@@ -4,8 +4,8 @@ const { port1: closed } = new MessageChannel();
 closed.close();
 
 /**
- * Frees pixels at once, by posting them to a closed port. Left to the collector, a thread would sit on 64 MB of them,
- * and then stop for a full collection. Nothing may use their buffer after this.
+ * Frees a buffer of pixels at once, by transferring it to a closed port. Nothing may use the buffer afterwards. Without
+ * this, V8 lets 64 MB of dead buffers pile up in a thread, and then stops it for a full garbage collection.
  */
 export function free({ buffer }: Uint8Array): void {
   if (buffer instanceof ArrayBuffer) closed.postMessage(null, [buffer]);

@@ -1,30 +1,38 @@
-// The owner of all large memory that workers use. It lives on the main thread, and lends slots to each slice of a task.
+// The owner of all large memory that workers use: the arenas, and the caches that lie in them. It lives on the main
+// thread, and lends slots to a worker for one slice of a task at a time.
 import { Arena, type Slot } from './arena.js';
 import { type Entry, SlotCache } from './cache.js';
 
 const MEGABYTE = 2 ** 20;
 
-/** An orbit of more than this is a long one. */
+/** An orbit that takes more than this counts as long. Only a few long orbits may be in use at once. */
 export const LONG_ORBIT_BYTES = 16 * MEGABYTE;
-/** The orbit of a single point is kept up to this size, however small the cache of orbits is. */
+/** The size that the orbit of a single point (as for `/point`) may reach, however small the cache of orbits is. */
 export const MOST_TRACE_BYTES = 64 * MEGABYTE;
-/** Most orbits never need more than this. */
+/** The size of an orbit's first slot. Most orbits never outgrow it. */
 const FIRST_ORBIT_BYTES = MEGABYTE;
-/** Finding a reference looks at all of them. */
+/** The most idle references that are cached. It is small because finding one is a linear search. */
 const MOST_REFERENCES = 256;
-/** After this long, nobody is going to come back for unfinished work. */
+/** Unfinished work that has been unused for this long is unlikely to be retried, and is evicted first. */
 const RETRY_MS = 120_000;
 
 export interface MemoryBounds {
   readonly workers: number;
-  /** In megabytes. */
+  /** The megabytes of the cache of fields. */
   readonly countCache: number;
+  /** The megabytes of the cache of orbits. */
   readonly orbitCache: number;
-  /** How many times `orbitCache` the long orbits may take, with those in use. No bound by default. */
+  /**
+   * The number of buffers, each about the size of `orbitCache`, in which long orbits may lie, including those in use.
+   * No limit by default.
+   */
   readonly orbitBuffers?: number;
 }
 
-/** To make room, the client who has the most unfinished work loses what is quickest to do again. */
+/**
+ * Picks the unfinished work to evict. Unless some is stale, the client who has the most bytes of it loses the entry
+ * that is quickest to compute again.
+ */
 function cheapestOfLargestClient<Value>(idle: Entry<Value>[]): Entry<Value> {
   const bytes = new Map<string, number>();
   for (const { client, slot } of idle) bytes.set(client, (bytes.get(client) ?? 0) + slot.size);
@@ -34,12 +42,13 @@ function cheapestOfLargestClient<Value>(idle: Entry<Value>[]): Entry<Value> {
 }
 
 export class Memory<Field = unknown, Orbit = unknown> {
-  /** Finished pieces, for changes of colour. */
+  /** The fields of finished pieces, kept so that a change of colours needs no iteration. */
   readonly fields: SlotCache<Field>;
+  /** References, finished or still growing, which deep pieces share. */
   readonly orbits: SlotCache<Orbit>;
-  /** The progress of all other tasks: while they run, and then for a retry if they were cut short. */
+  /** The progress of all tasks but those that extend a reference. If a task is stopped, it stays here for a retry. */
   readonly unfinished: SlotCache<object>;
-  /** Slots of one size leave no useless gaps, so each kind has an arena of its own. */
+  /** Each kind of data has its own arena, because slots of equal size do not fragment it. */
   readonly arenas: Readonly<Record<'fields' | 'workspaces' | 'orbits' | 'keyframes', Arena>>;
   private readonly mostOrbitBytes: number;
 
@@ -56,12 +65,15 @@ export class Memory<Field = unknown, Orbit = unknown> {
     };
   }
 
-  /** The first slot of an orbit. */
+  /** Allocates the first slot of a new orbit. */
   startOrbit(): Slot {
     return this.takeOrbit(FIRST_ORBIT_BYTES) as Slot;
   }
 
-  /** A slot for an orbit that has outgrown its own, or undefined if long orbits that are in use leave no room. */
+  /**
+   * Allocates a larger slot for an orbit that has outgrown its own, with room to grow further. Gives undefined if the
+   * long orbits in use leave no room.
+   */
   enlarge({ slot, wantedBytes }: Entry): Slot | undefined {
     const most = wantedBytes > this.orbits.mostBytes ? this.mostOrbitBytes : this.orbits.mostBytes;
     return this.takeOrbit(Math.min(most, Math.ceil(1.5 * wantedBytes) + FIRST_ORBIT_BYTES), slot);

@@ -1,5 +1,6 @@
-// The slot that a worker has been lent for one slice. A task keeps there all its large arrays, or the table of its orbit.
-// Code that runs without one, such as the command line's single point, gets ordinary memory.
+// The worker's side of shared memory. A workspace is the slot that a worker has been lent for the current slice. A task
+// keeps there either its large arrays (`takeBytes`) or the growing table of an orbit (`roomyTable`). Code that runs
+// outside a worker, such as `mandeltile point`, has no workspace and gets ordinary memory.
 import { aligned } from './arena.js';
 
 const NUMBER_BYTES = Float64Array.BYTES_PER_ELEMENT;
@@ -7,7 +8,9 @@ const NUMBER_BYTES = Float64Array.BYTES_PER_ELEMENT;
 export interface Workspace {
   readonly bytes: Uint8Array;
   used: number;
-  /** Set when a table has outgrown it. The task then has to pause, and goes on in a slot of at least this size. */
+  /**
+   * Set when a table has outgrown the workspace. The task has to pause, and resumes in a slot of at least this size.
+   */
   wantedBytes?: number;
 }
 
@@ -22,7 +25,10 @@ export function withWorkspace<Result>(workspace: Workspace | undefined, work: ()
   }
 }
 
-/** Its content is arbitrary. A task has to take all that it needs in its first slice. */
+/**
+ * Allocates bytes in the workspace, which are not zeroed. A task has to take all that it needs in its first slice,
+ * because every slice allocates from the start of the workspace again.
+ */
 export function takeBytes(size: number): Uint8Array {
   if (!lent) return new Uint8Array(size);
   const start = lent.used;
@@ -32,8 +38,9 @@ export function takeBytes(size: number): Uint8Array {
 }
 
 /**
- * The same table with room for `length` numbers, the new ones being 0. It is `full` if that takes over `mostBytes`.
- * After `wait`, ask again first thing in the next slice: that moves the table to its new slot.
+ * Grows a table to at least `length` numbers, keeping its content and filling the rest with 0. Gives `full` if that
+ * would take over `mostBytes`, and `wait` if the workspace is too small. After `wait` the task has to pause, and call
+ * this again at the start of its next slice, which moves the table to the new slot.
  */
 export function roomyTable(table: Float64Array, length: number, mostBytes: number): Float64Array | 'full' | 'wait' {
   const size = NUMBER_BYTES * Math.max(length, table.length);

@@ -1,5 +1,6 @@
 /**
- * Waits for `begin` to settle the promise, unless the signal comes first. `begin` returns what to undo in that case.
+ * A promise that `begin` settles, and that rejects if the signal aborts first. `begin` returns a function that cleans
+ * up after an abort.
  */
 export function abortable<Value>(
   signal: AbortSignal,

@@ -1,12 +1,14 @@
-/** Who wants a result, and the signal that they no longer do. */
+/** Whoever asks for a result. */
 export interface Caller {
+  /** The name under which its use of resources is counted. Over HTTP, this is its IP address. */
   readonly client: string;
+  /** Aborts when the result is no longer wanted. */
   readonly signal: AbortSignal;
-  /** It wants only what nobody else does, and would sooner be refused than make anyone wait. */
+  /** Whether this is background work, such as prefetching. That is served last, and refused if it has to wait long. */
   readonly isBackground?: boolean;
-  /** When its result is of no more use, by `performance.now()`. */
+  /** The time, by `performance.now()`, after which the result is of no use. */
   readonly deadlineAt?: number;
-  /** The time of workers and encoders that has gone into its render, where that is counted. */
+  /** The worker and encoder time that its render has used so far. It is counted only if it starts as a number. */
   spentMs?: number;
 }
 

@@ -1,4 +1,4 @@
-// What this process may use, which in a container is less than the machine has.
+// The cores and memory that this process may use. In a container they are less than the machine has.
 import { readFileSync } from 'node:fs';
 import { availableParallelism, totalmem } from 'node:os';
 import { join } from 'node:path';
@@ -11,7 +11,7 @@ function numbersIn(path: string): number[] {
   }
 }
 
-/** Node 20 does not look at a control group's CPU quota, so both versions of it are read here. */
+/** Node 20 ignores a container's CPU quota, so this reads the quota from the files of cgroup v2 and v1. */
 export function availableCores(controlGroup = '/sys/fs/cgroup'): number {
   const [quota, period] = ['cpu.max', 'cpu/cpu.cfs_quota_us', 'cpu/cpu.cfs_period_us'].flatMap((file) =>
     numbersIn(join(controlGroup, file)),

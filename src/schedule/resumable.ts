@@ -1,12 +1,15 @@
-// Tasks that take several slices. Their progress lies in an entry of a cache, so any turn can take it further: the one
-// that began it, a retry, or another request for the same thing.
+// Runs tasks that take several slices. A task's progress lies in a cache entry, so any turn (see turn.ts) can continue
+// it: the turn that began it, a retry, or another request for the same result.
 import type { Slot } from '../memory/arena.js';
 import type { Entry } from '../memory/cache.js';
 import { OverloadedError } from './caller.js';
 import type { OrderOf, ResultOf, TaskTable } from './slice.js';
 import type { Turn } from './turn.js';
 
-/** The entry of an unfinished task. The time that earlier turns have put into it counts as this one's. */
+/**
+ * Finds the cache entry of an unfinished task, or adds a new one. The turn inherits the worker time that the task has
+ * already used, so a retry of slow work is not scheduled as new work.
+ */
 export function resume<Tasks extends TaskTable>(turn: Turn<Tasks>, key: string, takeSlot: () => Slot): Entry<object> {
   const { unfinished } = turn.memory;
   const entry = unfinished.get(key) ?? unfinished.add(key, {}, takeSlot());
@@ -15,7 +18,10 @@ export function resume<Tasks extends TaskTable>(turn: Turn<Tasks>, key: string, 
   return entry;
 }
 
-/** Takes the task in an entry one slice further. If another turn is doing just that, this waits for that slice instead. */
+/**
+ * Runs one slice of the task whose progress lies in `entry`. If another turn is already running one, this waits for
+ * that slice instead. `otherSlots` are those that the task reads or writes besides the entry's own.
+ */
 export async function advance<Tasks extends TaskTable, Name extends keyof Tasks>(
   turn: Turn<Tasks>,
   entry: Entry<object>,
@@ -44,7 +50,7 @@ export async function advance<Tasks extends TaskTable, Name extends keyof Tasks>
     entry.running = undefined;
     entry.spentMs += performance.now() - startedAt;
     entry.wantedBytes = end?.wantedBytes ?? 0;
-    // Without progress it is done, or a worker that died has left it half changed.
+    // No progress comes back if the task is done, or if its worker died and may have left the slot half written.
     if (end?.progress) entry.value = end.progress;
     else {
       entry.drop();
@@ -53,7 +59,7 @@ export async function advance<Tasks extends TaskTable, Name extends keyof Tasks>
   }
 }
 
-/** Runs a task to its end. Its slot is one for an orbit. */
+/** Runs a task that computes an orbit, slice after slice, until it is done. `key` names its progress in the cache. */
 export async function finish<Tasks extends TaskTable, Name extends keyof Tasks>(
   turn: Turn<Tasks>,
   task: Name,

@@ -1,5 +1,6 @@
-// Shares the budget between clients. Whatever is taken from it comes with the function that hands it back, and
-// whoever holds that function owns the memory that it stands for.
+// The scheduler admits renders, merges equal ones, stops them at their deadline, and shares the budget (budget.ts)
+// between clients. Taking from the budget gives a `Release` function. Whoever takes memory calls that function only
+// when the memory is really free, so the budget's counts are true.
 import { setMaxListeners } from 'node:events';
 import type { Release } from '../memory/arena.js';
 import type { Memory } from '../memory/memory.js';
@@ -9,17 +10,21 @@ import { type Caller, DeadlineError, OverloadedError } from './caller.js';
 import type { TaskTable, Workers } from './slice.js';
 import { Turn } from './turn.js';
 
+/** The work that answers a request: a tile, an image, or a report on a point or a nucleus. */
 export interface Render<Result> {
   /** Callers with equal keys share one render. */
   readonly key: string;
-  /** The most that its result takes while it is made, and in which weight. */
+  /** The peak memory of its result, which is reserved from the supply of that weight before the render starts. */
   readonly memory?: { readonly weight: Weight; readonly bytes: number };
-  /** Whether a retry goes on from where it was cut short. */
+  /** Whether a retry continues from where the render was stopped. The message about a missed deadline says so. */
   readonly resumes?: boolean;
   start(caller: Caller): Promise<Result>;
 }
 
-/** A render under way. It is the caller of its own work, for all who wait for it. */
+/**
+ * A render under way, which all requests with its key wait for. It acts as the caller of its own computations, so that
+ * these go on until the last request has left.
+ */
 interface SharedRender extends Caller {
   isBackground?: boolean;
   readonly controller: AbortController;
@@ -27,8 +32,12 @@ interface SharedRender extends Caller {
   spentMs: number;
 }
 
+/** The interval at which waiting claims are checked against their deadlines. */
 const WATCH_MS = 200;
-/** A render that misses its deadline with less than this share of it in worker time was kept waiting, and is not slow itself. */
+/**
+ * A render that misses its deadline after working for less than this share of the time was mostly waiting. It is
+ * reported as an overload, and not as too slow.
+ */
 const FAIR_SHARE = 1 / 8;
 
 export class Scheduler<Tasks extends TaskTable> {
@@ -50,11 +59,14 @@ export class Scheduler<Tasks extends TaskTable> {
     }, WATCH_MS).unref();
   }
 
+  /** The number of renders that wait or run. */
   get depth(): number {
     return this.underWay.size;
   }
 
-  /** Starts a render, or joins it. It stops at its deadline, or when its last waiter has left. */
+  /**
+   * Starts a render, or joins the one with the same key. It stops at its deadline, or when its last waiter has left.
+   */
   async admit<Result>(render: Render<Result>, caller: Caller): Promise<Result> {
     caller.signal.throwIfAborted();
     const { shared, result } = this.underWay.get(render.key) ?? this.start(render, caller);
@@ -70,12 +82,13 @@ export class Scheduler<Tasks extends TaskTable> {
     });
   }
 
-  /** Runs a piece of work on the workers. */
+  /** Runs one computation, such as a piece. `perform` gets workers through a new turn, which is released at the end. */
   compute<Result>(caller: Caller, perform: (turn: Turn<Tasks>) => Promise<Result>): Promise<Result> {
     const turn = new Turn(caller, this.budget, this.memory, this.pool);
     return perform(turn).finally(() => turn.letGo());
   }
 
+  /** Waits for an encoder of this weight, runs `encode`, and charges its time to the caller. */
   async encode<Result>(caller: Caller, weight: Weight, encode: () => Promise<Result>): Promise<Result> {
     const release = await this.budget.encoders[weight].take(caller);
     const started = performance.now();
@@ -85,9 +98,10 @@ export class Scheduler<Tasks extends TaskTable> {
     });
   }
 
-  /** Memory for an answer, until its reader has it. */
+  /** Reserves memory for a finished answer until the client has read it. Throws if there is no room. */
   holdAnswer(client: string, weight: Weight, bytes: number): Release {
-    // On an account of its own, so that renders which wait for memory do not shut out those that are done.
+    // Light answers count under a separate name. Otherwise a client's waiting renders could take its whole share, and
+    // its finished ones would be refused.
     const account = weight === 'light' ? `${client} reading` : client;
     return this.budget.memory[weight].tryTake(account, bytes) ?? this.refuse('too many answers are waiting to be read');
   }
@@ -127,7 +141,7 @@ export class Scheduler<Tasks extends TaskTable> {
         },
         (error) => {
           if (!signal.aborted && error instanceof OverloadedError) this.counts.refused++;
-          // This also stops its other pieces, which are of no use now.
+          // Aborting rejects the result, and stops the render's other pieces, which are of no use now.
           controller.abort(error);
         },
       );
@@ -137,11 +151,15 @@ export class Scheduler<Tasks extends TaskTable> {
     return { shared, result };
   }
 
-  /** Its memory is held until it has really stopped, which an encoder does not do when asked. */
+  /**
+   * Reserves a render's memory and runs it. After an abort the memory stays reserved until the work has really stopped,
+   * because an encoder cannot be interrupted.
+   */
   private async run({ memory, start }: Render<unknown>, shared: SharedRender): Promise<unknown> {
     const { client, isBackground } = shared;
     const supply = this.budget.memory[memory?.weight ?? 'light'];
-    // Background work has an account of its own, so that it takes nothing from its client's other work.
+    // Only an ordinary light render waits for memory; the others get it at once or are refused. Background work counts
+    // under a separate name, so that it does not use up its client's share.
     const release =
       memory &&
       (memory.weight === 'light' && !isBackground
@@ -152,6 +170,7 @@ export class Scheduler<Tasks extends TaskTable> {
     return start(shared).finally(release);
   }
 
+  /** Counts a render that has missed its deadline, and gives the error to answer with. */
   private lateness({ spentMs }: SharedRender, { resumes }: Render<unknown>): Error {
     const { deadline } = this.bounds;
     const wasKeptWaiting = spentMs < FAIR_SHARE * 1000 * deadline;

@@ -1,5 +1,7 @@
-// Work reaches the workers as slices of named tasks. What the tasks are is not this folder's concern.
+// What the scheduler and the workers send each other. A task is a named function that a worker runs, and a slice is one
+// run of it for some milliseconds, after which it is done or pauses. The tasks are in render/tasks.ts.
 
+/** The tasks by name. A task's first argument is its order, which says what to compute. */
 export type TaskTable = Readonly<Record<string, (order: never, ...rest: never[]) => unknown>>;
 export type OrderOf<Tasks extends TaskTable, Name extends keyof Tasks> = Parameters<Tasks[Name]>[0];
 export type ResultOf<Tasks extends TaskTable, Name extends keyof Tasks> = ReturnType<Tasks[Name]>;
@@ -7,23 +9,28 @@ export type ResultOf<Tasks extends TaskTable, Name extends keyof Tasks> = Return
 export interface Slice<Tasks extends TaskTable, Name extends keyof Tasks = keyof Tasks> {
   readonly task: Name;
   readonly order: OrderOf<Tasks, Name>;
+  /** How long the task may run before it should pause. */
   readonly milliseconds: number;
-  /** Of a task that can pause: how far it has come, and the slot in which its large arrays lie. */
+  /** For a task that can pause: the state that its last slice returned. */
   readonly progress?: object;
+  /** For a task that can pause: the slot of shared memory that holds its large arrays. */
   readonly workspace?: Uint8Array;
 }
 
 export interface SliceEnd<Result = unknown> {
   readonly result: Result;
-  /** Present unless the task is done. */
+  /** The state from which the next slice continues. Absent when the task is done. */
   readonly progress?: object;
-  /** Present if it has paused for want of a larger slot. */
+  /** The size of the slot that the task needs, if it paused because its own is too small. */
   readonly wantedBytes?: number;
 }
 
 export interface Workers<Tasks extends TaskTable> {
   readonly size: number;
   run<Name extends keyof Tasks>(slice: Slice<Tasks, Name>): Promise<SliceEnd<ResultOf<Tasks, Name>>>;
-  /** Resolves when all workers that have been replaced have ended. Until then they may be running native code. */
+  /**
+   * Resolves when the threads of all replaced workers have exited. Until then they may still be running native code,
+   * and writing to their slots.
+   */
   whenReplacedHaveEnded(): Promise<unknown>;
 }

@@ -1,4 +1,6 @@
-// A bounded amount of something, and the lines in which clients wait for it.
+// A supply is a limited amount of one resource, such as workers or bytes, that clients share. A claim is a request for
+// some of it. Each client's claims wait in a line of their own, and the client who has used the least time lately (see
+// usage.ts) is served next.
 import { once, type Release } from '../memory/arena.js';
 import { abortable } from './abortable.js';
 import { type Caller, OverloadedError } from './caller.js';
@@ -14,35 +16,42 @@ interface Claim {
 }
 
 interface Line {
-  /** In the order of `since + delay`. */
+  /** Sorted by `since + delay`. */
   readonly claims: Claim[];
   readonly since: number;
+  /** The claims that have been granted since the line formed. */
   served: number;
 }
 
-/** Background work is refused once it has waited this long. A CDN may have put an ordinary request behind it. */
+/**
+ * Background work is refused once it has waited this long, because a CDN may be holding an ordinary request for the
+ * same URL until this one is answered.
+ */
 const BACKGROUND_PATIENCE_MS = 1000;
-/** A line's pace is judged once it has stood for this share of the time that a claim has left. */
-const LEAST_WATCH = 1 / 20;
+/** A line's speed is trusted only once the line has existed for this share of the time that a claim has left. */
+const LEAST_OBSERVED_SHARE = 1 / 20;
 
 export class Supply {
   used = 0;
   private readonly held = new Map<string, number>();
   private readonly lines = new Map<string, Line>();
 
-  /** Of what is `kept` for long, a client may hold no more than it leaves free. What is `passed` on soon, it may have all of. */
+  /**
+   * A `kept` resource, such as memory, is held for long, so a client may hold no more of it than stays free for the
+   * others. A `passed` resource, such as a worker, comes back soon, so one client may hold all of it.
+   */
   constructor(
     readonly total: number,
     private readonly kind: 'kept' | 'passed',
     private readonly usage: Usage,
   ) {}
 
-  /** Takes an amount now, or not at all. */
+  /** Takes an amount without waiting. Gives undefined if it does not fit. */
   tryTake(client: string, amount = 1, isBackground = false): Release | undefined {
     return this.fits(client, amount, isBackground) ? this.seize(client, amount) : undefined;
   }
 
-  /** Counts what is in use already, whether or not it fits. */
+  /** Takes an amount even if it does not fit. This is for counting what is already in use. */
   seize(client: string, amount: number): Release {
     this.count(client, amount);
     return once(() => {
@@ -65,30 +74,37 @@ export class Supply {
   }
 
   /**
-   * Grants a claim ahead of its turn, if one waits whose client holds none and has used far less than this one, and whose
-   * render has had less than `mostMs`. This client must then hand back as much.
+   * Offers the share that `client` holds to another client, and returns whether one took it. The caller must then
+   * release its share, because the supply is over its total until it does.
+   *
+   * A waiting claim qualifies if it is not background work, its render has used less than `mostMs`, and its client
+   * holds none of this supply and has used less than half as much time lately as `client`. The claim whose render has
+   * used least is granted.
    */
   passOn(client: string, mostMs: number): boolean {
     const spentBy = ({ caller }: Claim) => caller.spentMs ?? 0;
-    const isOwed = ({ caller }: Claim) =>
+    const qualifies = ({ caller }: Claim) =>
       !this.held.has(caller.client) && !caller.isBackground && 2 * this.usage.of(caller.client) < this.usage.of(client);
-    const [heir] = [...this.lines.values()]
+    const [chosen] = [...this.lines.values()]
       .map(headOf)
-      .filter((claim) => spentBy(claim) < mostMs && isOwed(claim))
+      .filter((claim) => spentBy(claim) < mostMs && qualifies(claim))
       .sort((a, b) => spentBy(a) - spentBy(b));
-    if (heir) this.grant(heir);
-    return heir !== undefined;
+    if (chosen) this.grant(chosen);
+    return chosen !== undefined;
   }
 
-  /** Refuses the claims that their line, at the pace that it has had, would not reach before their deadline. */
+  /**
+   * Refuses the claims that would miss their deadline if their line went on at its average speed so far, and the
+   * background claims that have waited too long.
+   */
   refuseHopeless(now = performance.now()): void {
     for (const { claims, since, served } of this.lines.values()) {
-      const pace = (now - since) / (served + 1);
+      const msPerClaim = (now - since) / (served + 1);
       const hopeless = claims.filter(
         ({ caller: { deadlineAt = Number.POSITIVE_INFINITY, isBackground }, ...claim }, place) =>
           isBackground
             ? now - claim.since > BACKGROUND_PATIENCE_MS
-            : now - since > LEAST_WATCH * (deadlineAt - now) && now + (place + 1) * pace > deadlineAt,
+            : now - since > LEAST_OBSERVED_SHARE * (deadlineAt - now) && now + (place + 1) * msPerClaim > deadlineAt,
       );
       for (const claim of hopeless) {
         this.remove(claim);
@@ -97,7 +113,10 @@ export class Supply {
     }
   }
 
-  /** Alone, any amount fits. Background work leaves room for a newcomer. */
+  /**
+   * Whether an amount can be granted now. An unused supply grants any amount, even one over its total. Background work
+   * has to leave one more unit free, for a client that arrives later.
+   */
   private fits(client: string, amount: number, isBackground?: boolean): boolean {
     const held = this.kind === 'kept' ? (this.held.get(client) ?? 0) : 0;
     return this.used === 0 || held + amount + (isBackground ? 1 : 0) <= this.total - this.used;
@@ -113,7 +132,7 @@ export class Supply {
     claim.grant(this.seize(claim.caller.client, claim.amount));
   }
 
-  /** That of the client who has used least. Background work comes after all other. */
+  /** The claim to grant next: of those that fit, the one whose client has used least. Background work comes last. */
   private next(): Claim | undefined {
     let [best, least]: [Claim | undefined, number] = [undefined, Number.POSITIVE_INFINITY];
     const now = performance.now();
@@ -140,8 +159,9 @@ export class Supply {
 }
 
 /**
- * Claims without a delay are taken from both ends in turn. A caching proxy does not pass on that a user has left, so
- * the oldest may be for views that are long gone.
+ * The next claim of one client's line. Background claims come last, and claims without a delay are served oldest and
+ * newest alternately. A caching proxy does not tell us when a user has left, so the oldest claims may be for views that
+ * nobody is looking at any more.
  */
 function headOf({ claims, served }: Line): Claim {
   const first = claims.find(({ caller }) => !caller.isBackground) ?? claims[0];

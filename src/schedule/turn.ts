@@ -1,8 +1,13 @@
-// How one piece of work gets at the workers: a slice at a time, and the later the more it has had.
+// A turn takes one computation, such as a piece, through the scheduler from start to end. It gets a worker for one
+// slice at a time, and holds the memory that the computation needs between slices.
 //
-// New work gets a short trial. Work that outlasts it needs a light seat, and after a second in that a heavy one. A seat
-// is the right to hold memory between slices. Work that has to wait for one lets go of all that it holds, so the caches
-// may lose its progress meanwhile. It still finishes, because each stay in a seat may last longer than all before it.
+// A new turn starts with a short trial slice, which is enough for a cheap tile. To go on after that it needs a seat:
+// the right to hold memory between slices. It takes a light seat first, and a heavy one after a second of work in that.
+// A turn that has to wait for a seat releases all that it holds, so the caches may evict its progress.
+//
+// A seated turn can be made to pass its seat to another client, but only once its total worker time is several times
+// what it was when it got the seat. Each stay is thus longer than all earlier ones together, and the computation
+// finishes even if it loses its progress every time.
 import type { Release, Slot } from '../memory/arena.js';
 import type { Entry } from '../memory/cache.js';
 import { LONG_ORBIT_BYTES, type Memory } from '../memory/memory.js';
@@ -11,24 +16,32 @@ import type { Caller } from './caller.js';
 import type { ResultOf, Slice, SliceEnd, TaskTable, Workers } from './slice.js';
 import type { Supply } from './supply.js';
 
+/** The worker time that a turn gets without a seat. It is also the length of every slice of background work. */
 const TRIAL_MS = 25;
 const SLICE_MS = 60;
+/** The worker time in one seat after which a turn counts as heavy. */
 const LIGHT_MS = 1000;
-/** Work keeps its seat until it has had this many times what it had on sitting down, and what the work that waits has had. */
+/**
+ * A turn keeps its seat until its worker time is this many times what it was when it got the seat, and this many times
+ * that of the render which would take the seat.
+ */
 const STAY_FACTOR = 4;
-/** And for this long in any case, so that an ordinary tile needs one stay. */
+/** A turn also keeps its seat for at least this much worker time, which is enough to finish an ordinary tile. */
 const LEAST_STAY_MS = 300;
-/** A slice lets its client's newer work go first for as long as its own has had the workers, up to this. */
+/**
+ * A turn that waits for a worker lets its client's newer turns go first, for as many milliseconds as it has already
+ * worked, up to this limit. So a client's cheap tiles overtake its slow ones.
+ */
 const LONGEST_DELAY_MS = 2000;
 
 export class Turn<Tasks extends TaskTable> {
-  /** The worker time that it has had. */
+  /** The worker time that this turn has used. */
   spentMs = 0;
-  /** What it had spent when it last had to wait for a seat. */
+  /** The value of `spentMs` when the turn last had to wait for a seat or another supply. */
   private seatedAtMs = 0;
   private weight: Weight = 'light';
   private hasLongOrbit = false;
-  /** Set while it has a worker. */
+  /** The current slice, while the turn has a worker. */
   private slice?: { readonly startedAt: number; readonly endsAt: number };
   private readonly held = new Map<Supply | Entry | Slot, Release>();
 
@@ -40,8 +53,9 @@ export class Turn<Tasks extends TaskTable> {
   ) {}
 
   /**
-   * Waits for a worker, unless it has one with time left. What it held may be gone afterwards, so look things up only
-   * after this. No other work can then be kept waiting by work that has no worker.
+   * Waits for a worker, unless the current slice has time left. The turn may release all that it holds while it waits,
+   * so look up cache entries only after this call. That also ensures that other turns never wait for an entry whose
+   * turn is itself waiting for a worker.
    */
   async takeWorker(): Promise<void> {
     const { caller, held } = this;
@@ -62,7 +76,7 @@ export class Turn<Tasks extends TaskTable> {
     };
   }
 
-  /** Holds these until the work ends, or has to wait for a seat. */
+  /** Protects cache entries and slots from reuse until the turn ends or has to wait for a seat. */
   keep(...things: (Entry | Slot)[]): void {
     for (const thing of things) {
       if (!this.held.has(thing)) this.held.set(thing, thing.hold());
@@ -70,7 +84,10 @@ export class Turn<Tasks extends TaskTable> {
     }
   }
 
-  /** Runs a task on its worker. `slots` are all that the task reads or writes. */
+  /**
+   * Runs one slice of a task on the turn's worker. `slots` must list all that the task reads or writes. They are held
+   * until the worker can no longer touch them.
+   */
   async run<Name extends keyof Tasks>(
     slice: Omit<Slice<Tasks, Name>, 'milliseconds'>,
     slots: readonly Slot[],
@@ -87,7 +104,7 @@ export class Turn<Tasks extends TaskTable> {
     }
   }
 
-  /** Hands back everything. */
+  /** Releases the turn's worker, seats, entries and slots. */
   letGo(): void {
     this.leaveWorker();
     for (const release of this.held.values()) release();
@@ -95,6 +112,7 @@ export class Turn<Tasks extends TaskTable> {
     this.hasLongOrbit = false;
   }
 
+  /** Ends the current slice, if there is one, and charges its time to the caller. */
   leaveWorker(): void {
     if (!this.slice) return;
     const { usage, workers } = this.budget;
@@ -114,7 +132,10 @@ export class Turn<Tasks extends TaskTable> {
     this.held.delete(thing);
   }
 
-  /** Takes what the next slice needs, as far as that is free. Gives the supply that it has to wait for, if any. */
+  /**
+   * Takes the supplies that the next slice needs, without waiting. Returns the first one that the turn has to wait for:
+   * one that is used up, or the seats if it has just passed its own to another client.
+   */
   private takeSupplies(): Supply | undefined {
     const { caller, held, spentMs } = this;
     const { seats, orbits, workers } = this.budget;
@@ -132,6 +153,7 @@ export class Turn<Tasks extends TaskTable> {
     return undefined;
   }
 
+  /** Whether the turn has had its seat for long enough that it can be made to pass it on. */
   private hasStayed(): boolean {
     return this.spentMs - this.seatedAtMs > LEAST_STAY_MS && this.spentMs > STAY_FACTOR * this.seatedAtMs;
   }

@@ -1,13 +1,16 @@
 import { LRUCache } from 'lru-cache';
 import type { Caller } from './caller.js';
 
-/** Short, so that a newcomer does not hold up a heavy user for long. */
+/** A client's usage halves in this time. It is short, so that a busy client does not wait long behind a new one. */
 const HALF_LIFE_MS = 1000;
-/** Time counts for more in a render that has had much: once more for each `stepMs`, up to `most` times. */
+/**
+ * Time in a slow render is charged at a multiple, which rises by 1 for each `stepMs` that the render has used, up to
+ * `most`.
+ */
 const PENALTY = { stepMs: 200, most: 8 };
 const MOST_CLIENTS = 10_000;
 
-/** The time of workers and encoders that each client has had lately. */
+/** The worker and encoder time that each client has used lately, which decides who is served next. */
 export class Usage {
   private readonly accounts = new LRUCache<string, { milliseconds: number; at: number }>({ max: MOST_CLIENTS });
 
@@ -16,6 +19,7 @@ export class Usage {
     return account ? account.milliseconds * 2 ** ((account.at - now) / HALF_LIFE_MS) : 0;
   }
 
+  /** Adds time to the caller's render and, unless it is background work, to its client's usage. */
   charge(caller: Caller, milliseconds: number, at = performance.now()): void {
     const { client, spentMs } = caller;
     if (spentMs !== undefined) caller.spentMs = spentMs + milliseconds;
