@@ -1,10 +1,10 @@
-// A field in eight bytes a sample, as `/image.field` sends it: all that colouring needs, to what the eye can tell.
-// docs/http.md has the layout.
+// Packs a field into eight bytes a sample, as `/image.field` sends it. That is precise enough to colour it with no
+// visible loss. docs/http.md has the layout.
 import type { Field } from '../fractal/field.js';
 
 export const BYTES_PER_SAMPLE = 8;
 
-/** Distances and paces are kept by their logarithm, in so many steps to a doubling. */
+/** Distances and paces are stored as logarithms, with `steps` and `PACE_STEPS` values per doubling. */
 const DISTANCE = { leastLog2: -24, steps: 32, most: 1023 };
 const PACE_STEPS = 16;
 const DIRECTIONS = 64;

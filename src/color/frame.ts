@@ -1,14 +1,14 @@
-// A frame of a video, from the pictures that were drawn at the zooms around it.
+// Composes a frame of a video from the keyframes at the zooms around it.
 import { free } from '../memory/free.js';
 import type { Painter } from './painter.js';
 import { type Raster, spreadOf } from './resample.js';
 
-/** Where a frame lies in a picture, in that picture's pixels. */
+/** Where a frame lies in a keyframe, in the keyframe's pixels. `step` is the width of one pixel of the frame. */
 export interface Cut {
   readonly left: number;
   readonly top: number;
   readonly step: number;
-  /** Over the layers before it. */
+  /** The opacity with which this layer is laid over the earlier ones. */
   readonly opacity: number;
 }
 
@@ -16,7 +16,7 @@ export interface FrameOrder {
   readonly layers: readonly (Cut & { readonly source: Raster })[];
   readonly width: number;
   readonly height: number;
-  /** Three bytes a pixel, or planes of Y, Cb and Cr. */
+  /** Whether the result is planes of Y, Cb and Cr. Otherwise it is RGB, three bytes a pixel. */
   readonly isPlanar: boolean;
 }
 
@@ -33,7 +33,7 @@ export function planarBytes({ width, height }: Pick<Raster, 'width' | 'height'>)
   return width * height + 2 * Math.ceil(width / 2) * Math.ceil(height / 2);
 }
 
-/** BT.601 in the limited range, as Y4M defines it, with one Cb and Cr in the middle of each four pixels. */
+/** Converts to limited-range BT.601, as Y4M defines it, with one Cb and one Cr for each 2 x 2 pixels. */
 function planesOf({ pixels, width, height }: Raster): Uint8Array {
   const [across, down] = [Math.ceil(width / 2), Math.ceil(height / 2)];
   const planes = new Uint8Array(planarBytes({ width, height }));

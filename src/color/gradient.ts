@@ -41,7 +41,7 @@ function isRamp(palette: string): palette is keyof typeof RAMP_COLOURS {
 const placed = ({ colour, place }: Stop): string | [string, number] =>
   place === undefined ? `#${colour}` : [`#${colour}`, place];
 
-/** Where a position would lie, around the cycle, if the stops were evenly spaced. */
+/** Maps a position in a cycle whose stops have places of their own to that in a cycle of evenly spaced stops. */
 function evenPosition(stops: readonly Stop[], position: number): number {
   const places = stops.flatMap(({ place }) => place ?? []);
   if (places.length === 0) return position;
@@ -57,14 +57,14 @@ export function openGradient(palette: string): Gradient {
   return (position) => channelsOf(colourAt(position));
 }
 
-/** A palette all the way round, without a kink at any of its colours. */
+/** A palette as a smooth cycle, whose end leads back to its start. */
 export function closedGradient(palette: string): Gradient {
   if (isRamp(palette)) {
     const ramp = openGradient(palette);
     return (position) => ramp((1 - Math.cos(2 * Math.PI * position)) / 2);
   }
   const stops = stopsOf(palette);
-  // Of three laps, the middle one has the right slope at both ends.
+  // The spline goes through the stops three times. Only the middle lap is used, whose ends have matching slopes.
   const laps = [...stops, ...stops, ...stops, stops[0]].map(
     ({ colour }) => toOklab(`#${colour}`) ?? { l: 0, a: 0, b: 0 },
   );
@@ -79,7 +79,7 @@ export function closedGradient(palette: string): Gradient {
 
 const tables = new LRUCache<string, Int32Array>({ max: 64 });
 
-/** A gradient as entries of 0xbbggrr. */
+/** A palette's lookup table, with entries of 0xbbggrr. */
 export function colourTable(palette: string, closed: boolean): Int32Array {
   const key = `${palette} ${closed}`;
   let table = tables.get(key);

@@ -1,4 +1,4 @@
-/* The twin of lighting.ts, in floats. */
+/* Repeats lighting.ts in single precision, as inline functions that the compiler can vectorise. */
 #pragma once
 #include "../native/vector.h"
 #include <stdbool.h>
@@ -12,7 +12,7 @@ INLINE float smoothstep(float from, float to, float value) {
   return t * t * (3 - 2 * t);
 }
 
-/* As `logarithm` in vector.h. */
+/* log2 by the same series as `logarithm` in vector.h. A call to libm would keep the loops from being vectorised. */
 INLINE float log2Of(float value) {
   int32_t bits;
   memcpy(&bits, &value, sizeof bits);
@@ -40,9 +40,9 @@ INLINE Lighting lightingOf(float distance, float far, float facing, bool relief)
                     l.depth + (float)RELIEF_DEPTH * shadowed};
 }
 
-/* Lights all three channels, and adds a share of a second colour. */
+/* Applies `lightChannel` to all three channels, and adds a share of a second colour. */
 INLINE int32_t lightColour(int32_t colour, Lighting l, int32_t second, float share) {
-  /* A polynomial in the channel, with its coefficients worked out once. */
+  /* The lit channel is a quadratic in the unlit one, with the same coefficients for all three. */
   float kept = l.light * (1 - l.glow), linear = kept * (1 - l.depth), quadratic = kept * l.depth * (1.f / 255),
         added = 255 * l.light * l.glow + 0.5f;
   int32_t lit = 0;

@@ -1,5 +1,5 @@
-// The light on open country, by its distance from the set. Distances are in pixels, which are free of scale, so one
-// recipe suits every depth: a glow beside each filament, and deeper tones further out.
+// Lights a sample by its distance from the set: a glow beside each filament, and deeper tones further out. Distances
+// are in pixels, so the same constants suit every zoom.
 import * as look from './look.js';
 
 export function smoothstep(from: number, to: number, value: number): number {
@@ -13,13 +13,14 @@ export function farness(distance: number): number {
 }
 
 /**
- * From -1, for a slope that is turned away from the light, to 1. The light comes from the upper left. Relief flattens
- * out towards the plain colour of the lowest counts.
+ * For relief: how far the slope (x, y) faces the light, which comes from the upper left, from -1 (away) to 1. It fades
+ * to 0 at the lowest counts, so that the edge of the map has one plain colour.
  */
 export function facingOf(x: number, y: number, distance: number, smooth: number): number {
   return (((y - x) * Math.SQRT1_2) / distance) * smoothstep(0, 2, smooth - look.LEAST_SMOOTH);
 }
 
+/** `light` scales the brightness, `glow` is the share of white, and `depth` is how much the colour is deepened. */
 export function lightingOf(distance: number, facing: number): Record<'light' | 'glow' | 'depth', number> {
   const far = farness(distance);
   const resolved = distance / (distance + look.GLOW_FADE);
@@ -32,7 +33,7 @@ export function lightingOf(distance: number, facing: number): Record<'light' | '
   };
 }
 
-/** A channel from 0 to 255, lit. */
+/** Applies the result of `lightingOf` to a channel from 0 to 255. */
 export function lightChannel(channel: number, light: number, glow: number, depth: number): number {
   const deepened = channel - depth * channel * (1 - channel / 255);
   return light * (deepened + glow * (255 - deepened));

@@ -9,7 +9,7 @@ import { colourBy } from './tint.js';
 
 const colours = new Int32Array(PIECE_SIDE ** 2);
 
-/** A field's pixels, three bytes each. */
+/** Colours a field, and gives its pixels in three bytes each. */
 export function paint(field: Field, order: Paint, painter: Painter): Uint8Array {
   const { style, limit, quantiles } = order;
   if (isFlat(style)) colourFlat(field, style, limit, colours);
@@ -21,7 +21,7 @@ export function paint(field: Field, order: Paint, painter: Painter): Uint8Array 
   return packed(field.counts.length / side ** 2);
 }
 
-/** Four colours make three words. */
+/** Packs `colours` into three bytes a pixel, writing four pixels at a time as three 32-bit words. */
 function packed(pixels: number): Uint8Array {
   const buffer = new ArrayBuffer(12 * Math.ceil(pixels / 4));
   const words = new DataView(buffer);
@@ -33,7 +33,7 @@ function packed(pixels: number): Uint8Array {
   return new Uint8Array(buffer, 0, 3 * pixels);
 }
 
-/** Replaces the colours of the samples by those of the pixels. */
+/** Averages each pixel's `side` x `side` samples, in place in `colours`. */
 function average({ width, height }: Field, side: number): void {
   const mean = (sum: number) => sum / (side * side) + 0.5;
   let pixel = 0;

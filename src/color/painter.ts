@@ -2,19 +2,23 @@ import type { Field } from '../fractal/field.js';
 import type { Mapping, Raster } from './resample.js';
 /** A style as the colouring loop takes it. */
 export interface Recipe {
-  /** The palette, as 0xbbggrr. */
+  /** The palette's lookup table, with entries of 0xbbggrr. */
   readonly table: Int32Array;
-  /** For mapping=structure: the same beside the set, and in shadow. A shadow's top byte is a thicket's share of light. */
+  /** For mapping=structure: the table as it looks beside the set, where dark colours are lightened. */
   readonly lights: Int32Array;
+  /**
+   * For mapping=structure: the table in shadow. An entry's top byte is the share of the lit colour that a thicket
+   * keeps, out of `WHOLE_LIGHT`.
+   */
   readonly shadows: Int32Array;
-  /** In cycles, from 0 to 1. */
+  /** Where the palette starts, in cycles from 0 to 1. */
   readonly offset: number;
   readonly density: number;
-  /** In pixels. */
+  /** The width of a sample, in pixels. */
   readonly sampleWidth: number;
   readonly shaded: boolean;
   readonly relief: boolean;
-  /** Whether thickets have true distances, by which they are then drawn in finer and darker ink. */
+  /** Whether samples in thickets have true distances, as for formulas with folds. They then get finer, darker ink. */
   readonly hasFineInk: boolean;
 }
 

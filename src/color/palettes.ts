@@ -34,7 +34,7 @@ export interface Stop {
   readonly place?: number;
 }
 
-/** The places of stops are whole hundredths. */
+/** A stop's place is written as a whole number of hundredths. */
 export const PLACES = 100;
 
 function readStops(text: string): Stop[] | undefined {
@@ -56,7 +56,7 @@ export function writeStops(stops: readonly Stop[]): string {
     .join();
 }
 
-/** A palette is a name, or its stops. */
+/** The `palette` parameter: a name, or a list of stops. */
 export const palette: Kind<string> = {
   accepts: `one of ${NAMES.join(', ')}, or 2 to ${MOST_COLOURS} hex colours such as 003049,fcbf49,eae2b7, all or none with a rising percentage as in 003049-0,fcbf49-20`,
   schema: { type: 'string' },
@@ -67,7 +67,7 @@ export const palette: Kind<string> = {
   },
 };
 
-/** Those of a cycle or of a list. Other palettes have none. */
+/** The stops of a palette in `CYCLES`, or of a list of colours. Other palettes have none. */
 export function stopsOf(palette: string): readonly Stop[] {
   return readStops(Object.hasOwn(CYCLES, palette) ? CYCLES[palette as keyof typeof CYCLES].join() : palette) ?? [];
 }
@@ -75,7 +75,10 @@ export function stopsOf(palette: string): readonly Stop[] {
 export const hexOf = (channels: readonly number[]): string =>
   channels.map((channel) => Math.round(channel).toString(16).padStart(2, '0')).join('');
 
-/** Of more colours than a palette may have, it takes some at even steps. Their means would be greyer. */
+/**
+ * Writes a list of colours as a palette. If there are too many it picks some at even steps, since averaging them would
+ * make them greyer.
+ */
 export function paletteOf(colours: Colours): string {
   if (colours.length < 2) throw new InputError('palette', 'a palette needs at least two colours');
   const length = Math.min(MOST_COLOURS, colours.length);

@@ -16,17 +16,21 @@ import {
   SHORT_LENGTH,
 } from './look.js';
 
+/** `rise` is the count less `LEAST_SMOOTH`. */
 export function driftOf(rise: number): number {
   return DRIFT_RATE * Math.log2(1 + (rise * rise) / (DRIFT_KNEE * (rise + 0.5)));
 }
 
-/** Like a sine of so many turns. */
-export function waveOf(turns: number): number {
-  const turn = turns - Math.round(turns);
-  return 16 * turn * (0.5 - Math.abs(turn));
+/** Approximates sin(2π periods) by two parabolas. */
+export function waveOf(periods: number): number {
+  const part = periods - Math.round(periods);
+  return 16 * part * (0.5 - Math.abs(part));
 }
 
-/** ν changes by about 1/distance from one pixel to the next. */
+/**
+ * The share of its amplitude that a ripple of this length keeps. ν changes by about 1/distance from one pixel to the
+ * next, so the ripple is about length × distance pixels long.
+ */
 export function fadeOf(length: number, distance: number): number {
   return distance / (distance + RIPPLE_FADE / length);
 }

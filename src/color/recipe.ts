@@ -9,13 +9,13 @@ export interface Paint {
   readonly kind: 'paint';
   readonly style: Values<typeof colourParameters>;
   readonly limit: number;
-  /** For `mapping=structure`, its version. */
+  /** For `mapping=structure`: the render version whose tones apply. */
   readonly structure?: keyof typeof TUNINGS;
   /** As in `Recipe`. */
   readonly hasFineInk?: boolean;
-  /** 2 for a tile at `@2x`, whose filaments are as wide in the plane as those of the plain tile. */
+  /** The pixel density. It is 2 for a tile at `@2x`, whose ink is as wide in the plane as that of the plain tile. */
   readonly scale: number;
-  /** Of the whole image, for `mapping=histogram`. */
+  /** For `mapping=histogram`: the quantiles of the whole image's smooth counts. */
   readonly quantiles?: Float64Array;
 }
 

@@ -1,9 +1,9 @@
-/* The twin of resample.ts. */
+/* Repeats `resample` of resample.ts, with the loops over the taps unrolled and a pixel's channels in one vector. */
 #pragma once
 #include "../native/kernel.h"
 #include "../native/vector.h"
 
-/* A pixel's three channels, and the next one's first. */
+/* A pixel's three channels. The fourth element overlaps the next pixel, and its result is not used. */
 typedef float Channels __attribute__((vector_size(16), aligned(4), may_alias));
 
 INLINE void spreadRows(const uint8_t *restrict first, size_t stride, const float *weights, int taps,
@@ -27,7 +27,7 @@ INLINE void spreadColumns(const float *restrict line, const Spread *columns, int
   }
 }
 
-/* `scratch` has room for a row of each raster, and one number more for each. */
+/* `scratch` needs room for one row of `source` and one of `out`, plus one float after each. */
 static void resample(const Raster *source, const Mapping *mapping, const Raster *out, float *scratch) {
   const Spread *columns = &mapping->columns, *rows = &mapping->rows;
   const size_t stride = 3 * (size_t)source->width;

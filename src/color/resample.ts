@@ -1,5 +1,6 @@
-// Lays one picture over another, at any scale and offset. Each pixel gets the mean of the area that it covers, so
-// nothing gains or loses light as it moves, and at a whole ratio the result is that of `samples`.
+// Lays one picture over another, at any scale and offset, with a box filter. Each pixel gets the mean of the area that
+// it covers, so details keep their brightness as they move. At a whole ratio this equals the averaging that the
+// parameter `samples` does.
 
 /** Three bytes a pixel. */
 export interface Raster {
@@ -8,7 +9,7 @@ export interface Raster {
   readonly height: number;
 }
 
-/** Along one axis: for each pixel of the result, the first pixel of the source that it takes from, and `taps` weights. */
+/** The filter along one axis. For each pixel of the result it has the first source pixel, and `taps` weights. */
 export interface Spread {
   readonly firsts: Int32Array;
   readonly weights: Float32Array;
@@ -21,7 +22,10 @@ export interface Mapping {
   readonly opacity: number;
 }
 
-/** `length` pixels, each `step` pixels of the source long, from `start` on. They have to lie within the source. */
+/**
+ * The filter for `length` pixels that begin at `start` in the source and are each `step` source pixels long. They have
+ * to lie within the source.
+ */
 export function spreadOf(start: number, step: number, length: number, sourceLength: number): Spread {
   const taps = Math.min(sourceLength, Math.ceil(step) + 1);
   const [firsts, weights] = [new Int32Array(length), new Float32Array(length * taps)];

@@ -1,4 +1,7 @@
-/* The twin of smooth.ts, in floats. The loops have no branches, so the compiler vectorises them as they stand. */
+/*
+ * Repeats `colourSmooth` of smooth.ts, with `colourOf` of tint.ts, in single precision. It colours a run of samples in
+ * several passes. These have no branches, so the compiler vectorises them.
+ */
 #pragma once
 #include "../native/kernel.h"
 #include "phase.h"

@@ -7,7 +7,7 @@ import type { Painter } from './painter.js';
 import { phaseOf } from './phase.js';
 import { colourBy, type Tinter } from './tint.js';
 
-/** Its ink is only a lack of light, so nothing is mixed in. */
+/** The tint for `mapping=cyclic`. Its ink only dims the colour, so `clear` is 1 and no shadow colour is mixed in. */
 export const smoothTint: Tinter = ({ counts, fractions, slopesX, slopesY }, sample, recipe) => {
   const smooth = counts[sample] + fractions[sample];
   const x = slopesX[sample] * recipe.sampleWidth;
@@ -32,7 +32,7 @@ export const smoothTint: Tinter = ({ counts, fractions, slopesX, slopesY }, samp
 
 export const colourSmooth: Painter['colourSmooth'] = (field, recipe, out) => colourBy(smoothTint, field, recipe, out);
 
-/** Under `mapping=histogram` a sample's rank takes the place of its phase. For a recipe with density 1 and offset 0. */
+/** The tint for `mapping=histogram`, where a sample's rank replaces its phase. It needs density 1 and offset 0. */
 export function rankedTint(quantiles: Float64Array, gamma: number): Tinter {
   return (field, sample, recipe) => {
     const rank = rankOf(quantiles, field.counts[sample] + field.fractions[sample]) ** gamma;

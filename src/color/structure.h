@@ -1,21 +1,27 @@
-/* The default look: the twin of structure.ts, in floats. */
+/*
+ * Repeats `colourStructure` of structure.ts, with `colourOf` of tint.ts, in single precision. Like smooth.h, it colours
+ * a run of samples in several passes that the compiler vectorises.
+ */
 #pragma once
 #include "smooth.h"
 
-/* The resolving counts of a run, each as a whole number and a small fraction, and what their phases are made of. */
+/*
+ * The terms of `structurePhaseOf` for a run of samples. A float cannot hold a high count and its fraction together, so
+ * each resolving count is also split into `whole` and `fraction`.
+ */
 typedef struct {
   uint32_t whole[RUN];
   float fraction[RUN], rise[RUN], calm[RUN], phase[RUN];
 } Phases;
 
-/* A swell sets in once the count is some times its length. */
+/* Adds one ripple to the phases of a run. A swell is a long ripple that fades in as the count grows (see look.ts). */
 INLINE void addRipple(Phases *restrict p, int samples, double length, float height, bool isSwell) {
-  const uint32_t turnsPerStep = (uint32_t)(0x1p32 / length + 0.5);
+  const uint32_t periodsPerStep = (uint32_t)(0x1p32 / length + 0.5);
   const float perStep = 1 / length;
   for (int i = 0; i < samples; i++) {
-    float turns = (int32_t)(p->whole[i] * turnsPerStep) * 0x1p-32f + p->fraction[i] * perStep;
+    float periods = (int32_t)(p->whole[i] * periodsPerStep) * 0x1p-32f + p->fraction[i] * perStep;
     float onset = isSwell ? atLeast(0, -atLeast(-1, 0.25f - perStep / (float)SWELL_ONSET * p->rise[i])) : 1;
-    p->phase[i] += waveOf(turns) * height * fadeOf(length, p->calm[i]) * onset;
+    p->phase[i] += waveOf(periods) * height * fadeOf(length, p->calm[i]) * onset;
   }
 }
 

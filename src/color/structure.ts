@@ -1,5 +1,5 @@
-// The default look. Open country is as in smooth.ts. A thicket takes its colour from the resolving count, and is
-// shaded with a second palette, of shadows, and not with black.
+// mapping=structure, the default. Away from the set it looks as in smooth.ts. A thicket takes its colour from the
+// resolving count, and is shaded with a second palette of shadow colours (see tones.ts) in place of black.
 
 import { facingOf, farness, lightingOf, smoothstep } from './lighting.js';
 import * as look from './look.js';
@@ -7,7 +7,7 @@ import type { Painter } from './painter.js';
 import { driftOf, fadeOf, waveOf } from './phase.js';
 import { colourBy, type Tinter } from './tint.js';
 
-/** The lengths of the ripples, in iterations, with their heights. */
+/** The wavelength of each ripple, in iterations, and its amplitude, in cycles of the palette. */
 const RIPPLES = [
   [look.SHORT_LENGTH, look.SHORT_HEIGHT],
   [look.LONG_LENGTH, look.LONG_HEIGHT],
@@ -15,8 +15,9 @@ const RIPPLES = [
 ];
 
 /**
- * As `phaseOf`, but with ever longer ripples, so that any range of counts has one that suits it. In a thicket a
- * ripple fades where one zoom level, which moves the count by `pace`, would move it far.
+ * Like `phaseOf`, but with ever longer ripples, so that any range of counts has one that suits it. In a thicket,
+ * zooming in by one level changes the count by about `pace`. A ripple that is short compared with that fades out, so
+ * that colours stay steady during a zoom.
  */
 export function structurePhaseOf(resolving: number, distance: number, pace: number): number {
   const rise = Math.max(0, resolving - look.LEAST_SMOOTH);
@@ -25,7 +26,7 @@ export function structurePhaseOf(resolving: number, distance: number, pace: numb
   for (const [at, [length, height]] of RIPPLES.entries()) {
     const onset = at < 2 ? 1 : Math.min(1, rise / (look.SWELL_ONSET * length) - 1 / 4);
     if (onset <= 0) break;
-    // As in C, where the turns are counted in 32 bits.
+    // The frequency is rounded to a multiple of 2^-32 to match structure.h, which counts periods in 32-bit integers.
     phase += waveOf((rise * Math.round(2 ** 32 / length)) / 2 ** 32) * height * fadeOf(length, calm) * onset;
   }
   return phase;
@@ -39,7 +40,7 @@ export const structureTint: Tinter = ({ counts, fractions, slopesX, slopesY, pac
   const distance = Math.sqrt(x * x + y * y + 1e-30);
   const far = farness(distance);
   const clearance = hasFineInk ? distance : Math.max(0, distance - look.THICKET_DISTANCE);
-  // A lone filament is resolved in few steps.
+  // The pace tells a lone filament, where it is low, from a thicket.
   const pace = paces[sample] + Math.min(look.MOST_CROWDING, look.CROWDING * resolving);
   const thick = smoothstep(look.THICK_FROM, look.THICK_TO, Math.log2(pace + 1));
   const { light, glow, depth } = lightingOf(distance, relief ? facingOf(x, y, distance, resolving) : 0);

@@ -27,7 +27,10 @@ export function isRenderVersion(text: unknown): text is string {
   return VERSION_DEFAULTS.has(text);
 }
 
-/** A newer server may know it, and draw something else. So what this one answers must not be cached under it. */
+/**
+ * Whether `v` names a render version that this server does not have. A newer server may have it and draw something
+ * else, so this server's answer must not be cached under that URL.
+ */
 export function isUnknownVersion(v: unknown): boolean {
   return v !== undefined && !isRenderVersion(String(v).trim());
 }
@@ -92,7 +95,7 @@ export const setParameters = {
   julia: optional(listOf(exactNumber, ['re', 'im']), 'Draw the Julia set of this point instead.'),
 };
 
-/** The same for tiles, images, links and flags. */
+/** All parameters of a style. Tiles, images, links and flags share them. */
 export function styleParameters(maxIterations: number) {
   return {
     iterations: withDefault(limitKind(maxIterations), 'auto', 'The limit. With auto, the pixels decide.'),

@@ -14,7 +14,7 @@ export interface Text {
 }
 
 const INSIDE_CHARACTER = '#';
-/** Each is for half the distance to the set of the one before; the first is for two cells and more. */
+/** The characters by distance from the set. The first is for two cells or more, and each next one for half as far. */
 const ART_CHARACTERS = ' .:-=+*%';
 
 function cellWriter(
@@ -43,7 +43,7 @@ function cellWriter(
   }
 }
 
-/** A line for each row, without its end. */
+/** A line for each row, without a line break. */
 export function writeRows(field: Field, text: Text): string[] {
   if (text.value === 'count') return writeCounts(field, text.delimiter.charCodeAt(0));
   const cell = cellWriter(field, text.value, text);
@@ -54,7 +54,7 @@ export function writeRows(field: Field, text: Text): string[] {
   });
 }
 
-/** Digit by digit and from the end, which is three times as fast as joining numbers. */
+/** Writes the counts digit by digit from the end of each line, which is three times as fast as joining numbers. */
 function writeCounts({ counts, width, height }: Field, delimiter: number): string[] {
   const line = new Uint8Array(11 * width);
   const decoder = new TextDecoder();
@@ -63,7 +63,7 @@ function writeCounts({ counts, width, height }: Field, delimiter: number): strin
   );
 }
 
-/** Returns where the line begins, with a delimiter. */
+/** Writes a row into the end of `line`, with a delimiter before every count. Returns the index of the first one. */
 function writeLine(counts: Uint32Array, first: number, width: number, delimiter: number, line: Uint8Array): number {
   let at = line.length;
   for (let sample = first + width - 1; sample >= first; sample--) {

@@ -1,5 +1,6 @@
-// Colouring has two stages. A sample's tint follows from the field and the shading alone; palette, density and offset
-// only come in here. So the explorer can keep the tints of a view, and colour them anew for every frame.
+// Colouring has two stages. The first gives each sample a tint: the numbers that follow from the field and the shading
+// alone. The second, in this file, applies the palette, density and offset to a tint. So the explorer can keep the
+// tints of a view, and repeat only the second stage while the user changes colours.
 import type { Field } from '../fractal/field.js';
 import { lightChannel } from './lighting.js';
 import { TABLE_SIZE, THIN_INK, WHOLE_LIGHT } from './look.js';
@@ -11,21 +12,22 @@ export interface Tint {
   readonly halo: number;
   /** From 0 beside a filament to 1 far from any. */
   readonly far: number;
-  /** The share that is free of ink, and how far the rest is a thicket and no lone filament. */
+  /** The share of the sample that is free of ink. */
   readonly clear: number;
+  /** The kind of ink, from 0 for that of a lone filament to 1 for that of a thicket. */
   readonly thick: number;
-  /** What soot leaves of the ink's colour. */
+  /** A factor on the ink's colour. It is 1 except where fine ink darkens (see `SOOT` in look.ts). */
   readonly clean: number;
-  /** As `lightChannel` takes them. */
+  /** The lighting, as `lightChannel` takes it. */
   readonly light: number;
   readonly glow: number;
   readonly depth: number;
 }
 
-/** For a sample that has escaped. */
+/** Gives the tint of a sample that has escaped. */
 export type Tinter = (field: Field, sample: number, recipe: Recipe) => Tint;
 
-/** Goes a share of the way from one colour to another, in 256ths. */
+/** Interpolates between two colours, with `share` rounded down to 256ths. */
 function mixed(from: number, to: number, share: number): number {
   const part = Math.trunc(256 * share);
   const redAndBlue = (from & 0xff00ff) * (256 - part) + (to & 0xff00ff) * part;
@@ -33,7 +35,7 @@ function mixed(from: number, to: number, share: number): number {
   return ((redAndBlue >>> 8) & 0xff00ff) | ((green >>> 8) & 0xff00);
 }
 
-/** As 0xbbggrr. */
+/** The colour of a tint, as 0xbbggrr. */
 export function colourOf({ phase, halo, far, clear, thick, clean, light, glow, depth }: Tint, recipe: Recipe): number {
   const entry = ((recipe.offset + halo + recipe.density * phase) * TABLE_SIZE) & (TABLE_SIZE - 1);
   if (!recipe.shaded) return recipe.table[entry];

@@ -1,4 +1,5 @@
-// The tones of a palette for mapping=structure: its colours as they are, beside the set, and in the shade of a thicket.
+// The tones of a palette are the three lookup tables that mapping=structure uses: the plain colours, the lightened ones
+// beside the set, and the shadows in a thicket.
 import { clampChroma, modeOklch, useMode } from 'culori/fn';
 import { LRUCache } from 'lru-cache';
 import { channelsOf, colourTable, pack } from './gradient.js';
@@ -8,13 +9,16 @@ import type { Recipe } from './painter.js';
 
 export type Tones = Pick<Recipe, 'table' | 'lights' | 'shadows'>;
 
-/** The numbers of a render version's tones. */
+/** The constants of the tones that differ between render versions. */
 interface Tuning {
   /** Beside the set a dark colour gains up to this much lightness, so that filaments stand out from it. */
   readonly lift: number;
-  /** A thicket has this share of that lit colour, and the rest of its shadow... */
+  /** A thicket's colour is this share of the lightened colour, and the rest is shadow. */
   readonly light: number;
-  /** ...give or take this, so that it has light and shade even where the palette has one lightness. */
+  /**
+   * That share varies by this much either way along the palette, so that a thicket shows light and shade even in a
+   * palette of constant lightness.
+   */
   readonly sway: number;
 }
 
@@ -23,7 +27,10 @@ export const TUNINGS = {
   3: { lift: 0.42, light: 0.36, sway: 0.25 },
 } satisfies Record<number, Tuning>;
 
-/** A thicket's light sways this often around the palette, and is brightest at its darkest colour. */
+/**
+ * The number of times that a thicket's share of light rises and falls in one cycle of the palette. One peak is at the
+ * palette's darkest colour.
+ */
 const SWAYS = 3;
 
 const toOklch = useMode(modeOklch);
@@ -45,14 +52,19 @@ function lightOf([l, c, h]: Oklch, lift: number): Oklch {
   return [l + gain, c * (1 + gain / 2), h];
 }
 
-/** A colour in shadow as a painter would mix it: darker but no greyer, with yellows turned to red and greens to blue. */
+/**
+ * A colour in shadow as a painter would mix it: darker but no greyer, with yellows shifted to red and greens to blue.
+ */
 function shadowOf([l, c, h]: Oklch): Oklch {
   const near = (hue: number) => Math.exp(-(((h - hue) / 45) ** 2));
   const chroma = 0.9 * c + 1.6 * Math.min(c, 0.03) * smoothstep(0.6, 0.95, l);
   return [Math.min(0.92 * l, 0.15 + 0.54 * l), chroma, h - 36 * near(85) + 28 * near(170)];
 }
 
-/** Most entries of a table have their neighbour's colour, and the explorer makes tones for every frame of a drag. */
+/**
+ * Maps a table, calling `toneOf` once for each run of equal entries. Most entries equal their neighbour, and the
+ * explorer makes new tones for every frame while a colour is dragged.
+ */
 function mapRuns<Tone>(table: Int32Array, toneOf: (colour: Oklch) => Tone): Tone[] {
   const tones: Tone[] = [];
   for (let at = 0; at < table.length; at++)

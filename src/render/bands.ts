@@ -1,4 +1,4 @@
-// A job is cut into pieces, which are drawn a few at a time and put together in bands from the top down.
+// Cuts a job into pieces, draws them a few at a time, and joins them from the top down. A band is one row of pieces.
 import { PIECE_SIDE } from '../fractal/piece.js';
 import { free } from '../memory/free.js';
 import { coarsen, type Rectangle, rectanglesOf, subgrid } from '../plane/grid.js';
@@ -8,11 +8,12 @@ import type { Output, Product } from './tasks.js';
 
 export interface Drawing {
   draw(order: PieceOrder): Promise<Product>;
-  /** How many pieces to have under way. */
+  /** The number of pieces that are drawn at once. */
   readonly window: number;
   readonly onProgress?: (share: number) => void;
 }
 
+/** The job's output. For `mapping=histogram`, this first draws a coarse copy of the view to get its quantiles. */
 async function outputOf({ output, grid, ranked = grid, rule }: Job, { draw }: Drawing): Promise<Output> {
   if (output.kind !== 'paint' || output.style.mapping !== 'histogram') return output;
   const quantiles = await draw({ grid: coarsen(ranked, PIECE_SIDE), rule, output: { kind: 'quantiles' }, keep: false });
@@ -27,7 +28,7 @@ async function* piecesOf(job: Job, drawing: Drawing): AsyncGenerator<[Rectangle,
   const products = new Map<number, Promise<Product>>();
   let [next, running, done] = [0, 0, 0];
   let wanted = true;
-  // Finished pieces wait for a slow one before them, but only so many.
+  // Finished pieces are buffered while an earlier one is still being drawn, up to 16 windows of them.
   const fill = () => {
     while (wanted && next < rectangles.length && running < drawing.window && products.size < 16 * drawing.window) {
       const product = drawing.draw({ grid: subgrid(grid, rectangles[next], samples), rule, home, output, keep });
@@ -55,7 +56,7 @@ async function* piecesOf(job: Job, drawing: Drawing): AsyncGenerator<[Rectangle,
   }
 }
 
-/** The bytes of a pixel. */
+/** The bytes per pixel. */
 const depthOf = (pixels: Uint8Array, { width, height }: Rectangle) => pixels.length / (width * height);
 
 function copyRectangle(pixels: Uint8Array, rectangle: Rectangle, into: Uint8Array, width: number, top: number): void {
@@ -69,7 +70,7 @@ function copyRectangle(pixels: Uint8Array, rectangle: Rectangle, into: Uint8Arra
   free(pixels);
 }
 
-/** All pixels of a picture, three bytes each: in `into`, if that is given. */
+/** Draws all pixels of a picture, three bytes each. They are written to `into` if that is given. */
 export async function pixelsOf(job: Job, drawing: Drawing, into?: Uint8Array): Promise<Uint8Array> {
   const { width, height } = job.grid;
   let all = into;
@@ -81,7 +82,7 @@ export async function pixelsOf(job: Job, drawing: Drawing, into?: Uint8Array): P
   return all as Uint8Array;
 }
 
-/** The bytes of a PPM, of a field or of text. */
+/** Yields a PPM, a field or text band by band, so that the whole is never in memory. */
 export async function* bandsOf(job: Job, drawing: Drawing): AsyncGenerator<Buffer> {
   const { grid, output } = job;
   if (output.kind === 'paint') yield Buffer.from(`P6\n${grid.width} ${grid.height}\n255\n`);

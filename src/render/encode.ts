@@ -4,11 +4,11 @@ import sharp, { type Sharp } from 'sharp';
 import { NOTE_KEYWORD } from '../input/formats/png-note.js';
 import type { Job } from './job.js';
 
-// The pool has the cores. libvips' own threads and cache would only fragment memory.
+// Our own workers already use every core. libvips' threads and cache would only fragment memory.
 sharp.concurrency(1);
 sharp.cache(false);
 
-/** Optimised Huffman tables need a second copy of the whole image in memory. */
+/** The largest JPEG that gets optimised Huffman tables, which need a second copy of the whole image in memory. */
 const MOST_OPTIMISED_PIXELS = 2 ** 24;
 
 function encoder(
@@ -38,7 +38,7 @@ function chunk(type: string, data = ''): Buffer {
 
 const PNG_END = chunk('IEND');
 
-/** What replaces the end of a PNG so that it carries a note. */
+/** A text chunk with the note, followed by the end chunk. These bytes replace a PNG's own end chunk. */
 function endingWith(note: string): Buffer {
   return Buffer.concat([chunk('tEXt', `${NOTE_KEYWORD}\0${note}`), PNG_END]);
 }

@@ -41,7 +41,7 @@ export const tileFormat = formatAmong([...ENCODED_FORMATS, 'csv']);
 export const imageFormat = formatAmong(Object.keys(CONTENT_TYPES) as Format[]);
 
 const LONGEST_SIDES: Partial<Record<Format, number>> = { webp: 16_383, jpg: 65_500 };
-/** An encoder needs all pixels in one buffer. */
+/** The largest image that sharp is given. It needs all pixels in one buffer. */
 const MOST_ENCODED_PIXELS = 2 ** 30;
 
 export function checkSize(format: Format, { width, height }: Grid): void {

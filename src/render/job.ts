@@ -40,18 +40,19 @@ import type { Output } from './tasks.js';
 
 /** A tile or an image. */
 export interface Job {
-  /** Its pixels. */
+  /** The positions of its pixels. */
   readonly grid: Grid;
+  /** The samples along each side of a pixel. */
   readonly samples: number;
   readonly rule: Rule;
   readonly output: Output;
   readonly format: Format;
   readonly isTile: boolean;
-  /** The view whose counts a histogram ranks, where that is not the grid. */
+  /** For `mapping=histogram`: the view from which the histogram is taken, if that is not `grid`. */
   readonly ranked?: Grid;
-  /** For numbers: the grid at whose centre their reference orbit lies. */
+  /** For output as numbers or text: the grid at whose centre the reference orbit has to lie (see `Site.home`). */
   readonly home?: Grid;
-  /** What a PNG says about its own view. */
+  /** The text that a PNG carries, from which its view can be opened again. */
   readonly note?: string;
 }
 
@@ -101,10 +102,16 @@ type JobValues = Style & Values<typeof escapeParameters & typeof tableParameters
 
 export class JobReader {
   readonly tables: ReturnType<typeof parameterTables>;
-  /** Minibrots lie at up to twice the zoom of their view. The same on every server, so that answers do not depend on a setting. */
+  /**
+   * The highest precision, in bits, for a point or a nucleus. A minibrot can lie at twice the zoom of the view that it
+   * is found in. The value is the same on every server, so that answers do not depend on a setting.
+   */
   readonly mostBits: number;
 
-  /** `patience` is that of the rules of images. Tiles are the same everywhere. */
+  /**
+   * `patience` multiplies the work that `auto` may spend on an image. It does not apply to tiles, which have to be the
+   * same wherever they are drawn.
+   */
   constructor(
     readonly limits: Limits,
     private readonly patience?: number,
@@ -143,7 +150,10 @@ export class JobReader {
     return { ...job, note };
   }
 
-  /** The style of an image on another grid, which has `density` pixels each way for one of the image's. */
+  /**
+   * The job for a video's keyframe: the style in `given`, drawn on a grid that has `density` pixels along each side of
+   * a frame's pixel.
+   */
   magnified(given: Given, grid: Grid, density: number): Job {
     const values = readParameters(this.tables.image, withVersionDefaults(given));
     return this.job(
@@ -211,7 +221,7 @@ function normOf(name: string): number {
   return name === 'inf' ? Number.POSITIVE_INFINITY : Number(name);
 }
 
-/** Other escape tests are computed in doubles. */
+/** Refuses a `norm` or `radius` of the user's own in a deep view. Only the direct loop, in doubles, supports them. */
 function checkDirectDepth(zoom: number, { norm, radius }: Values<typeof escapeParameters>): void {
   if (zoom <= LAST_DIRECT_ZOOM + 1e-6 || hasStandardTest({ norm: normOf(norm), radius })) return;
   const name = norm === '2' ? 'radius' : 'norm';

@@ -1,14 +1,17 @@
-// What a result takes while it is made, so that the scheduler can count it beforehand.
+// Estimates of the memory that a render needs, which the scheduler reserves before the render starts.
 import { PIECE_SIDE } from '../fractal/piece.js';
 import type { Weight } from '../schedule/budget.js';
 import type { Format } from './formats.js';
 import type { Job } from './job.js';
 
-/** The peak of the process for each pixel of a noisy 4096 x 4096 image, rounded up: pixels, encoder and result. */
+/**
+ * The peak memory per pixel for pixels, encoder and result together. Measured on a noisy 4096 x 4096 image, and rounded
+ * up.
+ */
 const BYTES_PER_PIXEL: Record<Format, number> = { png: 10, jpg: 19, webp: 24, ppm: 8, csv: 28, txt: 6, field: 20 };
-/** A tile at twice the size is light, and so is the explorer's sketch of a screen. */
+/** The largest job that counts as light. A tile at `@2x` fits, and so does the explorer's sketch of a screen. */
 const MOST_LIGHT_PIXELS = 2 ** 19;
-/** A point of an orbit, as two lists of numbers and as text. */
+/** The memory per listed point of an orbit, first as two numbers and then as JSON. */
 const BYTES_PER_ORBIT_POINT = 200;
 const MOST_LIGHT_ORBIT_POINTS = 25_000;
 
@@ -21,7 +24,10 @@ export function weightOf({ grid }: Pick<Job, 'grid'>): Weight {
   return grid.width * grid.height <= MOST_LIGHT_PIXELS ? 'light' : 'heavy';
 }
 
-/** A single piece needs none while it waits, and few light jobs are being encoded at a time. */
+/**
+ * The memory to reserve for a job. A job of one piece needs none, since it holds no pixels while it waits. Other light
+ * pictures reserve only their pixels, since few of them are being encoded at any time.
+ */
 export function memoryFor(job: Job): Memory | undefined {
   const { grid, samples, format, output } = job;
   const pixels = grid.width * grid.height;

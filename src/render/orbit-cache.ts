@@ -12,39 +12,48 @@ import type { Turn } from '../schedule/turn.js';
 import { keyOf } from './key.js';
 import type { Tasks } from './tasks.js';
 
-/** A reference that several pieces use. The complete part of its table never changes. */
+/** A cached reference, which several pieces may use at once. Extending it never changes the part that they read. */
 export interface SharedReference {
   readonly reference: Reference;
-  /** For numbers: the key of all that it follows from. No other piece uses or extends it. */
+  /**
+   * Set if the reference belongs to a `Site.home`: the key of that grid and its rule. Only pieces with the same key use
+   * or extend it.
+   */
   readonly homeKey?: string;
 }
 
-/** A reference as it was when it was complete for a piece. It is good for as long as its slot is intact. */
+/** A snapshot of a reference, taken when it was long enough for a piece. It is valid while its slot is intact. */
 export interface Orbit {
   readonly reference: Reference;
   readonly slot: Slot;
-  /** Different for every reference, and for every length of one. */
+  /** Identifies the reference and its length. */
   readonly key: string;
 }
 
-/** What decides the reference of a piece. Without more, it is the latest that serves the grid, or a new one at its centre. */
+/**
+ * What decides which reference a piece gets. Without `anchor` or `home`, it gets the most recently used one that serves
+ * its grid, or else a new one at its centre.
+ */
 export interface Site {
   readonly grid: Grid;
   readonly rule: Rule;
-  /** A deeper view within the grid, whose reference is to serve it too. */
+  /** A deeper view within the grid, such as a video's last frame. The piece then uses the reference of that view. */
   readonly anchor?: Grid;
-  /** For numbers, which must not depend on earlier requests: the reference is the one at the centre of this grid around it. */
+  /**
+   * A grid around the piece, at whose centre the reference has to lie. It is set for output as numbers or text, which
+   * must not depend on the references that earlier requests have left in the cache.
+   */
   readonly home?: Grid;
 }
 
 export class OrbitCache {
   readonly counts = { started: 0, steps: 0 };
-  /** Hears of each slice of an orbit, and of the length at which that ends at the latest. */
+  /** Called after each slice of work on a reference, with the greatest length that it may reach. */
   onGrowth?: (reference: Reference, longest: number) => void;
 
   constructor(private readonly memory: Memory<unknown, SharedReference>) {}
 
-  /** The turn keeps it, and has a worker with time left. */
+  /** Finds or computes a reference that is long enough for the site. On return the turn holds it, and has a worker. */
   async obtain(site: Site, turn: Turn<Tasks>): Promise<Orbit> {
     const { grid, rule } = site;
     const length = lengthFor(grid, rule);
@@ -54,12 +63,12 @@ export class OrbitCache {
     let entry: Entry<SharedReference> | undefined;
     for (;;) {
       await turn.takeWorker();
-      // How an orbit ends can show that it does not serve after all.
+      // Check again after every slice: once an orbit has ended, it may prove not to serve this grid.
       if (!entry?.isCached || !(home || serves(entry.value.reference, anchor, rule)))
         entry = this.find(anchor, rule, home && keyOf({ home, rule }));
       const { value, slot } = entry;
       const { reference } = value;
-      // One that is proven inside has stopped, and says nothing of what lies around.
+      // An anchor's orbit stops once it is proven inside the set, and is then of no use to the wider grid around it.
       if (anchor !== grid && isProvenInside(reference) && !serves(reference, grid, rule))
         return this.obtain({ grid, rule, home: home && grid }, turn);
       if (reference.end === 'full' && reference.length <= length) throw this.tooLong(reference);
@@ -87,7 +96,7 @@ export class OrbitCache {
     return orbits.add(++this.counts.started, { reference, homeKey }, this.memory.startOrbit());
   }
 
-  /** Returns when the reference has grown, whoever extended it. */
+  /** Extends the reference by one slice, or waits for the slice that another turn is running on it. */
   private async extend(entry: Entry<SharedReference>, length: number, turn: Turn<Tasks>): Promise<void> {
     const [before, isOwn] = [entry.value.reference.length, !entry.running];
     await advance(turn, entry, { task: 'extend', order: { length } });

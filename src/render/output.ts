@@ -11,7 +11,7 @@ import type { Output } from './tasks.js';
 type Given = Style & Values<typeof tableParameters>;
 
 interface Needs {
-  /** Whether the result depends on the limit, which `auto` then has to fix beforehand. */
+  /** Whether the result depends on the iteration limit itself, so that `auto` has to stand for a fixed one. */
   readonly needsLimit: boolean;
   readonly slopes: boolean;
   /** Whether it is coloured by resolving counts. */
@@ -20,7 +20,7 @@ interface Needs {
 
 export function needsOf(format: Format, given: Given): Needs {
   if (format === 'txt') return { needsLimit: isFlat(given), slopes: true, isStructure: false };
-  // A field is computed as its phases are.
+  // The format `field` needs the same data as a CSV of phases: the explorer colours it.
   const isShaded = format === 'csv' ? given.value === 'phase' : format === 'field' || !isFlat(given);
   return {
     needsLimit: isFlat(given) || (format === 'csv' && given.value === 'score'),

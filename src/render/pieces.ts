@@ -12,15 +12,15 @@ import type { Output, Product, Tasks } from './tasks.js';
 
 export interface PieceOrder extends Site {
   readonly output: Output;
-  /** Whether to keep its field, for when only the colours change. */
+  /** Whether to cache the piece's field, so that a change of colours needs no iteration. */
   readonly keep: boolean;
 }
 
-/** Draws pieces: from a kept field where there is one, and otherwise from wherever anyone has got to with them. */
+/** Draws pieces. It colours a cached field if there is one, and otherwise starts or continues the computation. */
 export class Pieces {
   /**
-   * `hits` are the pieces that were coloured from a kept field, and `misses` those that were computed. `blank` are the
-   * pieces of images in which nothing escaped, and `cutShort` those that met the bound of `auto`.
+   * `hits` are the pieces that were coloured from a cached field, and `misses` those that were computed. `blank` are
+   * the pieces of images in which nothing escaped, and `cutShort` those that used up the work that `auto` allows.
    */
   readonly counts = { hits: 0, misses: 0, blank: 0, cutShort: 0 };
 
@@ -51,12 +51,12 @@ export class Pieces {
     });
   }
 
-  /** One slice. Gives the product if that was the last. */
+  /** Runs one slice of a piece. Gives the product if the piece is then finished. */
   private async drawSlice(key: string, order: PieceOrder, orbit: Orbit | undefined, turn: Turn<Tasks>) {
     const { grid, rule, output, keep } = order;
     const { fields, arenas } = this.memory;
     if (orbit) turn.keep(orbit.slot);
-    // Progress is of use only with the very reference that it was made with.
+    // The key includes the reference, because progress can be continued only with the one that it was made with.
     const entry = resume(turn, `${key} ${orbit?.key}`, () => arenas.workspaces.take(WORKSPACE_BYTES));
     const slot = keep && !entry.running ? arenas.fields.take(FIELD_BYTES) : undefined;
     const release = slot?.hold();

@@ -6,7 +6,7 @@ import type { Workers } from '../schedule/slice.js';
 import type { Tasks } from './tasks.js';
 
 export interface Pool extends Workers<Tasks> {
-  /** `replaced` are the workers that overstayed a slice. */
+  /** `replaced` counts the workers that were stopped because a slice ran far too long. */
   readonly counts: { replaced: number };
   threads(): readonly Worker[];
   close(): Promise<void>;
@@ -25,12 +25,15 @@ const WORKER_FLAGS = ['--no-experimental-require-module'].filter((flag) =>
   process.allowedNodeEnvironmentFlags.has(flag),
 );
 
-/** A slice is timed in ticks, which a machine that was asleep does not make up for. */
+/**
+ * A slice's time limit is counted in this many timer ticks. After the machine has slept only one tick fires, so the
+ * sleep does not count as a slice that ran too long.
+ */
 const TICKS = 5;
 
 /**
- * Threads that stay warm. One that dies fails its own slice, and Piscina starts another. So does one whose slice has
- * lasted for `overstay` seconds, unless that is 0.
+ * Starts `size` worker threads, which stay alive while idle. If one dies, only its slice fails, and Piscina starts
+ * another. A worker whose slice has lasted for `overstay` seconds is replaced in the same way; 0 turns that off.
  */
 export function createPool(size: number, kernel: string, overstay: number, worker: URL = WORKER): Pool {
   const piscina = new Piscina({
@@ -41,10 +44,10 @@ export function createPool(size: number, kernel: string, overstay: number, worke
     workerData: { kernel },
     resourceLimits: HEAP_LIMITS,
     recordTiming: false,
-    // Not the process's own: those such as --input-type are for the main program, and would stop a worker.
+    // Workers do not inherit the process's flags: some, such as --input-type, would stop a worker from starting.
     execArgv: WORKER_FLAGS,
   });
-  // A thread that dies between slices has no slice to fail; unheard, its error would end the process.
+  // Piscina emits the error of a thread that dies between slices. Without a listener, it would end the process.
   piscina.on('error', () => {});
   const counts = { replaced: 0 };
   const ends = new Map<Worker, Promise<unknown>>();

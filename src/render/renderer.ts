@@ -25,12 +25,15 @@ import type { RenderSettings, UNHURRIED } from './settings.js';
 import type { Tasks } from './tasks.js';
 
 const MEGABYTE = 2 ** 20;
-/** What a cache entry takes besides its bytes and its key. */
+/** The overhead of a cache entry, besides its body and its key. */
 const ENTRY_BYTES = 400;
-/** Every loop pauses after some milliseconds of work. Should one fail to, its worker is replaced after this long. */
+/** A worker is replaced if one slice lasts this long. It is a safety net: every loop should pause far sooner. */
 const OVERSTAY_SECONDS = 5;
 
-/** A small buffer from the encoder or from Node's pool holds on to far more memory than its length says. */
+/**
+ * Copies a body into a buffer of exactly its size. A small buffer from the encoder or from Node's pool keeps far more
+ * memory alive than its length says.
+ */
 function exactCopy(body: Buffer): Buffer {
   const copy = Buffer.allocUnsafeSlow(body.length);
   body.copy(copy);
@@ -42,8 +45,9 @@ const asJson = (value: object): Buffer => Buffer.from(JSON.stringify(value));
 /** The one way from a job to its bytes: cache, queue, workers, encoder. */
 export class Renderer {
   readonly jobs: JobReader;
-  /** The kernel in use, and why it is the slow one if that was not asked for. */
+  /** The kernel in use. */
   readonly kernel: Pick<Kernel, 'name' | 'isNative'>;
+  /** Why the slow portable kernel is in use, if it was not asked for. */
   readonly warning?: string;
   readonly memory: Memory<Field, SharedReference>;
   readonly scheduler: Scheduler<Tasks>;
@@ -59,7 +63,7 @@ export class Renderer {
     this.warning = warning;
     this.jobs = new JobReader(settings, settings.patience);
     this.pool = createPool(settings.workers, kernel.name, settings.overstay ?? OVERSTAY_SECONDS);
-    // One user's own work has no bound on long orbits either.
+    // The command line and the library set no `imageMemory`, and get no limit on long orbits either.
     this.memory = new Memory({ ...settings, orbitBuffers: settings.imageMemory === undefined ? undefined : 2 });
     this.scheduler = new Scheduler(settings, this.memory, this.pool);
     this.references = new OrbitCache(this.memory);
@@ -85,11 +89,11 @@ export class Renderer {
 
   render(job: Job, caller: Caller): Promise<Buffer> {
     const start = (admitted: Caller) => this.bytesOf(job, admitted);
-    // The pieces of a tile that are done stay in the count cache. Those of an image do not.
+    // A tile's finished pieces stay in the cache of fields, so a retry resumes. An image's pieces are not cached.
     return this.answer({ key: answerKey(job), memory: memoryFor(job), resumes: job.isTile, start }, caller);
   }
 
-  /** For a caller that takes the pixels or the bands itself, with no cache, queue bound or deadline. */
+  /** Draws pieces for a caller that joins them itself. It bypasses the cache of answers, the queue and the deadline. */
   drawing(caller: Caller, onProgress?: (share: number) => void): Drawing {
     return { draw: (order) => this.pieces.draw(order, caller), window: 2 * this.pool.size, onProgress };
   }
@@ -110,7 +114,7 @@ export class Renderer {
     return this.answer({ key: answerKey(order), start }, caller);
   }
 
-  /** Forgets all that was computed. The threads stay warm. */
+  /** Empties all caches. The workers keep running. */
   clear(): void {
     this.finished.clear();
     this.memory.clear();
@@ -122,7 +126,7 @@ export class Renderer {
     await this.pool.close();
   }
 
-  /** From the cache, or by joining the same render under way, or by starting it. */
+  /** Gives a render's bytes from the cache, or else joins the same render under way, or else starts it. */
   private async answer(render: Render<Buffer>, caller: Caller): Promise<Buffer> {
     const start = async (admitted: Caller) => {
       this.counts.misses++;

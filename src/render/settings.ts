@@ -41,7 +41,7 @@ export function renderSettings(cores = availableCores(), megabytes = availableMe
   };
 }
 
-/** The same for one user's own work, which may go deeper and have more of the memory. */
+/** The settings for the command line and the library, which may zoom deeper and use more of the memory. */
 export function localSettings(cores = availableCores(), megabytes = availableMegabytes()) {
   const shared = renderSettings(cores, megabytes);
   const { maxZoom } = LOCAL_LIMITS;
@@ -58,5 +58,8 @@ export function localSettings(cores = availableCores(), megabytes = availableMeg
 
 export type RenderSettings = Values<ReturnType<typeof renderSettings>>;
 
-/** For the command line and the library: no time limits, 64 times the work on a hard picture, and no cache of what is drawn once. */
+/**
+ * Overrides for the command line and the library: no time limits, 64 times as much work under `auto`, and no cache of
+ * finished images, since each is drawn once.
+ */
 export const UNHURRIED = { deadline: 0, overstay: 0, patience: 64, queue: 100_000, tileCache: 0 };

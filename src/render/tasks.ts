@@ -1,5 +1,5 @@
-// What a worker can be asked to do. Every task runs for one slice of time and says where it got to, so any
-// worker can go on with it, and a cancelled task is simply not continued.
+// The tasks that a worker can run. Each runs for one slice of time and leaves its state in `progress`, so any worker
+// can continue it, and a cancelled task is simply not continued.
 
 import { writeField } from '../color/field-bytes.js';
 import { composeFrame, type FrameOrder } from '../color/frame.js';
@@ -21,7 +21,7 @@ export type Output = Paint | Text | { readonly kind: 'quantiles' } | { readonly 
 /** Pixels, a field's bytes, lines of text or quantiles. */
 export type Product = Uint8Array | string[] | Float64Array;
 
-/** A field that took fewer steps a sample than this is quicker to compute again than to keep. */
+/** A field is cached only if it took more steps per sample than this. A cheaper one is quick to compute again. */
 const STEPS_WORTH_KEEPING = 24;
 
 function produce(field: Field, output: Output, kernel: Loops): Product {
@@ -31,14 +31,15 @@ function produce(field: Field, output: Output, kernel: Loops): Product {
 }
 
 export const tasks = {
-  /** A costly field is copied to `keepIn`. */
+  /** Computes a piece and makes its output. If the field was costly, it is also copied to `keepIn`, to be cached. */
   draw(
     order: Piece & { output: Output; keepIn?: Uint8Array },
     progress: Progress,
     kernel: Loops,
     shouldPause: () => boolean,
   ) {
-    // A cheap piece that lost its turn to a busy machine would queue behind slow ones, so it is not paused.
+    // A piece is not paused until it has done some real work. On a busy machine a cheap piece could otherwise run out
+    // of time, and then have to queue behind slow ones.
     const field = computePiece(order, progress, kernel, () => stepsOf(progress) > fuelOf(kernel) / 2 && shouldPause());
     if (typeof field === 'string') return field;
     const product = produce(field, order.output, kernel);
@@ -51,14 +52,14 @@ export const tasks = {
   redraw: ({ field, output }: { field: Field; output: Output }, _progress: object, kernel: Loops) =>
     produce(field, output, kernel),
 
-  /** A reference is never done: another piece may need more of it. */
+  /** Extends a reference towards `length`. It always reports a pause, since a later piece may need a longer one. */
   extend(
     { length }: { length: number },
     { reference }: { reference: Reference },
     kernel: Loops,
     shouldPause: () => boolean,
   ): 'paused' {
-    // It may have been given a larger slot for another piece's sake, and has to move there even if it does not grow.
+    // The slot may have been enlarged for another piece, so move the table there even if it need not grow now.
     reference.table = roomyTable(reference.table, 0, Number.POSITIVE_INFINITY) as Float64Array;
     completeReference(reference, length, kernel, shouldPause);
     return 'paused';

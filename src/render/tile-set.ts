@@ -20,7 +20,7 @@ export interface TileSet {
   readonly maxZoom: number;
 }
 
-/** The render version, and the style parameters that differ from its defaults, each in its one spelling. */
+/** The render version, and the style parameters that differ from its defaults, each in its canonical spelling. */
 export function styleChanges(given: Given, jobs: JobReader): Record<string, string> {
   const { v: named, ...style } = jobs.tileStyle(given);
   const v = isRenderVersion(named) ? named : RENDER_VERSION;
@@ -29,7 +29,7 @@ export function styleChanges(given: Given, jobs: JobReader): Record<string, stri
   return { ...Object.fromEntries(changed.map(([name, value]) => [name, String(value)])), v };
 }
 
-/** `passed` names the parameters that are none of ours, and go into the tile URLs as they came. */
+/** `passed` names query parameters that mean nothing to this server, and are copied into the tile URLs unchanged. */
 export function tileSetOf(given: Given, jobs: JobReader, passed: readonly string[] = []): TileSet {
   const foreign = passed.filter((name) => Object.hasOwn(given, name) && !Object.hasOwn(jobs.tables.style, name));
   const pairs = foreign.flatMap((name) =>
@@ -39,7 +39,7 @@ export function tileSetOf(given: Given, jobs: JobReader, passed: readonly string
   return { query, maxZoom: Math.min(jobs.limits.maxZoom, LAST_COUNTABLE_ZOOM) };
 }
 
-/** The tiles that a set has. `bounds` are west, south, east and north, in degrees. */
+/** The zooms and the area that a tile set covers. `bounds` are west, south, east and north, in degrees. */
 export interface Coverage {
   readonly minzoom: number;
   readonly maxzoom: number;
@@ -47,7 +47,7 @@ export interface Coverage {
 }
 
 export const WORLD_BOUNDS = [-180, -LAST_LATITUDE, 180, LAST_LATITUDE];
-/** The middle of the whole set, as a longitude. */
+/** The middle of the Mandelbrot set, as a longitude. */
 const SET_LONGITUDE = -31.5;
 
 export const TILE_SET_WORDS = {

@@ -1,18 +1,19 @@
-// A fresh thread has compiled none of its code and touched none of its memory, which doubles the time of its first tiles.
+// Warms the workers up. A fresh thread has compiled none of its code and touched none of its memory, which doubles the
+// time of its first tiles.
 import { setMaxListeners } from 'node:events';
 
 import { WORKSPACE_BYTES } from '../fractal/piece.js';
 import type { TileAddress } from '../plane/tile.js';
 import type { Renderer } from './renderer.js';
 
-/** Between them these have open country, thickets and bulbs. */
+/** Tiles that together exercise the code for smooth areas, thickets and the inside of bulbs. */
 const TILES: readonly TileAddress[] = [
   { z: 9, x: 208n, y: 248n },
   { z: 13, x: 3336n, y: 3974n },
   { z: 12, x: 1408n, y: 2030n },
 ];
 
-/** Lets the workers draw a few tiles for nobody, as a client like any other. Nothing is kept or counted. */
+/** Has the workers draw a few tiles, scheduled like any client's. The results are not cached or counted. */
 export async function warmUp({ jobs, scheduler, memory, pool, kernel }: Renderer): Promise<void> {
   // On the portable kernel these tiles would keep real ones waiting.
   if (!kernel.isNative) return;
