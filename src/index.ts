@@ -64,7 +64,7 @@ export interface RenderOptions
 export interface VideoOptions extends Omit<RenderOptions, 'format' | 'value' | 'delimiter'> {
   /** The file to write, or numbered frames such as `out/%05d.png`. */
   output: string;
-  /** Where the extension of the output does not give it. */
+  /** The format, for an output whose extension does not give it. */
   format?: VideoFormat;
   force?: boolean;
   fromZoom?: number;
@@ -74,9 +74,9 @@ export interface VideoOptions extends Omit<RenderOptions, 'format' | 'value' | '
   speed?: number;
   fps?: number;
   ffmpeg?: string;
-  /** Only this share, such as `2/4`. The same call without it joins the parts. */
+  /** Makes only this part of the video, such as `2/4`. The same call without it joins the parts. */
   part?: string;
-  /** Takes the share that is done. */
+  /** Called with the share of the work that is done, from 0 to 1. */
   onProgress?(share: number): void;
 }
 

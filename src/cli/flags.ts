@@ -19,13 +19,13 @@ function optionOf(name: string, { description, schema }: Table[string]): Option 
   );
 }
 
-/** Flags that stay text until a job is read from them. */
+/** Adds a flag for each parameter. Their values stay text until a job is read from them. */
 export function addFlags(command: Command, heading: string, table: Table): void {
   for (const [name, parameter] of Object.entries(table))
     command.addOption(optionOf(name, parameter).helpGroup(heading));
 }
 
-/** Flags that the environment can set too. */
+/** Adds a flag for each setting, which an environment variable can set too. */
 export function addSettings(command: Command, table: Table): void {
   for (const [name, parameter] of Object.entries(table))
     command.addOption(optionOf(name, parameter).env(variableOf(name)).helpGroup('Settings:'));

@@ -33,19 +33,19 @@ export async function parametersOf(
   const location = await openLocation(argument, entry?.toString(), jobs.limits);
   for (const note of [...location.notes, ...notesOnUnknown(location, Object.keys(jobs.tables.image))]) say(note);
   const { width, height } = readParameters(jobs.tables.view, given);
-  // A picture's own size is no size for a terminal or a video.
+  // A terminal or a video has its own default size, and ignores the size that the location was saved with.
   const size = medium !== PICTURE && !width && !height ? medium : { width, height };
   return { ...fitLocation(location, size, medium, jobs.limits.maxZoom), ...given };
 }
 
-/** A file, or a link. Nothing is fetched; a link holds its view. */
+/** Opens a file or a link. A link is never fetched, since its view is in the URL itself. */
 async function openLocation(argument: string, entry: string | undefined, limits: Limits): Promise<Location> {
   const open = (entries: readonly Entry[]) => choose(entries, entry).open();
   const isOwnLink = (argument.includes('=') || /^https?:/i.test(argument)) && isLink(argument) && !existsSync(argument);
   return isOwnLink ? open(readLocation(argument, limits)) : withEntries(argument, limits, open);
 }
 
-/** Turns a `--palette` that names a file into the colours in that. A palette's own name comes first. */
+/** Replaces a `--palette` that names a file by that file's colours. A built-in palette wins over a file of its name. */
 export async function readPaletteFlag(command: Command): Promise<void> {
   const { palette: path, entry } = command.opts<{ palette?: string; entry?: string }>();
   if (path === undefined || palette.parse(path.trim()) || !(/[./\\]/.test(path) || existsSync(path))) return;
@@ -58,7 +58,7 @@ export async function readPaletteFlag(command: Command): Promise<void> {
   command.setOptionValue('palette', await withEntries(path, LOCAL_LIMITS, read));
 }
 
-/** Any error names the file. */
+/** Reads a file's entries and hands them to `use`. Any error is given the file's name. */
 async function withEntries<Result>(
   path: string,
   limits: Limits,

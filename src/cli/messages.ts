@@ -1,13 +1,13 @@
 import { causeOf } from '../disk/files.js';
 import type { Part } from '../disk/part.js';
 
-/** One line on standard error. Control characters from a file or a name would act on the terminal. */
+/** Writes one line to standard error, without control characters, which would act on the terminal. */
 export function say(message: string): void {
   process.stderr.write(`mandeltile: ${message.replace(/\p{Cc}+/gu, ' ')}\n`);
 }
 
 export function fail(error: unknown): never {
-  // Whoever reads our output has seen enough.
+  // The reader of our output, such as `head`, has closed the pipe. That is no error.
   if ((error as NodeJS.ErrnoException).code === 'EPIPE') process.exit(0);
   say(causeOf(error));
   process.exit(1);

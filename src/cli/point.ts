@@ -52,7 +52,7 @@ export function pointCommand(program: Command): void {
   });
 }
 
-/** One orbit is one thread's work, and starting a pool would take longer than most do. */
+/** Examines a point on the main thread. An orbit cannot use more, and most take less time than starting a pool. */
 async function examine(order: PointOrder, kernel: Kernel, bar: ProgressBar): Promise<PointReport> {
   const progress: PointProgress = {};
   for (;;) {

@@ -7,9 +7,9 @@ const PATIENCE_MS = 400;
 const STEPS = 10_000;
 
 export interface ProgressBar {
-  /** Takes the share of the work that is done. */
+  /** Shows the share of the work that is done. */
   work(share: number): void;
-  /** Takes an orbit that is being computed, and the length at which it ends at the latest. */
+  /** Shows how far an orbit has been computed, out of the greatest length that it may reach. */
   orbit(orbit: Growing, longest: number): void;
 }
 

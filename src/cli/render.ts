@@ -74,7 +74,7 @@ export function renderCommand(program: Command): void {
   );
 }
 
-/** Undefined asks for a drawing in the terminal. */
+/** The output's format, or undefined for a drawing in the terminal. */
 function formatOf(flags: Flags, path: string | undefined): Format | undefined {
   const named = readParameter('--format', formatFlag, flags.format);
   if (path === undefined && named && named !== 'csv' && named !== 'txt' && process.stdout.isTTY) {

@@ -6,7 +6,7 @@ import { FORMULAS } from '../plane/formula.js';
 import { type Medium, TEXT } from '../plane/view.js';
 import { say } from './messages.js';
 
-/** Bits a colour, or 1 where standard output has no colours worth using. */
+/** The colour depth of standard output in bits, or 1 if it has fewer than 256 colours. */
 export function colourDepth(): number {
   const depth = process.stdout.isTTY ? process.stdout.getColorDepth() : 1;
   return depth >= 8 ? depth : 1;

@@ -22,7 +22,7 @@ const formatFlag = optional(videoFormat, 'The format, where the extension of the
 const program = { accepts: 'a program', schema: { type: 'string' }, parse: (text: string) => text || undefined };
 const SETTINGS = { ffmpeg: withDefault(program, 'ffmpeg', 'The ffmpeg that writes MP4 and WebM.') };
 
-/** Those of an image, but for the ones that only numbers have. */
+/** The parameters of an image, without those that apply only to CSV. */
 function pictureParameters() {
   const { image } = parameterTables(LOCAL_LIMITS);
   const entries = Object.entries({ ...image, samples: withDefault(image.samples, '2', image.samples.description) });

@@ -25,7 +25,10 @@ function watchForExit(): void {
   }
 }
 
-/** Those that a killed run could not remove itself. A run that is still writing one of them writes it again. */
+/**
+ * Removes the temporary files that killed runs have left in a folder. If a live run loses its file this way, it writes
+ * the file again.
+ */
 export async function removeLeftovers(folder: string): Promise<void> {
   const names = (await readdir(folder)).filter((name) => /^\..*\.[0-9a-f]{8}\.partial\./.test(name));
   await Promise.allSettled(names.map((name) => rm(join(folder, name))));
@@ -34,11 +37,14 @@ export async function removeLeftovers(folder: string): Promise<void> {
 export interface Writing {
   /** Whether to wait for the disk, which matters when an old file is being replaced. */
   readonly isDurable?: boolean;
-  /** Whether a file that has the name already is to stay. */
+  /** Whether an existing file of that name is kept, and the new one discarded. */
   readonly keepsExisting?: boolean;
 }
 
-/** A link fails if the name is taken, even by another machine. Not every file system has links. */
+/**
+ * Gives a file its name unless that is taken. A hard link does so atomically, even between machines. A file system
+ * without links gets a check and a rename.
+ */
 function nameUnlessTaken(temporary: string, path: string): Promise<void> {
   return link(temporary, path).catch(() => (existsSync(path) ? undefined : rename(temporary, path)));
 }
@@ -66,7 +72,7 @@ export async function writeAtomically(
       }
       isNamed = await (keepsExisting ? nameUnlessTaken : rename)(temporary, path).then(
         () => true,
-        // Another run has taken it for a leftover.
+        // If the temporary file is gone, another run has removed it as a leftover, so write it again.
         (error) => (error.code === 'ENOENT' && !existsSync(temporary) ? false : Promise.reject(error)),
       );
     }

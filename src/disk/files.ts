@@ -10,7 +10,10 @@ export function causeOf(error: unknown): string {
   return (errno !== undefined && getSystemErrorMap().get(errno)?.[1]) || message;
 }
 
-/** Renaming over a link would replace the link, so the file that it points to is written. */
+/**
+ * The path to write an output to. Throws if a file is there, unless `force` is set. A symbolic link is resolved,
+ * because renaming over it would replace the link and not its target.
+ */
 export async function writableTarget(path: string, force = false): Promise<string> {
   const existing = await stat(path).catch(() => undefined);
   if (!existing) return path;
@@ -20,7 +23,9 @@ export async function writableTarget(path: string, force = false): Promise<strin
   return realpath(path);
 }
 
-/** Whether a PNG, JPEG or WebP is there and has its end. A power cut, a full disk or a broken copy can leave one short. */
+/**
+ * Whether a PNG, JPEG or WebP exists and is complete. A power cut, a full disk or a broken copy can leave one short.
+ */
 export async function isWholePicture(path: string): Promise<boolean> {
   const file = await open(path).catch(() => undefined);
   if (!file) return false;

@@ -1,4 +1,5 @@
-// A job's shares, for machines that have nothing in common but a folder. Each follows from the job and K/N alone.
+// Divides work into the parts of `--part K/N`, for machines that share nothing but a folder. A part follows from the
+// work and K/N alone, so the machines need not talk to each other.
 import { type Kind, optional, wholeNumber } from '../input/parameter.js';
 
 export interface Part {
@@ -26,7 +27,10 @@ export const partParameter = optional(
 
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
-/** For work whose cost has patterns, as tiles in their columns have. No period falls in step with the golden ratio. */
+/**
+ * A part's items, scattered evenly over all. It suits work whose cost repeats in a pattern, as that of tiles does from
+ * column to column: steps of the golden ratio fall in with no period.
+ */
 export function* scattered<Item>(items: Iterable<Item>, { index, count }: Part): Generator<Item> {
   let at = 0;
   for (const item of items) if (Math.floor(count * ((at++ * GOLDEN_RATIO) % 1)) === index) yield item;
@@ -35,15 +39,16 @@ export function* scattered<Item>(items: Iterable<Item>, { index, count }: Part):
 const RUNS_A_PART = 4;
 
 /**
- * For work that gets steadily dearer, and costs something to begin in the middle, as a video does. It is dealt in a few
- * long runs, there and back again, after the cheapest has been dealt one by one.
+ * A part's indices out of `total`, in a few long runs. It suits a video, whose segments get steadily costlier, and
+ * where each run has to draw its first keyframes anew. The runs go to parts 1 to N, then N to 1, and so on, which evens
+ * out the cost. The remainder is taken from the cheap start, and dealt one index at a time.
  */
 export function dealt(total: number, { index, count }: Part): number[] {
   const runs = RUNS_A_PART * count;
   const [length, singles] = [Math.floor(total / runs), total % runs];
   const isOwn = (at: number) => {
-    const turn = (at < singles ? at : Math.floor((at - singles) / length)) % (2 * count);
-    return Math.min(turn, 2 * count - 1 - turn) === index;
+    const deal = (at < singles ? at : Math.floor((at - singles) / length)) % (2 * count);
+    return Math.min(deal, 2 * count - 1 - deal) === index;
   };
   return Array.from({ length: total }, (_, at) => at).filter(isOwn);
 }

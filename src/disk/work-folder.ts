@@ -1,5 +1,5 @@
-// The hidden folder beside its file in which a video or an archive grows. Its name follows from the job, so the same
-// command finds it again and no other touches it.
+// A work folder is a hidden folder beside the output, in which a video or an archive is built. Its name has a hash of
+// what is being made, so the same command finds it again and no other command touches it.
 import { createHash } from 'node:crypto';
 import { mkdir, readdir, readFile, realpath, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
@@ -13,7 +13,7 @@ export function workFolderOf(beside: string, key: string): string {
   return join(dirname(beside), `.${basename(beside).slice(0, 60)}.${hash}.partial`);
 }
 
-/** What to tell the user of the folders that other jobs of the same name have left. */
+/** Warnings about the work folders that runs with the same output name, but other flags, have left. */
 export async function leftoversBeside(folder: string): Promise<string[]> {
   const stemOf = (name: string) => name.replace(/[0-9a-f]{8}\.partial$/, '');
   const names = await readdir(dirname(folder)).catch(() => []);
@@ -40,7 +40,10 @@ function isRunning(pid: number): boolean {
   }
 }
 
-/** This only saves a second run its time. Should two get past it, neither spoils what the other writes. */
+/**
+ * Records this process as the folder's owner, unless a running one is. It is no strict lock, and only saves a second
+ * run from wasting time: if two get past it, neither spoils what the other writes.
+ */
 async function claim(folder: string): Promise<boolean> {
   const owner = join(folder, 'owner');
   const isFirst = await writeFile(owner, `${process.pid}`, { flag: 'wx' }).then(
@@ -58,7 +61,7 @@ function failureOf(error: unknown, output: string, advice = ''): unknown {
   return isPlain ? error : new Error(`cannot write ${output}: ${causeOf(error)}${advice}`);
 }
 
-/** Gives its one true path. */
+/** Creates the folder if need be, and gives its canonical path. */
 function open(folder: string, output: string): Promise<string> {
   return mkdir(folder)
     .catch((error) => error.code === 'EEXIST' || Promise.reject(error))
@@ -66,13 +69,13 @@ function open(folder: string, output: string): Promise<string> {
     .catch((error) => Promise.reject(failureOf(error, output)));
 }
 
-/** A part works beside others, so it neither owns the folder nor removes it. */
+/** Runs the work of one `--part`. Other parts share the folder, so this neither claims nor removes it. */
 export async function besideOtherParts(folder: string, output: string, work: () => Promise<unknown>): Promise<void> {
   await open(folder, output);
   await work().catch((error) => Promise.reject(failureOf(error, output)));
 }
 
-/** Removes the folder when the work is done, or has failed before there was anything to keep. */
+/** Claims the folder and runs the work. Removes the folder when that is done, or has failed with nothing to keep. */
 export async function inWorkFolder(folder: string, output: string, work: () => Promise<void>): Promise<void> {
   const [path, owner] = [await open(folder, output), join(folder, 'owner')];
   const taken = new InputError('output', `another run is making this file; if none is, remove ${owner}`);

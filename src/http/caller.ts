@@ -4,7 +4,7 @@ import type { FastifyReply } from 'fastify';
 import type { Caller } from '../schedule/caller.js';
 import { ClientLeftError } from './problems.js';
 
-/** One subscriber holds a whole IPv6 /64, so that is one client. */
+/** The client that an IP address counts as. A subscriber holds a whole IPv6 /64, so that is one client. */
 export function clientOf(address = ''): string {
   if (!isIPv6(address) || address.includes('.')) return address.replace(/^::ffff:/i, '');
   const [head, tail] = address
@@ -17,7 +17,7 @@ export function clientOf(address = ''): string {
 
 /** Calls back once, when the response is over for any reason. */
 export function whenClosed(response: ServerResponse, callback: () => void): void {
-  // A pipelined request has no socket of its own yet, and hears nothing when the connection closes.
+  // Listen to the socket too: the response to a pipelined request gets no event when the connection closes.
   const { socket } = response.req;
   const close = () => {
     socket.off('close', close);

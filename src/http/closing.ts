@@ -5,7 +5,7 @@ import type { FastifyInstance } from 'fastify';
 import type { Context } from './context.js';
 
 const SWEEP_MS = 20;
-/** What was cut short gets a moment to hear its 503. */
+/** The time that aborted requests get to receive their 503 before their connections are closed. */
 const LAST_WORDS_MS = 200;
 
 export function closeGently(app: FastifyInstance): void {
@@ -16,13 +16,13 @@ export function closeGently(app: FastifyInstance): void {
     socket.once('close', () => sockets.delete(socket));
   });
   const closeIdle = server.closeIdleConnections.bind(server);
-  // Node takes a response for finished once it has been ended, though most of it may still be waiting to go out.
-  // And it takes a connection for busy that a browser has opened in advance.
+  // Node's own version has two faults. It counts a connection as idle once its response has been ended, though most of
+  // that may still be waiting to go out. And it counts one as busy that a browser has opened and not used.
   server.closeIdleConnections = () => {
     for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
     if ([...sockets].every(({ writableLength }) => writableLength === 0)) closeIdle();
   };
-  // A connection that is busy now would be kept alive afterwards.
+  // A connection that is busy now would be kept alive after its response, so keep closing those that become idle.
   app.addHook('preClose', async () => {
     const sweep = setInterval(
       () => (sockets.size > 0 ? server.closeIdleConnections() : clearInterval(sweep)),
@@ -37,7 +37,7 @@ export async function shutDown(app: FastifyInstance, context: Context): Promise<
   context.ready = false;
   await sleep(1000 * settings.drain);
   const graceEnd = performance.now() + 1000 * settings.grace;
-  // The port stays open meanwhile, so that a probe hears 503 and not a refused connection.
+  // The port stays open meanwhile, so that a health check gets a 503 and not a refused connection.
   while (renderer.scheduler.depth > 0 && performance.now() < graceEnd) await sleep(SWEEP_MS);
   const closed = app.close();
   await Promise.race([closed, sleep(Math.max(0, graceEnd - performance.now()), undefined, { ref: false })]);

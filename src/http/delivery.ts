@@ -1,4 +1,4 @@
-// An answer that its reader has not taken is memory, and is counted like any other.
+// An answer takes memory until the client has read it, so it counts against the scheduler's budget until then.
 import type { ServerResponse } from 'node:http';
 import type { Release } from '../memory/arena.js';
 import { whenClosed } from './caller.js';
@@ -7,7 +7,7 @@ import type { ServerSettings } from './settings.js';
 /** A reader that takes a byte now and then is cut off after this many client timeouts. */
 const MOST_TIMEOUTS = 15;
 
-/** Holds memory until a response has left, and cuts off a reader that has stopped. */
+/** Calls `release` when a response has been sent, and disconnects a client that has stopped reading it. */
 export function holdUntilRead(response: ServerResponse, release: Release, { clientTimeout }: ServerSettings): void {
   const { socket } = response.req;
   const cutOff = () => socket.destroy();

@@ -8,7 +8,7 @@ import type { ServerSettings } from './settings.js';
 interface Answer {
   readonly key: string;
   readonly length: number;
-  /** Names and values in turn. */
+  /** Names and values alternate. */
   readonly headers: string[];
 }
 
@@ -36,7 +36,7 @@ export class FastPath {
   /** Returns whether it answered. */
   answer({ method, url = '', headers }: IncomingMessage, response: ServerResponse): boolean {
     const memory = this.renderer.scheduler.budget.memory.light;
-    // When memory runs short it matters who is asking, which takes Fastify.
+    // When memory runs short, each client's share has to be enforced, and only Fastify knows who the client is.
     const isPlain = method === 'GET' && headers['if-none-match'] === undefined && memory.used < memory.total / 2;
     const known = isPlain ? this.answers.get(url) : undefined;
     const body = known && this.renderer.cached(known.key);

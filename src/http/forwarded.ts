@@ -2,7 +2,7 @@
 import type { IncomingMessage } from 'node:http';
 import parseForwarded from 'forwarded-parse';
 
-/** One for each proxy, the outermost first. A header that cannot be read says nothing. */
+/** The entries of the Forwarded header, one for each proxy and the outermost first. A malformed header gives none. */
 function hopsOf({ headers }: IncomingMessage): Record<string, string | undefined>[] {
   try {
     return headers.forwarded ? parseForwarded(headers.forwarded) : [];
@@ -11,7 +11,7 @@ function hopsOf({ headers }: IncomingMessage): Record<string, string | undefined
   }
 }
 
-/** Fastify finds the client in X-Forwarded-For, and believes that only from trusted proxies. */
+/** Copies the addresses in Forwarded to X-Forwarded-For. Fastify reads only that, and only from trusted proxies. */
 export function adoptForwardedFor(request: IncomingMessage): void {
   if (request.headers.forwarded === undefined || request.headers['x-forwarded-for'] !== undefined) return;
   const addresses = hopsOf(request).flatMap((hop) => hop.for?.replace(/^\[(.*)\].*$|^([^:]*):\w+$/, '$1$2') ?? []);

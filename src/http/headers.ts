@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 
-/** On every response, whatever its request said: a CDN serves what it stored to all origins. */
+/** Headers for every response, even to a request without an Origin: a CDN serves what it stored to all origins. */
 export const COMMON_HEADERS = { 'access-control-allow-origin': '*', 'x-content-type-options': 'nosniff' } as const;
 
 const POLICY = [
@@ -30,7 +30,7 @@ export function digest(content: string | Uint8Array): string {
   return createHash('sha256').update(content).digest('base64url').slice(0, 20);
 }
 
-/** Weak, because two kernels may round a chaotic pixel differently. */
+/** The ETag is weak, because two kernels may round a chaotic pixel differently. */
 export function etagOf(content: string | Uint8Array): string {
   return `W/"${digest(content)}"`;
 }

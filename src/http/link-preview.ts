@@ -10,10 +10,13 @@ import type { JobReader } from '../render/job.js';
 import { styleChanges } from '../render/tile-set.js';
 import { escapeMarkup } from './markup.js';
 
-/** What the sites that show previews ask for. */
+/** The image size that sites which show link previews ask for. */
 const SIZE = { width: '1200', height: '630' };
 
-/** Gives nothing for a query that names no view, and throws for a bad one. Only what has been parsed is written. */
+/**
+ * Gives a function that writes the tags for a base URL, or undefined if the query names no view. Throws for a bad
+ * query. The tags hold only parsed values, never the query's own text.
+ */
 export function previewOf(query: Given, jobs: JobReader): ((base: string) => string) | undefined {
   if (!['re', 'im', 'zoom', ...Object.keys(jobs.tables.style)].some((name) => name in query)) return undefined;
   // The explorer shows every link in today's render version. Anti-aliasing would only make a crawler wait.

@@ -1,11 +1,11 @@
-// Every route is a GET. This gives each its answers to the other methods.
+// Every route is a GET. This file adds the answers to the other methods: CORS preflights, and 405 for the rest.
 import cors from '@fastify/cors';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { sendProblem } from './problems.js';
 
 const ALLOWED = ['GET', 'HEAD', 'OPTIONS'];
 
-/** As a hook, so that no body is read. */
+/** Answers 405. It runs as an `onRequest` hook, so that the request's body is never read. */
 function refuse(request: FastifyRequest, reply: FastifyReply): void {
   const error = Object.assign(new Error(`${request.method} is not allowed here: use GET`), { statusCode: 405 });
   sendProblem(error, request, reply.header('allow', ALLOWED.join(', ')));

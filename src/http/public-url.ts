@@ -10,7 +10,7 @@ import { clientHas, etagOf, sendNotModified } from './headers.js';
 function requestedBase({ socket, raw }: FastifyRequest, proxies: string[] = []): string {
   const isProxied = proxyAddress.compile(proxies)(socket.remoteAddress ?? '', 0);
   const { proto = 'http', host = raw.headers.host ?? '', port, prefix = '' } = isProxied ? forwardedAddress(raw) : {};
-  // A port that goes with the host is surer than the one at which some proxy listens.
+  // A port in the host wins over the forwarded port, which may be only the one at which an inner proxy listens.
   const authority = port && !/:\d+$/.test(host) ? `${host}:${port}` : host;
   const isPlain = /^https?$/i.test(proto) && /^[\w.:[\]-]+$/.test(authority) && /^(\/[\w.~%-]+)*\/?$/.test(prefix);
   const base = isPlain ? baseUrl.parse(`${proto}://${authority}${prefix}`) : undefined;
@@ -18,7 +18,10 @@ function requestedBase({ socket, raw }: FastifyRequest, proxies: string[] = []):
   throw new InputError('Host', 'the Host header and the X-Forwarded headers must make a plain http or https address');
 }
 
-/** Sends a document that holds the server's own address. One that took it from the request is never stored. */
+/**
+ * Sends a document that holds the server's own address. If that address came from the request's headers, the response
+ * is marked so that no cache stores it.
+ */
 export function sendWithBase(
   reply: FastifyReply,
   { settings }: Context,

@@ -23,7 +23,7 @@ export interface Answer {
   /** The parameters that it was read from. */
   readonly given: Given;
   readonly weight: Weight;
-  /** For the metrics. */
+  /** The `method` label of the latency metric. */
   readonly method: string;
   compute(caller: Caller): Promise<Buffer>;
 }
@@ -31,7 +31,7 @@ export interface Answer {
 /** The headers follow from the request alone, so a 304 needs no render. */
 function headersFor({ key, contentType, given }: Answer, { settings }: Context): Record<string, string> {
   const version = readParameter('v', versionParameter.v, given.v);
-  // A lowered `max-iterations` cuts `auto` short, and another server would give more.
+  // A lowered `max-iterations` limits `auto`, so another server could give another answer: it is not immutable.
   const isCutShort = settings.maxIterations < DEFAULT_LIMITS.maxIterations && !/^\s*\d/.test(`${given.iterations}`);
   const lasting = version === undefined || isCutShort ? settings.cacheControl : IMMUTABLE;
   return {
@@ -53,7 +53,7 @@ function deliver(
   return reply.headers(headers).send(body);
 }
 
-/** Answers with what has to be computed, unless the client has that already. */
+/** Sends a 304 if the client has the answer already, and otherwise the cached or newly computed answer. */
 export async function sendAnswer(reply: FastifyReply, answer: Answer, context: Context): Promise<FastifyReply> {
   const { request } = reply;
   const headers = headersFor(answer, context);

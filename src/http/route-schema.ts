@@ -5,7 +5,7 @@ import { PROBLEM_TYPE } from './problems.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
-    /** The route as the API description shows it, where the router sees it otherwise. */
+    /** The route's URL in the API description, if that differs from the router's pattern. */
     documentedUrl?: string;
   }
 }

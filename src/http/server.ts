@@ -27,7 +27,7 @@ export interface Server {
   shutDown(): Promise<void>;
 }
 
-/** A box at the deepest zoom that can be set is four numbers of 9,000 digits. */
+/** The most bytes of a request's URL and headers. A `bbox` at the deepest zoom is four numbers of 9,000 digits. */
 const LONGEST_REQUEST = 2 ** 16;
 
 const ROUTES = [tileRoutes, imageRoutes, pointRoutes, catalogueRoutes, apiDocsRoutes, healthRoutes, explorerRoutes];
@@ -52,7 +52,7 @@ function createApp(settings: ServerSettings, log?: NodeJS.WritableStream): Fasti
       connectionsCheckingInterval: Math.ceil(requestTimeout / 4),
     },
     requestTimeout,
-    // A socket is silent while its render runs.
+    // A socket is silent while its render runs, so its timeout has to be longer than the deadline.
     connectionTimeout: settings.deadline > 0 ? Math.ceil(1000 * settings.deadline) + requestTimeout : 0,
     keepAliveTimeout: Math.ceil(1000 * settings.keepAlive),
     return503OnClosing: false,
@@ -63,7 +63,7 @@ function createApp(settings: ServerSettings, log?: NodeJS.WritableStream): Fasti
 
 interface Options {
   readonly log?: NodeJS.WritableStream;
-  /** In somebody else's program, whose hooks have to see every request. */
+  /** Whether the server runs inside another program. Its hooks have to see every request, so there is no fast path. */
   readonly isEmbedded?: boolean;
 }
 
@@ -93,7 +93,7 @@ export function buildServer(settings: ServerSettings, { log, isEmbedded }: Optio
     openapi: { openapi: '3.1.0', info: INFO },
     transform: ({ schema, url, route }) => ({ schema, url: route.config?.documentedUrl ?? url }),
   });
-  // In a scope of their own, so that the routes of an embedding program keep Fastify's ways.
+  // The routes get a scope of their own, so that those of an embedding program keep Fastify's defaults.
   app.register(async (scope) => {
     // The schemas describe the API. The parameter tables that they come from do the checking, with better messages.
     scope.setValidatorCompiler(() => () => true);

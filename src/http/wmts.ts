@@ -1,4 +1,5 @@
-// WMTS 1.0 in its REST and KVP encodings. Tile 0/0/0 is laid over the Web Mercator square, as clients do with any XYZ source.
+// WMTS 1.0 in its REST and KVP encodings. Tile 0/0/0 is laid over the Web Mercator square, as clients do with any XYZ
+// source.
 
 import { type InputError, NotFoundError, refusal } from '../input/input-error.js';
 import type { Given } from '../input/parameter.js';
@@ -9,7 +10,7 @@ import { LAST_LATITUDE, type TileSet } from '../render/tile-set.js';
 import { escapeMarkup } from './markup.js';
 
 const HALF_EQUATOR_METRES = Math.PI * 6_378_137;
-/** The standard's screen pixel. */
+/** The size of a screen pixel, as the WMTS standard fixes it. */
 const PIXEL_METRES = 0.00028;
 
 const MATRIX_SETS = [

@@ -16,7 +16,7 @@ const FORMS = [
 ];
 const TWO_NUMBERS = new RegExp(`^(${SIGNED})\\s+(${SIGNED})$`);
 
-/** Two of the longest numbers fit, with their line breaks. */
+/** The most characters of a point: enough for two of the longest numbers with their line breaks. */
 const LONGEST_POINT = 2.2 * LONGEST_DECIMAL;
 
 /** Joins the digits of a long number that was broken over lines or set in groups. */
@@ -34,7 +34,7 @@ function matchPoint(text: string): RegExpExecArray | null | undefined {
   );
 }
 
-/** Text that is too long for a point gives none. */
+/** Normalises the text of a point. Text that is too long for one becomes empty. */
 function plainPoint(given: string): string {
   return plainCharacters(given.length <= LONGEST_POINT ? given : '')
     .toLowerCase()

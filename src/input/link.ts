@@ -39,7 +39,7 @@ export function readLink(link: string, maxZoom: number): Record<string, string> 
   const tile = /\/tiles\/(\d+)\/(\d+)\/(\d+)/.exec(text);
   if (tile) {
     const address = parseTileAddress({ z: tile[1], x: tile[2], y: tile[3] }, maxZoom);
-    // These many digits are exact: a centre is a multiple of 2^(2-z).
+    // z decimal places are exact, because a tile's centre is a multiple of 2^(2-z).
     const { re, im, bits } = centreOf(tileGrid(address));
     const size = `${TILE_SIZE}`;
     const [reText, imText] = [re, im].map((part) => formatFixed(part, bits, address.z));

@@ -9,7 +9,7 @@ import { sizeOf, type View, viewGrid, viewParameters } from './view.js';
 
 /** A view that was stored or sent. */
 export interface Location {
-  /** As `/image` takes them. */
+  /** Its parameters, as `/image` takes them. */
   readonly parameters: Readonly<Record<string, string>>;
   /** log2 of the view's height in the plane, where the source gives that and not a zoom. */
   readonly heightLog2?: number;
@@ -24,13 +24,13 @@ export interface Entry {
   readonly problem?: string;
   /** Throws if it cannot be drawn. */
   open(): Location;
-  /** Where it has colours of its own. Throws if they are damaged. */
+  /** Reads its colours, if it has any of its own. Throws if they are damaged. */
   readonly colours?: () => Colours;
-  /** It is a palette and nothing else. */
+  /** Whether it is only a palette, with no view. */
   readonly isPlaceless?: boolean;
 }
 
-/** A link from elsewhere may say things that mean nothing here. */
+/** A note for the user that lists the location's unknown parameters, if it has any. */
 export function notesOnUnknown({ parameters }: Location, known: readonly string[]): string[] {
   const unknown = Object.keys(parameters).filter((name) => !known.includes(name));
   return unknown.length > 0 ? [`ignored, as no parameter of Mandeltile: ${quote(unknown.join(', '))}`] : [];

@@ -59,13 +59,13 @@ export function withHyphens(table: Table, given: Given): Given {
   };
 }
 
-/** The text of those of a table's parameters that were given, in the table's order. */
+/** The given text of each parameter that the table declares, in the table's order. */
 export function pickGiven(table: Table, given: Given): Record<string, string> {
   const names = Object.keys(table).filter((name) => given[name] !== undefined);
   return Object.fromEntries(names.map((name) => [name, String(given[name]).trim()]));
 }
 
-/** Those of some values that a table declares, in the table's order. */
+/** Picks the values that the table declares, in the table's order. */
 export function pickValues<T extends Table>(table: T, values: Values<T>): Values<T> {
   return Object.fromEntries(Object.keys(table).map((name) => [name, values[name]])) as Values<T>;
 }
@@ -128,7 +128,7 @@ export const coordinate: Kind<Decimal> = {
   },
 };
 
-/** A coordinate with all its digits, in the one spelling that equal ones share. */
+/** A coordinate with all its digits, spelled canonically so that equal numbers give equal text. */
 export const exactNumber: Kind<string> = {
   ...coordinate,
   parse(text) {

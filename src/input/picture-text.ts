@@ -20,8 +20,9 @@ export const isPng = (bytes: Uint8Array): boolean =>
 export const isJpeg = (bytes: Uint8Array): boolean => startsWith(bytes, [0xff, 0xd8, 0xff]);
 
 /**
- * The text of a chunk. We write ours last, and most programs put theirs first. One that saves the picture again may
- * compress it, and change its keyword's case.
+ * The text of the PNG chunk with this keyword. Both ends of the file are searched: we write ours last, and most
+ * programs put theirs first. A program that saves the picture again may compress the text, and change the keyword's
+ * case.
  */
 export async function readPngText(png: ByteSource, keyword: string): Promise<string | undefined> {
   const kinds = `tEXt${keyword}\\0|(zTXt)${keyword}\\0\\0|iTXt${keyword}\\0(?:\\0|(\\x01))\\0(?:[^\\0]{0,200}\\0){2}`;
@@ -52,7 +53,7 @@ async function inflate(bytes: Uint8Array<ArrayBuffer>): Promise<ArrayBuffer> {
   });
 }
 
-/** A long comment is cut into segments of 64 KB, which all come before the pixels. */
+/** A JPEG's comment. A long one is cut into segments of 64 KB, which all come before the pixels. */
 export async function readJpegComment(jpeg: ByteSource): Promise<string> {
   const bytes = await jpeg.read(0, 2 * LONGEST_TEXT);
   let comment = '';

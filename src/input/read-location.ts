@@ -23,10 +23,10 @@ type Reader = (text: string, limits: Limits) => Entry[];
 
 const alone = (location: Location): Entry[] => [{ name: '', open: () => location }];
 
-/** In the order in which they are tried. */
+/** The formats, in the order in which they are tried. */
 const FORMATS: readonly (readonly [recognises: (text: string) => boolean, read: Reader])[] = [
   [isLink, (text, limits) => alone(readAnyLink(text, limits))],
-  // Its colouring is a program, which can look like anything.
+  // Fraktaler 3 is tried early, because its files hold a colouring program whose text can look like any format.
   [(text) => /^(program ?= ?"fraktaler|location\.\w+ ?=)/im.test(text), readToml],
   [isImagina, (text, { maxIterations }) => alone(readImagina(text, maxIterations))],
   [isKallesFraktaler, (text, { maxIterations }) => [readKallesFraktaler(text, maxIterations)]],
@@ -37,7 +37,7 @@ const FORMATS: readonly (readonly [recognises: (text: string) => boolean, read: 
   [isMap, (text) => [paletteEntry(() => readMap(text))]],
 ];
 
-/** A point alone, such as `Re: 1, Im: 2`, is none, though it looks like the start of one. */
+/** Whether text is a location. A bare point such as `Re: 1, Im: 2` is not, though it looks like the start of one. */
 export function isLocation(text: string): boolean {
   return !isPoint(text) && FORMATS.some(([recognises]) => recognises(text));
 }
@@ -70,7 +70,7 @@ async function readPng(file: ByteSource, limits: Limits): Promise<Entry[]> {
   return readCarried(texts, limits, 'PNG', 'Mandeltile, Fraktaler 3, Kalles Fraktaler and XaoS');
 }
 
-/** Other programs put their whole location file into a picture. */
+/** Reads the location file that another program has embedded among the texts of a picture. */
 function readCarried(texts: readonly (string | undefined)[], limits: Limits, kind: string, makers: string): Entry[] {
   const found = texts.map((text = '') => tidyText(text)).find((text) => isLocation(text) && !isLink(text));
   if (found) return readLocation(found, limits);

@@ -2,7 +2,7 @@ import { InputError } from './input-error.js';
 
 export const LARGEST_TEXT_FILE = 2 ** 20;
 
-/** UTF-16 without a mark shows in its zero bytes, since these files are nearly all ASCII. */
+/** Guesses the encoding. UTF-16 without a byte order mark shows in its zero bytes, as these files are mostly ASCII. */
 function encodingOf(bytes: Uint8Array): string {
   if ((bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] !== 0 && bytes[1] === 0)) return 'utf-16le';
   if ((bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] !== 0)) return 'utf-16be';
@@ -22,7 +22,7 @@ export function plainCharacters(text: string): string {
     .replace(/[\u00ad\u200b-\u200f\u2060\ufeff]/g, '');
 }
 
-/** A text file however it was saved. */
+/** Decodes a text file in UTF-8 or UTF-16. */
 export function decodeText(bytes: Uint8Array): string {
   const text = decodeUnicode(bytes);
   if (text.includes('\0'))
@@ -30,7 +30,7 @@ export function decodeText(bytes: Uint8Array): string {
   return tidyText(text);
 }
 
-/** With plain characters and line ends, and no spaces around its lines or Markdown fence around it. */
+/** Normalises characters and line ends, trims each line, and removes a Markdown fence around the text. */
 export function tidyText(text: string): string {
   // MS-DOS ended a file with Ctrl-Z.
   const lines = plainCharacters(text)

@@ -18,9 +18,15 @@ import {
 
 const LONGEST_SIDE = 65_535;
 const LEAST_ZOOM = -16;
-/** The kernels measure a view in its finer step, and the other has to fit a double beside it. */
+/**
+ * The greatest ratio of a pixel's sides. The kernels measure offsets in units of the shorter side, and those along the
+ * longer one have to stay precise in a double.
+ */
 const MOST_STRETCH = 1_000_000n;
-/** A stretch acts twice, along and across, and an offset in doubles has to keep both. */
+/**
+ * The greatest `stretch`. It lengthens one direction and shortens the other, so the two differ by its square, and an
+ * offset in doubles has to resolve both.
+ */
 export const MOST_WARP = 1e6;
 
 export function viewParameters(maxZoom: number) {

@@ -6,7 +6,7 @@ export interface Decimal {
   readonly exponent: number;
 }
 
-/** No position needs more characters than this, and longer ones would take a while to read. */
+/** The most characters of a decimal. No position needs more, and longer ones would be slow to parse. */
 export const LONGEST_DECIMAL = 70_000;
 /** The space after the `e` is a plus sign that went through a query string unescaped. */
 const DECIMAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+ -]?\d{1,9}))?$/i;
@@ -45,7 +45,7 @@ export function formatFixed(value: bigint, bits: number, places: number): string
   return `${sign}${digits.slice(0, point)}${end > point ? '.' : ''}${digits.slice(point, end)}`;
 }
 
-/** As JavaScript writes a number, but with any count of digits. */
+/** Formats a decimal as JavaScript formats a number, but with any number of digits. */
 export function formatDecimal({ digits, exponent }: Decimal): string {
   const all = `${magnitude(digits)}`;
   let end = all.length;

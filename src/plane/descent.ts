@@ -1,17 +1,20 @@
 // The timing of a straight zoom, for the explorer and for videos.
 
-/** A descent has brought its target to the middle after this many levels. */
+/** A zoom brings its target to the middle of the screen within this many levels. */
 export const CENTRING_LEVELS = 3;
-/** A video gathers speed, and loses it, over this long or a quarter of its length. */
+/** A video speeds up at its start, and slows down at its end, over this time or a quarter of its length if less. */
 const RAMP_SECONDS = 2;
-/** Unless it is told otherwise a video takes a minute, within these speeds in levels a second, and no less than the last. */
+/**
+ * By default a video lasts `seconds`, as far as its speed in levels a second stays within these limits. It never lasts
+ * less than `leastSeconds`.
+ */
 const USUAL = { seconds: 60, leastSpeed: 0.75, mostSpeed: 3, leastSeconds: 4 };
 
 export function ease(share: number): number {
   return share * share * (3 - 2 * share);
 }
 
-/** The share of its first offset from the middle that the target still has, `done` levels down of `levels`. */
+/** The share of the target's initial offset from the middle that is left after `done` of `levels` levels. */
 export function offCentre(done: number, levels: number): number {
   return 1 - ease(Math.max(0, Math.min(1, done / Math.min(CENTRING_LEVELS, levels))));
 }
@@ -21,7 +24,7 @@ export function usualSeconds(levels: number): number {
   return Math.max(USUAL.leastSeconds, levels / speed);
 }
 
-/** The share of the way that a frame has come: at an even speed, but for an eased start and end. */
+/** The share of the whole zoom that is done at a frame. The speed is constant between an eased start and end. */
 export function shareAt(frame: number, frames: number, seconds: number): number {
   const time = frame / (frames - 1);
   if (time > 1 / 2) return 1 - shareAt(frames - 1 - frame, frames, seconds);

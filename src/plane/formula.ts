@@ -1,7 +1,7 @@
 // The formulas. With z = x + iy and a power p, each is  z <- f(z)^p + c,  where f and what follows the power only
 // mirror the plane. The kernels, the parameters, the file readers and the explorer all go by this table.
 
-/** In the order in which they act. Any combination is a formula. */
+/** The mirrorings that a formula applies, in the order in which they act. Any combination is a formula. */
 export interface Folds {
   /** x and y lose their signs before the power. */
   readonly foldsX: boolean;
@@ -23,9 +23,9 @@ export interface Outline {
 
 interface Declaration extends Folds {
   readonly title: string;
-  /** At power 2. */
+  /** The view of the whole set at power 2. */
   readonly outline: Outline;
-  /** It is always shown with the imaginary axis pointing down, which sets a ship upright. */
+  /** Whether it is shown with the imaginary axis pointing down, which sets the Burning Ship upright. */
   readonly isShownMirrored?: boolean;
 }
 
@@ -57,7 +57,7 @@ export type FormulaName = keyof typeof FORMULAS;
 export const FORMULA_NAMES = Object.keys(FORMULAS) as FormulaName[];
 export const POWERS = { least: 2, most: 8 } as const;
 
-/** As a rule, a style or a location has it. What is left out is that of z² + c. */
+/** The choice of a formula, as a rule, a style or a location holds it. The defaults give z² + c. */
 export interface Choice {
   readonly formula?: string;
   readonly power?: number | string;
@@ -73,13 +73,16 @@ export function isQuadratic({ formula = 'mandelbrot', power = 2 }: Choice): bool
   return formula === 'mandelbrot' && Number(power) === 2;
 }
 
-/** Whether it takes an absolute value. Conjugation alone leaves no crease in the plane. */
+/** Whether the formula takes an absolute value. Conjugation alone is smooth, and does not count as a fold. */
 export function hasFolds(choice: Choice): boolean {
   const { foldsX, foldsY, foldsRe, foldsIm } = formulaOf(choice);
   return foldsX || foldsY || foldsRe || foldsIm;
 }
 
-/** Points on which two combinations of folds give other values, if they ever do: one in each 32nd of the circle. */
+/**
+ * The angles of test points, one in each 32nd of the unit circle. Two combinations of folds that agree on all of them
+ * are the same formula.
+ */
 const WITNESSES = Array.from({ length: 32 }, (_, at) => ((at + 0.37) * Math.PI) / 16);
 
 function valuesOf({ foldsX, foldsY, conjugates, foldsRe, foldsIm }: Folds, power: number): number[] {
@@ -91,7 +94,10 @@ function valuesOf({ foldsX, foldsY, conjugates, foldsRe, foldsIm }: Folds, power
   });
 }
 
-/** The formula that these folds come to at a power, if there is one. At power 2, folding Im z² makes the Burning Ship too. */
+/**
+ * The formula that equals these folds at a power, if there is one. At power 2, for example, folding Im z² also gives
+ * the Burning Ship.
+ */
 export function formulaFolding(folds: Folds, power: number): FormulaName | undefined {
   const wanted = valuesOf(folds, power);
   return FORMULA_NAMES.find((name) =>
@@ -99,7 +105,7 @@ export function formulaFolding(folds: Folds, power: number): FormulaName | undef
   );
 }
 
-/** Of a higher power, the set lies within 2^(1/(p - 1)) of 0. */
+/** A view of the whole set. At a power p above 2, the set lies within 2^(1/(p - 1)) of 0. */
 export function outlineOf(choice: Choice): Outline {
   const { power, outline } = formulaOf(choice);
   const side = 2.2 * 2 ** (1 / (power - 1));

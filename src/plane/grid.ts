@@ -12,7 +12,7 @@ export interface Grid {
   readonly bits: number;
   readonly width: number;
   readonly height: number;
-  /** Moves all of the above to where it really lies. */
+  /** Rotates, stretches or mirrors the grid. The other members describe it before that. */
   readonly warp?: Warp;
 }
 
@@ -26,7 +26,7 @@ export interface Rectangle {
 
 /** A pixel at zoom 0 is 2^-5 wide. */
 const ZOOM_0_BITS = 5;
-/** Positions are kept this much finer than a pixel. */
+/** Positions have this many more bits than it takes to tell pixels apart. */
 const GUARD_BITS = 72;
 
 export function pixelLog2(zoom: number): number {
@@ -57,7 +57,7 @@ export function centreOf(grid: Grid): Position {
   };
 }
 
-/** Where a point of a grid really lies. */
+/** Applies the grid's warp, if it has one, to a point. */
 export function warped({ warp }: Grid, point: Position): Position {
   if (!warp) return point;
   const { bits } = point;
@@ -67,12 +67,12 @@ export function warped({ warp }: Grid, point: Position): Position {
   return { re: re + ((a * x + b * y) >> 128n), im: im + ((c * x + d * y) >> 128n), bits };
 }
 
-/** How many times finer than its cells a warp makes a grid, and how many times wider. */
+/** The factor by which the warp lengthens the grid in one direction and shortens it in the other, rounded. */
 export function stretchOf({ warp }: Grid): number {
   return warp ? Math.round(reachOf(warp.matrix)) : 1;
 }
 
-/** An upright grid that is about as fine as a warped one at its finest, and reaches about as far. */
+/** A grid without a warp that has about the finest spacing of a warped one, and about its greatest extent. */
 export function hullOf(grid: Grid): Grid {
   if (!grid.warp) return grid;
   const [{ re, im, bits }, stretch] = [warped(grid, centreOf(grid)), stretchOf(grid)];

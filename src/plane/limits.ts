@@ -6,9 +6,9 @@ export interface Limits {
 
 /** Zoom 10,000 keeps a tile's URL under the 8 KB that CDNs allow. */
 export const DEFAULT_LIMITS: Limits = { maxZoom: 10_000, maxIterations: 2_000_000_000 };
-/** The highest that a server's limit can be set. */
+/** The highest value to which a server's `max-zoom` can be set. */
 export const DEEPEST_SERVED_ZOOM = 30_000;
-/** The command line and the library have no URL to fit. */
+/** The limits of the command line and the library, whose positions need not fit in a URL. */
 export const LOCAL_LIMITS: Limits = { ...DEFAULT_LIMITS, maxZoom: 200_000 };
 
 /** Deeper than this, neighbouring pixels lie within a few hundred doubles of each other. */
@@ -17,5 +17,5 @@ export const LAST_DIRECT_ZOOM = 40;
 /** The most pixels, times their samples, of an image over HTTP: 4096 x 4096. */
 export const MOST_HTTP_SAMPLES = 2 ** 24;
 
-/** Map clients count tiles in 32-bit integers, and TileJSON stops here too. */
+/** The deepest zoom offered to map clients, which count tiles in 32-bit integers. TileJSON stops here too. */
 export const LAST_COUNTABLE_ZOOM = 30;

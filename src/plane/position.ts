@@ -12,7 +12,7 @@ export function subtract(a: Position, b: Position, bits = Math.max(a.bits, b.bit
   return { re: part('re'), im: part('im'), bits };
 }
 
-/** Along the axis on which they are further apart. */
+/** log2 of the distance between two points, along the axis on which they are further apart. */
 export function distanceLog2(a: Position, b: Position): number {
   const { re, im, bits } = subtract(a, b);
   return Math.max(fixedLog2(re, bits), fixedLog2(im, bits));

@@ -21,7 +21,7 @@ export function tileGrid({ z, x, y }: TileAddress, scale: 1 | 2 = 1): Grid {
   return { left: x * span - edge, top: edge - y * span, stepRe: step, stepIm: step, bits, width: size, height: size };
 }
 
-/** The pixels of the 16 x 16 tiles around one, at its own scale. All of them have the same. */
+/** The grid of the aligned square of 16 x 16 tiles (8 x 8 at `@2x`) that holds a tile. All its tiles get the same. */
 export function districtOf(tile: Grid): Grid {
   const side = 16 * TILE_SIZE;
   const span = tile.stepRe * BigInt(side);

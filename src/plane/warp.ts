@@ -1,8 +1,8 @@
-// How a view is turned, stretched and mirrored. An offset from its centre, right and up, is
+// How a view is rotated, stretched and mirrored. An offset from its centre, right and up, is
 //
 //   1. mirrored top to bottom, with `reflect`;
 //   2. made `stretch` times as long along the direction `stretch-angle`, and that much shorter across it;
-//   3. turned anticlockwise by `rotate`,
+//   3. rotated anticlockwise by `rotate`,
 //
 // to give the offset in the plane. Areas stay as they are, so `zoom` keeps its meaning.
 import type { Position } from './position.js';
@@ -44,7 +44,7 @@ export function inverseOf(matrix: Matrix): Matrix {
   return [d / determinant, -b / determinant, -c / determinant, a / determinant];
 }
 
-/** The most by which it lengthens anything. */
+/** The largest factor by which a matrix lengthens any vector: its larger singular value. */
 export function reachOf(m: Matrix): number {
   return (Math.sqrt((m[0] + m[3]) ** 2 + (m[2] - m[1]) ** 2) + Math.sqrt((m[0] - m[3]) ** 2 + (m[2] + m[1]) ** 2)) / 2;
 }
@@ -65,14 +65,14 @@ export function matrixOf({ rotate, stretch, 'stretch-angle': angle, reflect }: T
   return product(rotation(rotate), stretching(stretch, angle), reflect ? MIRROR : IDENTITY);
 }
 
-/** Any matrix as a transform, and the scale that is left over. Its stretch is at least 1. */
+/** Decomposes a matrix into a transform, whose stretch is at least 1, and a uniform scale. */
 export function transformOf(matrix: Matrix): Transform & { scale: number } {
   const determinant = determinantOf(matrix);
   const [a, b, c, d] = product(matrix, determinant < 0 ? MIRROR : IDENTITY);
-  // It is the sum of a turn and a reflection, each with a scale of its own.
-  const [turn, mirror] = [Math.atan2(c - b, a + d), Math.atan2(c + b, a - d)];
+  // A 2 x 2 matrix is the sum of a scaled rotation and a scaled reflection. These are their angles.
+  const [rotated, mirrored] = [Math.atan2(c - b, a + d), Math.atan2(c + b, a - d)];
   const scale = Math.sqrt(Math.abs(determinant));
-  const [rotate, angle] = [turn / DEGREE, (mirror - turn) / 2 / DEGREE];
+  const [rotate, angle] = [rotated / DEGREE, (mirrored - rotated) / 2 / DEGREE];
   return { rotate, stretch: reachOf(matrix) / scale, 'stretch-angle': angle, reflect: determinant < 0, scale };
 }
 

@@ -1,12 +1,12 @@
 // Places and numbers as people read them, in the explorer and in the previews of its links.
 import { type Choice, formulaOf, isQuadratic } from './formula.js';
 
-/** `toLocaleString` takes 20 ms to start, which the explorer's first picture would have to wait for. */
+/** Groups digits by commas. `toLocaleString` takes 20 ms to start, which would delay the explorer's first picture. */
 export function withCommas(value: number, digits = 0): string {
   return `${Number(value.toFixed(digits))}`.replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }
 
-/** A long number keeps its last digits too, since those are the ones that move. */
+/** Shortens a long number. It keeps the last digits too, since those change as the user pans. */
 function abridged(digits: string): string {
   return digits.length > 17 ? `${digits.slice(0, 10)}…${digits.slice(-5)}` : digits;
 }
@@ -18,7 +18,7 @@ export function complexParts({ re, im }: { re: string; im: string }): [string, s
 
 export const complexText = (point: { re: string; im: string }): string => complexParts(point).join(' ');
 
-/** Empty for z² + c. */
+/** The formula's name as a title shows it, which is empty for z² + c. */
 export function formulaNameOf(choice: Choice): string {
   const { title, power } = formulaOf(choice);
   return isQuadratic(choice) ? '' : power === 2 ? title : `${title}, power ${power}`;

@@ -14,10 +14,10 @@ import { type Contents, frontOf, LAST_ARCHIVED_ZOOM } from './pmtiles.js';
 import { drawTiles, fileOf, type Seeding } from './tiles.js';
 
 const ARCHIVE_FORMAT = 1;
-/** Packing keeps a digest and an entry of each tile in memory, about 200 bytes. */
+/** The most tiles of an archive. Packing keeps about 200 bytes in memory for each: a digest and an entry. */
 const MOST_TILES = 6_000_000n;
 
-/** A folder that has such a name stays a folder. */
+/** Whether the output is a PMTiles archive. An existing folder whose name ends in `.pmtiles` stays a folder. */
 export const isArchive = (output: string): boolean =>
   /\.pmtiles$/i.test(output) && !statSync(output, { throwIfNoEntry: false })?.isDirectory();
 
@@ -51,7 +51,7 @@ async function indexOf(ranges: readonly TileRange[], read: (tileId: number) => P
   return { entries, distinctTiles: offsets.size, tileBytes };
 }
 
-/** Reads each tile twice, and holds one at a time. */
+/** Yields the archive's bytes. It reads each tile twice, to index it and to copy it, and holds one at a time. */
 async function* bytesOf(folder: string, seeding: Seeding): AsyncGenerator<Buffer> {
   const { ranges, run, style } = seeding;
   const read = (tileId: number) => {

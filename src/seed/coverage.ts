@@ -17,7 +17,7 @@ function areaOf([west, south, east, north]: readonly number[]): number {
   return Math.max(0, east - west) * Math.max(0, north - south);
 }
 
-/** In the degrees of Web Mercator. */
+/** A box as west, south, east and north, in the degrees of Web Mercator. */
 export function boundsOf(box?: Box): readonly number[] {
   if (!box) return WORLD_BOUNDS;
   const share = (edge: bigint) => fixedToNumber(edge, box.bits) / Number(WORLD_RADIUS);
@@ -30,7 +30,10 @@ export function boundsOf(box?: Box): readonly number[] {
   );
 }
 
-/** The unbroken range of zooms around the latest run's that have some area in common. */
+/**
+ * What all runs into a folder cover together: the unbroken range of zooms around the latest run's whose areas overlap,
+ * and that overlap.
+ */
 export function coverageOf(runs: readonly Coverage[]): Coverage {
   const countable = runs.filter(({ minzoom }) => minzoom <= LAST_COUNTABLE_ZOOM);
   const latest = (countable.length > 0 ? countable : runs).at(-1) as Coverage;

@@ -1,4 +1,5 @@
-// A folder of seeded tiles: z/x/y files, a tiles.json that also records how they were drawn, and a page that shows them.
+// A folder of seeded tiles: z/x/y files, a tiles.json that also records how they were drawn, and a page that shows
+// them.
 
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
@@ -14,7 +15,7 @@ import type { Seeding } from './tiles.js';
 const FOLDER_FORMAT = 2;
 
 const PAGE = new URL('../client/seeded.html', import.meta.url);
-/** A page without this is the user's. */
+/** Marks the index.html that we wrote. One without it is the user's, and is never overwritten. */
 const PAGE_MARK = '<meta name="generator" content="Mandeltile">';
 
 interface Manifest extends Coverage {

@@ -1,4 +1,5 @@
-// All of a PMTiles 3 archive that comes before its tiles: https://github.com/protomaps/PMTiles/blob/main/spec/v3/spec.md
+// Writes the header, directories and metadata of a PMTiles 3 archive, which come before its tiles:
+// https://github.com/protomaps/PMTiles/blob/main/spec/v3/spec.md
 import { gzipSync } from 'node:zlib';
 import { Compression, type Entry, TileType } from 'pmtiles';
 import type { Coverage } from '../render/tile-set.js';
@@ -14,7 +15,7 @@ const LEAF_ENTRIES = 4096;
 const TILE_TYPES: Record<string, TileType> = { png: TileType.Png, jpg: TileType.Jpeg, webp: TileType.Webp };
 
 export interface Contents extends Coverage {
-  /** In the order of their tiles, whose bytes follow in the order of their first use. */
+  /** Sorted by tile ID. The tiles' bytes follow in the order in which the entries first use them. */
   readonly entries: readonly Entry[];
   readonly distinctTiles: number;
   readonly tileBytes: number;
@@ -24,7 +25,7 @@ export interface Contents extends Coverage {
   readonly metadata: object;
 }
 
-/** Without the byte that names the system, so that all write the same archive. */
+/** gzip with its header's operating system set to "unknown", so that every system writes the same archive. */
 const gzip = (bytes: Buffer | string): Buffer => gzipSync(bytes).fill(255, 9, 10);
 
 function directoryOf(entries: readonly Entry[]): Buffer {
@@ -43,7 +44,7 @@ function directoryOf(entries: readonly Entry[]): Buffer {
   return gzip(Buffer.from(varints));
 }
 
-/** The root, and then its leaves. */
+/** The root directory, followed by its leaf directories. */
 function directoriesOf(entries: readonly Entry[], leafEntries = LEAF_ENTRIES): Buffer[] {
   const fits = (root: Buffer) => HEADER_BYTES + root.length < FIRST_REQUEST_BYTES;
   const alone = entries.length <= LEAF_ENTRIES && directoryOf(entries);
@@ -74,7 +75,7 @@ export function frontOf(contents: Contents): Buffer {
   for (const value of longs) at = header.writeBigUInt64LE(BigInt(value), at);
   for (const value of [isClustered, Compression.Gzip, Compression.None, TILE_TYPES[format], minzoom, maxzoom])
     at = header.writeUInt8(value, at);
-  // Outwards, so that the smallest box still has an area.
+  // The bounds are rounded outwards, so that the smallest box still has an area.
   for (const [edge, degrees] of bounds.entries())
     at = header.writeInt32LE((edge < 2 ? Math.floor : Math.ceil)(1e7 * degrees), at);
   at = header.writeUInt8(center[2], at);

@@ -16,7 +16,7 @@ export interface Seeding {
   readonly part?: Part;
   readonly atOnce: number;
   draw(address: TileAddress): Promise<Buffer>;
-  /** Hears of each tile of its part, and whether that was missing. */
+  /** Called for each tile of this part, with whether it had to be drawn. */
   onTile(isDrawn: boolean): void;
 }
 

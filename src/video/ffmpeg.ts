@@ -10,14 +10,14 @@ const LAST_WORDS_LENGTH = 4000;
 
 interface Run {
   readonly folder?: string;
-  /** Standard input. Each piece has been written when the next is asked for. */
+  /** Standard input. Each buffer has been written by the time that the next is asked for. */
   readonly input?: AsyncIterable<Uint8Array>;
 }
 
 /** ffmpeg has stopped reading, and its exit will say why. */
 class BrokenPipe extends Error {}
 
-/** Gives its standard output. */
+/** Runs ffmpeg, and gives its standard output. */
 export async function runFfmpeg(
   program: string,
   args: readonly string[],
@@ -63,7 +63,7 @@ export async function runFfmpeg(
   return output;
 }
 
-/** Counts them without decoding. A file that cannot be read has none. */
+/** Counts a file's frames without decoding them. Gives 0 for a file that cannot be read. */
 export async function countFrames(program: string, folder: string, name: string): Promise<number> {
   const lines = await runFfmpeg(program, ['-i', name, '-c', 'copy', '-f', 'framecrc', '-'], { folder }).catch(() => '');
   return lines.match(/^0,/gm)?.length ?? 0;

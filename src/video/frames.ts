@@ -10,11 +10,11 @@ export interface Filming {
   readonly video: Video;
   readonly renderer: Renderer;
   readonly caller: Caller;
-  /** Takes the share of the whole video that is done. */
+  /** Called with the share of the whole video that is done. */
   readonly onProgress?: (share: number) => void;
 }
 
-/** The two that a frame may need, and the one after them. */
+/** The keyframes in memory at once: the two that a frame may need, and the next one, which is being drawn. */
 const KEYFRAMES_HELD = 3;
 
 interface Drawn {
@@ -32,7 +32,10 @@ class Keyframes {
     private readonly onProgress: (keyframes: number) => void,
   ) {}
 
-  /** This lets go of the third keyframe before, so no frame may still be waiting for that. */
+  /**
+   * Gives a keyframe, and starts to draw it if need be. That releases keyframe `index - KEYFRAMES_HELD`, so no frame
+   * may still be waiting for that one.
+   */
   get(index: number): Promise<Drawn> {
     const before = this.held[index % KEYFRAMES_HELD];
     if (before?.index === index) return before.drawn;
@@ -53,7 +56,7 @@ class Keyframes {
       .then((pixels) => ({ raster: { pixels, width, height }, slot }))
       .finally(slot.hold());
     this.latest = drawn;
-    // Whoever needs it hears of its failure.
+    // Avoids an unhandled rejection. A failure still reaches the frames that await this keyframe.
     drawn.catch(() => {});
     this.held[index % KEYFRAMES_HELD] = { index, drawn, release: slot.hold() };
     return drawn;
@@ -64,7 +67,10 @@ class Keyframes {
   }
 }
 
-/** From the frame `first` to the one before `end`. `finish` turns each into what is to be written, a few at a time. */
+/**
+ * Yields the frames from `first` up to but not including `end`. `finish` converts each frame's pixels into the bytes to
+ * write, and runs for a few frames at once.
+ */
 export async function* framesOf(
   filming: Filming,
   [first, end]: readonly [number, number],

@@ -36,13 +36,16 @@ export interface Video {
   jobFor(keyframe: Keyframe): Job;
 }
 
-/** Three keyframes are in memory at a time, each with twice the samples of a frame. This is 8K at `samples=2`. */
+/**
+ * The most samples of a frame, which is 8K at `samples=2`. Three keyframes are in memory at a time, each with about
+ * twice as many.
+ */
 const MOST_SAMPLES = 2 ** 27;
 const LEAST_LEVELS = 0.001;
 /** Over 90 hours at 30 frames a second. */
 const MOST_FRAMES = 10_000_000;
 
-/** Where the centre of a view lies in the view of the whole set at the same size. */
+/** The offset in pixels of a view's centre from the middle of the first frame, which shows the whole set. */
 function offsetInWholeSet(view: Grid, levels: number, middle: { re: string; im: string }): [number, number] {
   const { re, im, bits } = centreOf(view);
   const pixel = (step: bigint) => fixedToNumber(step, bits - Math.floor(levels)) * 2 ** (levels % 1);
@@ -97,7 +100,10 @@ export function readVideo(parameters: Given, jobs: JobReader): Video {
   };
 }
 
-/** A side that is left out follows from the other, and is made even for the encoders. A box has a shape of its own. */
+/**
+ * The video's size. A side that was not given follows from the other, or from the shape of a `bbox`, and is made even
+ * for the encoders.
+ */
 function evenSize(parameters: Given, jobs: JobReader): Given {
   const view = readParameters(jobs.tables.view, parameters);
   const size = view.bbox ? jobs.image('ppm', parameters, FILM).grid : sizeOf(view, FILM);

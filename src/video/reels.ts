@@ -1,5 +1,5 @@
-// How each format is written into a work folder: in segments, each of which gets its name when it is whole. So a run that
-// was killed can be taken up again, and runs that share the folder do not spoil each other's work.
+// Writes a video into its work folder in segments. Each gets its final name only when it is complete, so a run that was
+// killed can be resumed, and runs that share the folder do not spoil each other's work.
 import { randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
@@ -12,11 +12,12 @@ import { encode } from '../render/encode.js';
 import { countFrames, runFfmpeg } from './ffmpeg.js';
 import { type Filming, framesOf } from './frames.js';
 
+/** A video, with the format and the work folder in which it is being written. */
 export interface Reel extends Filming {
   readonly folder: string;
   readonly format: 'mp4' | 'webm' | 'y4m' | 'png';
   readonly ffmpeg: string;
-  /** Hears of the frame from which it goes on, where an earlier run has done some of its work. */
+  /** Called with the first missing frame, if an earlier run has done some of the work. */
   onResume?(frame: number): void;
 }
 
@@ -29,12 +30,12 @@ export const CODECS = {
 const COLOURS =
   '-vf scale=out_color_matrix=bt709:out_range=tv:flags=bicubic+accurate_rnd+full_chroma_int,format=yuv420p,setparams=color_primaries=bt709:color_trc=iec61966-2-1 ' +
   '-colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -color_range tv';
-/** At most this much of a video is lost when its run is killed. */
+/** The length of a segment, and so the most that is lost when a run is killed. */
 const SEGMENT_SECONDS = 2;
 
 const words = (text: string) => text.split(' ').filter(Boolean);
 
-/** 30000/1001 for 29.97, and its like. */
+/** A frame rate as a fraction, such as 30000/1001 for 29.97. */
 function rateOf(fps: number): [number, number] {
   const isNtsc = !Number.isInteger(fps) && Math.abs(fps * 1.001 - Math.round(fps)) < 0.005;
   return isNtsc ? [1000 * Math.round(fps), 1001] : Number.isInteger(fps) ? [fps, 1] : [Math.round(1000 * fps), 1000];
@@ -46,7 +47,7 @@ function y4mHeader({ video: { width, height, fps } }: Filming): Buffer {
   return Buffer.from(`YUV4MPEG2 W${width} H${height} F${rateOf(fps).join(':')} Ip A1:1 C420jpeg XCOLORRANGE=LIMITED\n`);
 }
 
-/** The next `count` frames, each after its `mark`. Their reader has to be done with one when it asks for another. */
+/** Yields the next `count` frames, each after `mark` if that is given. A frame is freed when the next is asked for. */
 async function* take(frames: AsyncIterator<Uint8Array>, count: number, mark?: Buffer): AsyncGenerator<Uint8Array> {
   for (let left = count; left > 0; left--) {
     const pixels: Uint8Array = (await frames.next()).value;
@@ -72,12 +73,12 @@ const segmentsOf = (reel: Reel): number => Math.ceil(reel.video.frames / lengthO
 const startOf = (reel: Reel, segment: number): number => Math.min(reel.video.frames, segment * lengthOf(reel));
 export const segmentName = ({ format }: Reel, segment: number): string => `${segment}.${format}`;
 
-/** Has `write` fill a file of the folder under a name of its own, and then renames it. */
+/** Has `write` fill a file of the folder under a unique temporary name, and then renames it to `name`. */
 async function writeWhole(folder: string, name: string, write: (draft: string) => Promise<unknown>): Promise<void> {
   const draft = `draft-${randomUUID()}-${name}`;
   try {
     await write(draft);
-    // A picture shows whether it has its end, and they are many.
+    // PNGs are too many to flush one by one, and a truncated one is detected by its missing end.
     if (!name.endsWith('.png')) await flush(join(folder, draft));
     await rename(join(folder, draft), join(folder, name));
   } finally {
@@ -101,7 +102,7 @@ async function writeSegment(reel: Reel, draft: string, source: AsyncIterator<Uin
   return runFfmpeg(ffmpeg, command, { folder, input: take(source, count) });
 }
 
-/** A power cut, a full disk or a broken copy from another machine can leave a file short. */
+/** Whether a file has all its frames. A power cut, a full disk or a broken copy can leave it short. */
 async function hasFrames({ folder, format, video, ffmpeg }: Reel, name: string, frames: number): Promise<boolean> {
   const path = join(folder, name);
   if (format === 'png') return isWholePicture(path);
@@ -138,7 +139,7 @@ export async function writeSegments(reel: Reel, part: Part = WHOLE): Promise<voi
   }
 }
 
-/** Joins them without encoding again, and gives the path of the whole. */
+/** Joins the segments without encoding them again, and gives the path of the result. */
 export async function joinSegments(reel: Reel, format: 'mp4' | 'webm' | 'y4m'): Promise<string> {
   const { folder, ffmpeg, video } = reel;
   const names = Array.from({ length: segmentsOf(reel) }, (_, segment) => segmentName(reel, segment));

@@ -16,17 +16,20 @@ export type VideoFormat = NonNullable<ReturnType<typeof videoFormat.parse>>;
 
 export interface Saving extends Pick<Reel, 'ffmpeg' | 'onResume'> {
   readonly output: string;
-  /** Where the extension of the output does not give it. */
+  /** The format, for an output whose extension does not give it. */
   readonly format?: VideoFormat;
   readonly force?: boolean;
-  /** Only this share is made, and stays in the work folder. */
+  /** Makes only this part of the video, and leaves it in the work folder. */
   readonly part?: Part;
   warn(message: string): void;
 }
 
 const NUMBER = /%(\d?\d)?d/;
 
-/** `frames/%04d.png` as it is, `zoom.png` as `zoom-00001.png`, and any other name as a folder. They count from 1. */
+/**
+ * The paths of numbered frames, counted from 1. A pattern such as `frames/%04d.png` is used as it is, `zoom.png` gives
+ * `zoom-00001.png`, and any other name is taken as a folder.
+ */
 function framePathsOf(output: string) {
   const isFile = extname(output).toLowerCase() === '.png';
   const [folder, name] = isFile ? [dirname(output), basename(output)] : [output, '%05d.png'];
@@ -54,7 +57,8 @@ async function savePngs(filming: Filming, saving: Saving): Promise<void> {
   const [{ frames }, { force, part }] = [filming.video, saving];
   const { pathOf, existing } = framePathsOf(saving.output);
   const reel = await reelBeside(pathOf(0), 'png', filming, saving);
-  // From when this is there, frames that have left the folder are this video's own.
+  // This file marks that all frames are drawn and are being moved to the output. Once it exists, frames that are found
+  // at the output are this video's own, and no reason to refuse.
   const mark = join(reel.folder, 'whole');
   const requireRoom = async () => {
     for (const frame of await existing()) {

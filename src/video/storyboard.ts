@@ -1,8 +1,8 @@
-// Which pictures a zoom needs, and how each frame is cut from them.
+// Decides which keyframes a zoom video needs, and how each frame is cut from them.
 //
-// A keyframe is the still at its zoom, with all of its samples and a margin. A frame is one keyframe, or a dissolve
-// between two that both cover it whole. The look depends on the size of a pixel, so pictures of two zooms that met
-// side by side would show a ring; in a dissolve they only pass into each other.
+// A keyframe is the still image at its zoom, with a margin and with its samples not yet averaged. A frame is cut from
+// one keyframe, or is a dissolve between two that both cover all of it. Shading depends on the size of a pixel, so
+// pasting a deeper keyframe into the middle of a shallower one would leave a visible edge.
 import type { Cut } from '../color/frame.js';
 import { ease, offCentre, shareAt } from '../plane/descent.js';
 import { numberToFixed, rescale } from '../plane/fixed.js';
@@ -11,26 +11,29 @@ import { bitsAt, centreOf, type Grid, zoomOf } from '../plane/grid.js';
 export interface Zoom {
   /** The last frame. */
   readonly view: Grid;
+  /** The zoom levels from the first frame to the last. */
   readonly levels: number;
-  /** Where its centre lies in the first frame, in pixels from the middle, right and down. */
+  /** Where the last frame's centre lies in the first frame, in pixels from the middle, right and down. */
   readonly offset: readonly [x: number, y: number];
   readonly frames: number;
   readonly seconds: number;
-  /** A keyframe's pixels along one of a frame's. */
+  /** The number of a keyframe's pixels along each side of a frame's pixel. */
   readonly density: number;
 }
 
 export interface Keyframe {
   readonly grid: Grid;
-  /** The frame at its zoom, without the margin. */
+  /** The frame at the keyframe's zoom, without the margin. */
   readonly still: Grid;
 }
 
-/** Keyframes lie about this many levels apart, which is where a level takes the fewest pixels. */
+/** Keyframes lie about this many levels apart. That minimises the pixels drawn per level, margins included. */
 const SPACING = 2 / 3;
-/** The share of the way between two of them over which one dissolves into the next. */
+/** The share of the way between two keyframes over which one dissolves into the next. */
 const DISSOLVE = 0.6;
-/** Keyframes have the pixels of this many frames a level. A video with fewer draws each frame instead. */
+/**
+ * The keyframes of one level cost as much as this many frames. A video with fewer frames a level draws each directly.
+ */
 const FRAMES_A_LEVEL = 3.2;
 
 export class Storyboard {
@@ -51,7 +54,7 @@ export class Storyboard {
     return { grid: this.gridAt(done, [left, top, right, bottom], density), still };
   }
 
-  /** One keyframe or two, the shallower first. */
+  /** The one or two keyframes that a frame is cut from, the shallower first. */
   layersOf(frame: number): (Cut & { index: number })[] {
     const { levels, frames, seconds, density } = this.zoom;
     const share = shareAt(frame, frames, seconds);
@@ -84,7 +87,7 @@ export class Storyboard {
     return [view.width, view.height].map((side, axis) => side / 2 + offset[axis] * offCentre(done, levels));
   }
 
-  /** The frame that is `done` levels down, in the pixels of a keyframe's still. */
+  /** Where the frame that is `done` levels down lies in a keyframe, in the pixels of that keyframe's `still`. */
   private frameIn(index: number, done: number): { corner: number[]; step: number } {
     const own = this.depthOfKeyframe(index);
     const step = 2 ** (own - done);
@@ -92,7 +95,9 @@ export class Storyboard {
     return { corner: this.targetAt(own).map((part, axis) => part - step * target[axis]), step };
   }
 
-  /** Around all frames that use a keyframe, in whole pixels of its still. */
+  /**
+   * The left, top, right and bottom edges that enclose all frames which use a keyframe, in whole pixels of its `still`.
+   */
   private edgesOf(index: number): number[] {
     const { view, levels } = this.zoom;
     if (this.isEveryFrame) return [0, 0, view.width, view.height];
@@ -100,7 +105,7 @@ export class Storyboard {
     const depths = Array.from({ length: 33 }, (_, at) => this.depthOfKeyframe(index) + reach * (at / 16 - 1));
     const cuts = depths.map((done) => this.frameIn(index, Math.max(0, Math.min(levels, done))));
     const sides = [view.width, view.height];
-    // One more, for the frames between those that were tried.
+    // One pixel is added on each side, for the frames between the depths that were sampled.
     return [
       ...sides.map((_, axis) => Math.floor(Math.min(...cuts.map(({ corner }) => corner[axis]))) - 1),
       ...sides.map(

@@ -20,7 +20,10 @@ function sendPage(reply: FastifyReply, page: string): FastifyReply {
   return clientHas(reply.request, headers.etag) ? sendNotModified(reply, headers) : reply.headers(headers).send(page);
 }
 
-/** A page names its files by relative addresses, so it works below any path, and by their content, so they can be kept. */
+/**
+ * Serves the explorer. Its pages link their files by relative URLs, so they work below any path. Each URL has a hash of
+ * the file's content, so it can be cached for good.
+ */
 export function explorerRoutes(app: FastifyInstance, context: Context): void {
   const { settings, renderer } = context;
   const versions = new Map(readdirSync(ASSETS).map((name) => [name, digest(readFileSync(new URL(name, ASSETS)))]));

@@ -3,7 +3,7 @@ import { InputError, quote, refusal } from '../input-error.js';
 
 export type Colours = readonly (readonly number[])[];
 
-/** Of Fractint's table. Its first colour is for the inside, and is no part of the cycle. */
+/** The length of Fractint's colour table. Its first colour is for the inside, and is no part of the cycle. */
 const TABLE_LENGTH = 256;
 /** Fractint's digits for the six bits of a channel. */
 const DIGITS = '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_`abcdefghijklmnopqrstuvwxyz';
@@ -28,7 +28,7 @@ export function readMap(text: string): Colours {
   return cycleOf(readChannels('this map', lines.slice(0, TABLE_LENGTH).flatMap(channelsIn)));
 }
 
-/** Fractint's `colors`: three digits or `#rrggbb` for a colour, and `<n>` for so many more between two. */
+/** Reads Fractint's `colors`: three digits or `#rrggbb` for a colour, and `<n>` for n interpolated ones between two. */
 export function readPackedColours(text: string): Colours {
   if (text.startsWith('@'))
     throw new InputError('colors', `its colours are in the file ${quote(text.slice(1))}: open that`);

@@ -10,13 +10,13 @@ import type { Colours } from './colours.js';
 
 /** A value from a file, with the name that it has there. */
 export type Setting = readonly [name: string, text: string | undefined];
-/** By their names in small letters. */
+/** A file's settings, by their names in lower case. */
 export type Settings = ReadonlyMap<string, string>;
 
 export interface Source {
   readonly re: Setting;
   readonly im: Setting;
-  /** Of the view in the plane, before `matrix`. */
+  /** log2 of the view's height in the plane, before `matrix` is applied. */
   readonly heightLog2: number;
   /** From an offset on the screen, right and up, to one in the plane. */
   readonly matrix?: Matrix;
@@ -24,7 +24,7 @@ export interface Source {
   readonly formula?: FormulaName;
   readonly power?: Setting;
   readonly julia?: readonly [re: Setting, im: Setting];
-  /** Those that change the program's own picture, and not ours. */
+  /** The settings that change the other program's picture, and that Mandeltile ignores. */
   readonly ignored?: readonly Setting[];
 }
 
@@ -33,7 +33,10 @@ export type View = Required<Pick<Source, 're' | 'im' | 'heightLog2' | 'matrix'>>
 /** A stretch under this moves no pixel of a large picture, and is left over from rounding. */
 const LEAST_STRETCH = 1.0005;
 
-/** Lines of `Name: value`. An editor or a mail program may have broken a long number, and `digits` tells its parts. */
+/**
+ * Reads lines of `Name: value`. An editor or a mail program may have broken a long number over lines, so a line without
+ * a colon that matches `digits` continues the value before it.
+ */
 export function readLines(text: string, digits: RegExp): Settings {
   const settings = new Map<string, string>();
   let name = '';
@@ -53,7 +56,7 @@ export function readLines(text: string, digits: RegExp): Settings {
 }
 
 export function settingsOf(settings: Settings): (name: string, fallback?: string) => Setting {
-  // A setting that is there but empty is not at its default: it is missing.
+  // An empty setting counts as missing, and does not get the default.
   return (name, fallback) => [name, (settings.get(name.toLowerCase()) ?? fallback) || undefined];
 }
 
@@ -73,14 +76,14 @@ export const numberIn = (setting: Setting): number => readSetting(setting, 'a nu
 export const coordinateIn = (setting: Setting): string =>
   readSetting(setting, coordinate.accepts, (text) => coordinate.parse(text) && text);
 
-/** It may be far beyond doubles. */
+/** log2 of a positive setting, whose value may be far outside the range of doubles. */
 export const log2In = (setting: Setting): number =>
   readSetting(setting, 'a number above 0, such as 1e50', (text) => {
     const number = parseDecimal(text);
     return number && number.digits > 0n ? decimalLog2(number) : undefined;
   });
 
-/** Most programs give the view a height of 4 / zoom. */
+/** log2 of the view's height, which most programs define as 4 / zoom. */
 export const heightAtZoom = (zoom: Setting): number => 2 - log2In(zoom);
 
 export const named = ([name, text = '']: Setting): string => `${name} ${quote(text)}`;
@@ -142,7 +145,7 @@ export function locationOf(source: Source, maxIterations: number): Location {
   };
 }
 
-/** Those of some settings that a file has, at another value than the one given with their name. */
+/** The settings named in `defaults` to which the file gives another value. */
 export function changedOf(settings: Settings, defaults: Readonly<Record<string, string>>): Setting[] {
   const isSame = (text: string, plain: string) => text.toLowerCase() === plain || Number(text) === Number(plain);
   return Object.entries(defaults)

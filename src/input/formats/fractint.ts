@@ -24,7 +24,10 @@ import {
 } from './foreign.js';
 
 const AROUND_0 = '-2/2/-1.5/1.5';
-/** The defaults of `corners`, and of `params`: c or z_0, and then the power's two parts, which only the last three let be set. */
+/**
+ * Fractint's fractal types, with their default `corners` and `params`. The params are c or z_0, and then the real and
+ * imaginary parts of the power, which only the last three types let a file set.
+ */
 const TYPES = new Map<unknown, { isJulia: boolean; params: string; corners: string }>([
   ['mandel', { isJulia: false, params: '0/0/2/0', corners: '-2.5/1.5/-1.5/1.5' }],
   ['julia', { isJulia: true, params: '0.3/0.6/2/0', corners: AROUND_0 }],
@@ -34,9 +37,9 @@ const TYPES = new Map<unknown, { isJulia: boolean; params: string; corners: stri
   ['julzpower', { isJulia: true, params: '0.3/0.6/2/0', corners: AROUND_0 }],
   ['burning-ship', { isJulia: false, params: '0/0/2/0', corners: '-2.5/1.5/-1.2/1.8' }],
 ]);
-/** At any other value, these change its picture and not ours. */
+/** The defaults of settings that change Fractint's picture, and that Mandeltile ignores. */
 const PLAIN_PICTURE = { bailout: '4', bailoutest: 'mod', biomorph: '-1', finattract: 'no', symmetry: 'none' };
-/** Fractint's own list of a file's entries ends here. */
+/** The most entries of a file. Fractint itself lists no more. */
 const MOST_ENTRIES = 2000;
 
 function withoutComments(text: string): string {
@@ -61,7 +64,7 @@ export function readFractint(text: string, maxIterations: number): Entry[] {
     throw new InputError(undefined, `this file has ${parts.length} entries, and the most is ${MOST_ENTRIES}: split it`);
   return parts.map(({ name, body }) => {
     const settings = parse(body);
-    // Letter case matters in these.
+    // The colours are read from the original text, because their digits are case-sensitive.
     const packed = /(?:^|\s)colors[ \t]*=[ \t]*(\S+)/i.exec(body)?.[1];
     const colours = packed ? () => readPackedColours(packed) : undefined;
     if (colours && !hasPlace(settings)) return paletteEntry(colours, name);
@@ -71,7 +74,7 @@ export function readFractint(text: string, maxIterations: number): Entry[] {
 
 const hasPlace = (settings: Settings) => ['reset', 'type', 'center-mag', 'corners'].some((name) => settings.has(name));
 
-/** Its view is not looked at, since that can take long. */
+/** Why an entry's formula cannot be drawn, if it cannot. The view is not checked, since that can take long. */
 function problemWith(settings: Settings): string | undefined {
   try {
     formulaParameters(formulaIn(settings));
@@ -129,7 +132,7 @@ function readEntry(settings: Settings, maxIterations: number): Location {
   );
 }
 
-/** Its ship stands upright because it subtracts the imaginary part of c. */
+/** Mirrors a view in the real axis. Fractint's Burning Ship subtracts the imaginary part of c, so it mirrors ours. */
 function conjugateOf(view: View): View {
   const im = `-${coordinateIn(view.im)}`.replace(/^--|^-\+/, (signs) => (signs === '--' ? '' : '-'));
   return { ...view, im: [view.im[0], im], matrix: product(MIRROR, view.matrix) };
@@ -142,7 +145,10 @@ function centredView(settings: Settings): View {
   return { re, im, heightLog2: 1 - log2In(magnification), matrix };
 }
 
-/** The corners of a screen of 4 : 3 are left/right/bottom/top, and then the lower left one if that is elsewhere. */
+/**
+ * Reads `corners`, which describes a 4 : 3 screen as left/right/bottom/top. A rotated or skewed view adds the position
+ * of its lower left corner.
+ */
 function cornerView(settings: Settings, fallback: string): View {
   const box = partsOf(
     settings,

@@ -43,7 +43,7 @@ interface Line {
   readonly power: number;
 }
 
-/** The iteration goes through the lines of the formula in turn. */
+/** The file's formula. Fraktaler 3 cycles through several lines of formula, and only equal lines can be drawn here. */
 function formulaIn(settings: Settings): Line {
   const prefixes = new Set([...settings.keys()].flatMap((name) => /^formula\.(\d+\.)?/.exec(name)?.[0] ?? []));
   const lines = [...prefixes].map((prefix) => lineAt(settings, prefix));
@@ -78,9 +78,9 @@ function lineAt(settings: Settings, prefix: string): Line {
 function formulaWith(before: string, power: number, after: string): FormulaName | undefined {
   const [x, y, real, imaginary] = [before, after].flatMap((opcodes) =>
     ['x', 'y'].map((part) => {
-      const stretches = opcodes.split(`abs${part}`);
-      const negations = stretches[stretches.length - 1].split(`neg${part}`).length - 1;
-      return { isFolded: stretches.length > 1, isNegated: negations % 2 === 1 };
+      const runs = opcodes.split(`abs${part}`);
+      const negations = runs[runs.length - 1].split(`neg${part}`).length - 1;
+      return { isFolded: runs.length > 1, isNegated: negations % 2 === 1 };
     }),
   );
   // An even power does not notice that both parts have changed their signs, and an odd one passes that on.
@@ -88,7 +88,7 @@ function formulaWith(before: string, power: number, after: string): FormulaName 
   const isReNegated = real.isNegated !== (flips && !real.isFolded);
   const isImNegated = imaginary.isNegated !== (flips && !imaginary.isFolded);
   if (isReNegated || (isImNegated && imaginary.isFolded)) return undefined;
-  // Conjugating comes to the same before the power as after it, and to nothing before a fold.
+  // Conjugating before the power equals conjugating after it, and has no effect if the imaginary part is then folded.
   const conjugates = !imaginary.isFolded && (x.isNegated !== y.isNegated) !== isImNegated;
   const folds = {
     foldsX: x.isFolded,

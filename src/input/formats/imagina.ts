@@ -17,7 +17,7 @@ export function isImagina(text: string): boolean {
   return /^location[ \t]*:$/im.test(text) && /^size[ \t]*:/im.test(text);
 }
 
-/** In fixed point. */
+/** Reads a hexadecimal setting as a fixed-point number. */
 function hexadecimalIn(setting: Setting, isPositive = false): { value: bigint; bits: number } {
   return readSetting(setting, `a hexadecimal number${isPositive ? ' above 0' : ''}, such as 1.8@-4`, (text) => {
     const [match, sign, whole, fraction = '', exponent = 0] = HEXADECIMAL.exec(text) ?? [];

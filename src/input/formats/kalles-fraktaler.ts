@@ -29,11 +29,14 @@ const FRACTAL_TYPES = new Map<number, FormulaName>([
   [3, 'celtic'],
   [4, 'tricorn'],
 ]);
-/** But for the Mandelbrot set, it has each up to this power. */
+/** The highest power that Kalles Fraktaler has for formulas other than the Mandelbrot set. */
 const HIGHEST_POWER = 5;
-/** At any other value, these make another formula. */
+/** The defaults of settings that, at any other value, make a formula which Mandeltile does not have. */
 const PLAIN_FORMULA = { SeedR: '0', SeedI: '0', FactorAR: '1', FactorAI: '0' };
-/** `real` and `imag` weigh the parts of z in the escape test. */
+/**
+ * The defaults of settings that change its picture, and that Mandeltile ignores. `real` and `imag` weigh the parts of z
+ * in the escape test.
+ */
 const PLAIN_PICTURE = { ExponentialMap: '0', real: '1', imag: '1', BailoutNormPreset: '1' };
 
 export function isKallesFraktaler(text: string): boolean {
@@ -70,7 +73,7 @@ function locationIn(settings: Settings, maxIterations: number): Location {
   const isRotated = formula === 'tricorn' && numberIn(power) === 3;
   const location = locationOf(
     {
-      ...(isRotated ? turnedByAnEighth(view) : view),
+      ...(isRotated ? rotatedByAnEighth(view) : view),
       iterations: setting('Iterations'),
       formula,
       power,
@@ -82,8 +85,11 @@ function locationIn(settings: Settings, maxIterations: number): Location {
   return isRotated ? { ...location, notes: [...location.notes, note] } : location;
 }
 
-/** Its cubic Tricorn is c - conj(z)³, which at c has the counts that ours has at c (1 - i) / √2. */
-function turnedByAnEighth(view: View): View {
+/**
+ * Rotates a view by 45° about 0. The cubic Tricorn of Kalles Fraktaler is c - conj(z)³, which at c has the counts that
+ * ours has at c (1 - i) / √2.
+ */
+function rotatedByAnEighth(view: View): View {
   const bits = 64 + Math.min(LOCAL_LIMITS.maxZoom, Math.max(0, Math.ceil(-view.heightLog2)));
   const [x, y] = [view.re, view.im].map((part) => decimalToFixed(parseDecimal(coordinateIn(part)) as Decimal, bits));
   // Heron's method for √(1/2), from above.
@@ -96,7 +102,10 @@ function turnedByAnEighth(view: View): View {
   return { ...view, re, im, matrix: product(rotation(-45), view.matrix) };
 }
 
-/** Its rows count downwards. Old files have `Rotate`, in radians, and `Ratio`, the height of a view 640 wide. */
+/**
+ * The view's matrix. The imaginary axis points down by default. Old files have `Rotate`, in radians, and `Ratio`, the
+ * height of a view 640 wide.
+ */
 function matrixIn(settings: Settings): Matrix {
   const number = (name: string, fallback = '0') => numberIn(settingsOf(settings)(name, fallback));
   return product(

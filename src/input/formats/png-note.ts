@@ -1,4 +1,5 @@
-// A PNG carries its view in a text chunk: `format=2&` and then the image's own parameters and render version, as a query string.
+// A PNG carries its view in a text chunk: `format=2&` and then the image's own parameters and render version, as a
+// query string.
 import { InputError, quote } from '../input-error.js';
 
 export const NOTE_KEYWORD = 'Mandeltile';

@@ -18,7 +18,7 @@ export function isXaos(text: string): boolean {
   return /^\([ \t]*(initstate|formula|view)\b/im.test(text);
 }
 
-/** An animation goes on after its first pause. */
+/** Reads the commands. A file counts as an animation if it goes on after its first pause. */
 function parse(text: string): { settings: Settings; isAnimation: boolean } {
   const commands = text.toLowerCase().replace(/"[^"\n]*"|;.*/g, '');
   const settings = new Map<string, string>();
@@ -52,7 +52,7 @@ export function readXaos(text: string, maxIterations: number): Location {
     {
       re,
       im,
-      // Both have to fit a window of 4 : 3.
+      // The width and the height both have to fit a window of 4 : 3.
       heightLog2: Math.max(log2In(height), log2In(width) + Math.log2(3 / 4)),
       matrix: product(rotation(-numberIn(setting('angle', '0'))), MIRROR),
       iterations: setting('maxiter', '170'),
