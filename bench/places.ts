@@ -6,7 +6,7 @@ import { bitsAt } from '../src/plane/grid.js';
 import { LAST_DIRECT_ZOOM } from '../src/plane/limits.js';
 import { type TileAddress, tileAt, tileGrid, tilePath } from '../src/plane/tile.js';
 
-/** A block of 2 x 2 tiles; test/data/README.md describes the files. */
+/** A square of 2 x 2 tiles; test/data/README.md describes the files. */
 export interface Place extends Choice {
   readonly name: string;
   readonly zoom: number;

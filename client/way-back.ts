@@ -11,7 +11,10 @@ import { state, update, watch, wholeSet } from './state.js';
 
 /** The widths at which the screen, and the views above it, are searched for an edge. */
 const WIDTH = { screen: 480, above: 96 };
-/** Open country bends by less than this from one pixel to the next, of 255. The second is for a clear edge to go to. */
+/**
+ * Thresholds for an edge, as the second difference of a channel (0 to 255) between pixels. Open area stays under
+ * `visible`, and an edge over `clear` is worth going to.
+ */
 const BEND = { visible: 12, clear: 40 };
 const QUIET_MS = 300;
 /** Of the screen. */

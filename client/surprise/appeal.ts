@@ -2,7 +2,7 @@
 import { structurePhaseOf } from '../../src/color/structure.js';
 import type { Field } from '../../src/fractal/field.js';
 
-/** Samples further from the set than this are open country. */
+/** The distance from the set, in samples, beyond which a sample counts as open area. */
 const OPEN_SAMPLES = 0.3;
 /** Shares of the samples, and of the shore. */
 const LONG_SHORE = 0.1;
@@ -17,7 +17,7 @@ const isOrnament = (field: Field, sample: number) => field.counts[sample] > 0 &&
 /** 1 at `best`, and about a third at `width` from it. */
 const near = (value: number, best: number, width: number) => Math.exp(-(((value - best) / width) ** 2));
 
-/** The samples of ornament that have open country beside them. */
+/** The samples of ornament that have open area beside them. */
 function shoreOf(field: Field): number[] {
   const steps = [-1, 1, -field.width, field.width];
   return [...field.counts.keys()].filter(
@@ -44,8 +44,9 @@ function paletteShareOf(field: Field): number {
 }
 
 /**
- * From 0 to 1. It is high where ornament and open country are mixed, have a long shore between them, run in all
- * directions and have several colours. A thicket alone is noise, open country alone is empty, and a fold smears everything one way.
+ * How appealing a view is, from 0 to 1. It is high where ornament and open area are mixed, have a long border between
+ * them, run in all directions and have several colours. A thicket alone is noise, open area alone is empty, and a fold
+ * smears everything one way.
  */
 export function appealOf(field: Field): number {
   const { counts } = field;

@@ -10,7 +10,7 @@ import { setOf } from '../set.js';
 import { type View, wholeSet } from '../state.js';
 import { appealOf, isSmeared, spotIn } from './appeal.js';
 
-/** The samples of a thumbnail. */
+/** The number of samples in a thumbnail: a small field of a view, by which the search judges that view. */
 const SAMPLES = 6000;
 /** A thumbnail has a fixed limit, so its cost is bounded. What needs more is black, and unappealing. */
 const LIMIT = { least: 1500, timesCount: 12, most: 60_000 };

@@ -37,7 +37,7 @@ describe('thickets', () => {
     }
   });
 
-  test.each([...Object.keys(CYCLES), ...RAMPS])('stand out from the country beside them all round %s', (palette) => {
+  test.each([...Object.keys(CYCLES), ...RAMPS])('stand out from the open area beside them all round %s', (palette) => {
     const { lights, shadows } = tonesOf(palette, 3);
     const lightness = (colour) =>
       oklab({ mode: 'rgb', r: (colour & 255) / 255, g: ((colour >> 8) & 255) / 255, b: ((colour >> 16) & 255) / 255 })
@@ -48,7 +48,7 @@ describe('thickets', () => {
     );
   });
 
-  test('have less grain than in version 2', async () => {
+  test('have less noise than in version 2', async () => {
     const [now, before] = await Promise.all(
       ['', '&v=2'].map(async (v) => {
         const png = await server.bytes(`/image.png?re=-0.670664&im=0.315052&zoom=21&width=64&height=64${v}`);

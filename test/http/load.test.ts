@@ -18,7 +18,7 @@ async function untilDeadline(server, path) {
 }
 
 const depthOf = (server) => expect.poll(() => server.renderer.scheduler.depth);
-/** In both lanes, since work leaves the light one after a second. */
+/** The seats in use, light and heavy together, since work moves to a heavy seat after a second. */
 const seatsOf = ({ renderer }) =>
   expect.poll(() => Object.values(renderer.scheduler.budget.seats).reduce((sum, { used }) => sum + used, 0));
 
@@ -189,14 +189,14 @@ describe('under load', { tags: 'long' }, () => {
     },
   );
 
-  test('a request at the lowest priority is served when there is room, and refused sooner than take a turn', async () => {
+  test('a request at the lowest priority is served when there is room, and otherwise refused', async () => {
     const server = await ownServer({ workers: 1 });
     const background = (path) => begin(server, path, undefined, { priority: 'u=7, i' }).answered;
     expect((await background('/tiles/1/0/0.png')).status).toBe(200);
     for (const variant of [0, 1]) begin(server, slowTile(variant));
     await depthOf(server).toBe(2);
     expect((await background('/tiles/1/0/1.png')).status).toBe(503);
-    // One that somebody needs is background no longer.
+    // A background render becomes an ordinary one when an ordinary request joins it.
     const joined = background('/tiles/1/1/1.png');
     await depthOf(server).toBe(3);
     await server.get('/tiles/1/1/1.png').expect(200);

@@ -37,7 +37,7 @@ describe('views', () => {
     expect(zoomOf(gridOf({ re: '0', im: '1', zoom: 9876.25 }))).toBeCloseTo(9876.25, 9);
   });
 
-  test('blocks cover a grid once', () => {
+  test('rectangles cover a grid once', () => {
     const side = fc.integer({ min: 1, max: 900 });
     fc.assert(
       fc.property(side, side, (width, height) => {

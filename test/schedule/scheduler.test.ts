@@ -55,7 +55,7 @@ describe('a supply', () => {
     expect(supply.used).toBe(2);
   });
 
-  test('refuses those whom its pace would not reach in time, and only those', async () => {
+  test('refuses those whom its speed would not reach in time, and only those', async () => {
     const supply = new Supply(1, 'passed', new Usage());
     supply.tryTake('nobody');
     const now = performance.now();
@@ -91,7 +91,7 @@ describe('the scheduler', () => {
 
   const work = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
-  test('lets only a few pieces of work hold a seat, and finishes all without repeating a slice', async () => {
+  test('lets only a few turns hold a seat, and finishes all without repeating a slice', async () => {
     let [slices, mostSeated] = [0, 0];
     const scheduler = schedulerOf({}, async ({ progress: { done = 0 }, milliseconds }) => {
       await work(milliseconds);
@@ -199,7 +199,7 @@ describe('the scheduler', () => {
     });
   });
 
-  test('runs a light encoding while five heavy ones wait for their one weight', async () => {
+  test('runs a light encoding while five heavy ones wait for their one encoder', async () => {
     const scheduler = schedulerOf({ workers: 2 });
     const started = [];
     for (const client of 'abcde')

@@ -31,7 +31,7 @@ export function compute(kernel, grid, rule, { reference, shouldPause = never, me
   }
 }
 
-/** A place's whole block of 512 x 512 pixels. */
+/** The grid of all 512 x 512 pixels of a place. */
 export function blockOf({ zoom, x, y }) {
   return { ...tileGrid({ z: zoom, x: BigInt(x), y: BigInt(y) }), width: 512, height: 512 };
 }
