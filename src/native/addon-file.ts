@@ -21,7 +21,10 @@ function isWritable(folder: string): boolean {
   }
 }
 
-/** For a package that root installed. The name follows from the sources, so an upgrade never loads an old kernel. */
+/**
+ * Where the addon is built if the package's folder is read-only, as when root installed it. The name is a hash of the
+ * sources, so an upgrade never loads an old kernel.
+ */
 function fileInCache(): string {
   const sources = readdirSync(join(ROOT, 'src'), { recursive: true, encoding: 'utf8' }).filter((name) => extname(name));
   const hash = createHash('sha256').update(process.platform + process.arch);
@@ -38,7 +41,7 @@ function builtFile(): string {
   return existsSync(OWN_FILE) || isWritable(ROOT) || !existsSync(SCRIPT) ? OWN_FILE : fileInCache();
 }
 
-/** Returns whether it is built. If it is `optional`, the lack of a compiler is no news. */
+/** Builds the addon, and returns whether that worked. If it is `optional`, a missing compiler is not reported. */
 export function buildAddon(optional: boolean): boolean {
   const args = [SCRIPT, '--out', builtFile(), ...(optional ? ['--first-start'] : [])];
   return existsSync(SCRIPT) && spawnSync(process.execPath, args, { stdio: ['ignore', 2, 2] }).status === 0;
@@ -46,7 +49,7 @@ export function buildAddon(optional: boolean): boolean {
 
 const load = (file: string): unknown => createRequire(import.meta.url)(file);
 
-/** One that was built here comes first, then the one that a release carries, and then one is built. */
+/** Loads the addon: one that was built on this machine, or else the one that a release carries, or else a new build. */
 export function loadAddon(): unknown {
   const built = builtFile();
   if (process.env.MANDELTILE_ADDON || existsSync(built)) return load(built);

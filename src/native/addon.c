@@ -106,7 +106,7 @@ static napi_value callTakeCensus(napi_env env, napi_callback_info info) {
   Call call = readCall(env, info);
   Sheet sheet = readSheet(&call.reader, call.arguments[0]);
   double until = numberIn(&call.reader, call.arguments[1], "until", 1, HIGHEST_COUNT);
-  /* One more is written than is counted. */
+  /* The loop writes one entry more than it counts. */
   size_t length = (size_t)sheet.field.width * sheet.field.height + 1;
   int32_t *listed = arrayIn(&call.reader, call.arguments[2], "listed", napi_int32_array, &length);
   if (call.reader.problem) return refuse(&call.reader);

@@ -89,7 +89,8 @@ static Raster readRaster(Reader *r, napi_value object) {
   return raster;
 }
 
-/* Its `length` pixels take from rising places within `sourceLength`. */
+/* Reads a spread of `length` pixels. The first source pixel of each must not lie before that of the one before, and all
+ * its taps must lie within `sourceLength`. */
 static Spread readSpread(Reader *r, napi_value object, int length, int sourceLength) {
   Spread s = {.taps = (int)readNumber(r, object, "taps", 1, MOST_TAPS)};
   s.firsts = readArray(r, object, "firsts", napi_int32_array, length);

@@ -1,18 +1,18 @@
-/* Between BigInts with `bits` after the point and the digits of digits.h. */
+/* Converts between BigInts with `bits` after the binary point and the digits of fractal/fixed/digits.h. */
 #pragma once
 #include "arguments.h"
 
 enum { MOST_WORDS = MOST_BITS / 64 + 1 };
 #define DIGIT_MASK (((uint64_t)1 << DIGIT_BITS) - 1)
 
-/* The bits of a digit from position `at` of the words on, where there are any. */
+/* The DIGIT_BITS bits of the words from position `at` up. Bits outside the words are 0. */
 static int64_t bitsAt(const uint64_t *words, int count, int at) {
   if (at < 0) return at > -DIGIT_BITS ? (int64_t)(words[0] << -at & DIGIT_MASK) : 0;
   uint64_t upper = at % 64 > 0 && at / 64 + 1 < count ? words[at / 64 + 1] << (64 - at % 64) : 0;
   return (int64_t)((words[at / 64] >> at % 64 | upper) & DIGIT_MASK);
 }
 
-/* Three zeros follow the digits. */
+/* Reads a BigInt property into digits, and puts three zeros after them. */
 static void readDigits(Reader *r, napi_value object, const char *name, int bits, int64_t *digits) {
   napi_value value = property(r, object, name);
   if (r->problem) return;

@@ -35,7 +35,7 @@ typedef struct {
   bool isRotated;
 } Sheet;
 
-/* The sample that a record names, whatever it holds. */
+/* The index of a record's sample, or 0 if that is out of range, so that a bad record cannot reach outside a field. */
 static inline uint32_t sampleOf(const Sheet *sheet, const double *record) {
   const double sample = record[RECORD_SAMPLE];
   return sample > 0 && sample < sheet->field.width * sheet->field.height ? (uint32_t)(int32_t)sample : 0;
@@ -109,16 +109,16 @@ typedef struct {
   double opacity;
 } Mapping;
 
-/* digits.h explains the digits. A transform is the next power of two above six times their number. */
+/* fractal/fixed/digits.h explains the digits. A transform's length is the power of two above six times their number. */
 enum { MOST_BITS = 1 << 19, DIGIT_BITS = 54, MOST_DIGITS = MOST_BITS / DIGIT_BITS + 8, LONGEST_TRANSFORM = 1 << 16 };
 typedef __int128 Column;
 
-/* What is too large for the stack. Each thread has one. */
+/* The buffers for long arithmetic, which are too large for the stack. Each thread has one set. */
 typedef struct {
   Column re[MOST_DIGITS], im[MOST_DIGITS];
   /* Z = x + iy and C = cx + i cy. */
   int64_t x[MOST_DIGITS], y[MOST_DIGITS], cx[MOST_DIGITS], cy[MOST_DIGITS], scratch[MOST_DIGITS], margin[MOST_DIGITS];
-  /* For a general orbit: what is raised to the power, and the mark. */
+  /* For a general orbit: the number that is being raised to a power, and the saved point for cycle detection. */
   int64_t baseX[MOST_DIGITS], baseY[MOST_DIGITS], markX[MOST_DIGITS], markY[MOST_DIGITS];
   _Alignas(64) double piecesX[LONGEST_TRANSFORM + 8], piecesY[LONGEST_TRANSFORM + 8];
   double rootsX[LONGEST_TRANSFORM / 4], rootsY[LONGEST_TRANSFORM / 4];
@@ -140,7 +140,7 @@ typedef struct {
   double matrix[4], exponent;
 } WideMatrix;
 
-/* With the orbit whose table it fills. Its digits are in the workspace. */
+/* `Exact` of exact.ts, together with the orbit whose table it fills. Its long numbers are in the workspace. */
 typedef struct {
   double *table;
   int last, firstLast, bits, digits;

@@ -1,3 +1,4 @@
+// Chooses the kernel: the loops in C for one instruction set, or the portable ones in TypeScript.
 import type { Painter } from '../color/painter.js';
 import { resample } from '../color/resample.js';
 import { colourSmooth } from '../color/smooth.js';

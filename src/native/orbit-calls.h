@@ -66,7 +66,7 @@ static void writeWideMatrix(napi_env env, napi_value parent, const char *name, W
   writeNumber(env, object, "exponent", wide.exponent);
 }
 
-/* It has to be small enough for its eighth power. */
+/* Reads a point, and checks that it is small enough for its eighth power to fit the digits. */
 static void readPosition(Reader *r, napi_value parent, const char *name, int bits, int64_t *x, int64_t *y) {
   napi_value object = property(r, parent, name);
   readDigits(r, object, "re", bits, x), readDigits(r, object, "im", bits, y);

@@ -19,7 +19,7 @@ enum { LANES = 4 };
 #else
 enum { LANES = 2 };
 #endif
-/* CHAINS independent vectors hide the latency of an operation. */
+/* A loop steps several independent vectors, called chains, in turn, which hides the latency of each operation. */
 enum { CHAINS = 4, WIDTH = LANES * CHAINS };
 
 typedef double Vector __attribute__((vector_size(8 * LANES)));
@@ -75,7 +75,7 @@ INLINE Lanes lanesOf(Mask mask) { return (mask[0] & 1) | (mask[1] & 2); }
 
 #define EACH_CHAIN(k, chains) UNROLLED for (int k = 0; k < (chains); k++)
 #define EACH_LANE(lane, set) for (Lanes rest = (set), lane; rest && (lane = __builtin_ctzll(rest), 1); rest &= rest - 1)
-/* One lane of an array of vectors, counted through all of them. */
+/* One lane of an array of vectors, with the lanes numbered through the whole array. */
 #define LANE(vectors, lane) (((double *)(vectors))[lane])
 
 INLINE Lanes firstLanes(int count) { return ((Lanes)1 << count) - 1; }
@@ -90,7 +90,8 @@ INLINE Vector squaredLength(Vector x, Vector y) { return mulAdd(x, x, y * y); }
 /* floor(log2 v) for v > 0, and -1023 for 0. */
 INLINE Vector exponentOf(Vector v) { return (Vector)(((Bits)v >> 52) | (Bits)all(WHOLE)) - (WHOLE + 1023); }
 
-/* log2 v for v >= 0, too low by at most 0.09, and -1023 for 0; first with LOG2_BIAS added. */
+/* `roughLog2` is log2 v for v >= 0, too low by at most 0.09, and -1023 for 0. `biasedLog2` is that plus LOG2_BIAS, and
+ * saves a subtraction. */
 #define LOG2_BIAS (4096 + 1023)
 INLINE Vector biasedLog2(Vector v) { return (Vector)(((Bits)v >> 12) | (Bits)all(4096)); }
 INLINE Vector roughLog2(Vector v) { return biasedLog2(v) - LOG2_BIAS; }
@@ -109,7 +110,8 @@ INLINE Vector roughInverse(Vector v) {
 #endif
 }
 
-/* The larger of two signed numbers, as far as their upper halves tell. It needs none of the multipliers. */
+/* The larger of two signed 64-bit numbers, correct in its upper half only. It leaves the processor's multipliers
+ * free. */
 INLINE Bits roughlyLarger(Bits a, Bits b) {
 #if defined(__AVX512F__)
   return (Bits)_mm512_max_epi32((__m512i)a, (__m512i)b);
@@ -121,7 +123,7 @@ INLINE Bits roughlyLarger(Bits a, Bits b) {
 #endif
 }
 
-/* As signed numbers. */
+/* a > b, as signed 64-bit numbers. */
 INLINE Mask isAbove(Bits a, Bits b) {
 #if defined(__AVX512F__)
   return _mm512_cmpgt_epi64_mask((__m512i)a, (__m512i)b);

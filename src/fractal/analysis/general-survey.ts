@@ -1,5 +1,5 @@
-// A survey (see survey.ts) for any formula. The derivative is a matrix there, and is reported as its mean stretch with
-// the skew that is left over.
+// A survey (see survey.ts) for any formula. The derivative is a matrix there. It is reported as a `slope`, the root of
+// its determinant, and a `skew`, the matrix divided by that.
 import { type Choice, formulaOf } from '../../plane/formula.js';
 import { ORIGIN } from '../../plane/position.js';
 import { apply, inverseOf, type Matrix } from '../../plane/warp.js';
@@ -34,7 +34,7 @@ export function followGeneralSurvey(
 ): SurveyReport | undefined {
   const { orbit, periods } = survey;
   const isLooking = periods.length < MOST_PERIODS && survey.nearMisses < MOST_NEAR_MISSES;
-  // Once a search has a period, it looks as far again for others.
+  // Once a search has found a period, it goes on to twice that length for others.
   const until = order.search && periods.length > 0 ? Math.min(order.length, 2 * periods[0]) : order.length;
   const end = orbit.last < until ? fillOrbit(orbit, until, isLooking ? 0 : ZERO_EXPONENT, kernel) : 0;
   if (end === 'full') return { ...stateOf(survey, order), growth: ONE_WIDE, isCutShort: true };
@@ -71,7 +71,7 @@ function newtonStepLog2({ z, slope, skew }: State): number {
   return Math.log2(Math.hypot(...apply(inverseOf(skew), z.x, z.y))) + z.exponent - wideLog2(slope);
 }
 
-/** The (p - 1)-th root of the product of all |p Z^(p-1)| before the last point, which is what a size goes by. */
+/** The (p - 1)-th root of the product of all |p Z^(p-1)| before the last point. A minibrot's size follows from it. */
 function growthOf({ table, last, exact }: FillingOrbit): SurveyReport['growth'] {
   const { power } = exact.formula;
   let exponent = ((last - 1) * Math.log2(power)) / (power - 1);

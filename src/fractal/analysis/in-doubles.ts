@@ -1,4 +1,4 @@
-// One point of any formula, in plain doubles.
+// Follows one point of any formula in plain doubles, where point.ts does not use high precision.
 import { formulaOf, isQuadratic } from '../../plane/formula.js';
 import { leaveAsEscapee } from '../general/direct.js';
 import { type State, stepDirect } from '../general/step.js';
@@ -32,7 +32,7 @@ export function startDirect(order: PointOrder): DirectTrace {
   return { state: start, addend, iteration: 0 };
 }
 
-/** One stretch. Gives nothing until z has escaped, has come round, or has reached the limit. */
+/** Follows the point for STEPS_PER_CALL steps. Returns undefined until z has escaped, repeated or reached the limit. */
 export function followDirect(z: DirectTrace, { rule }: PointOrder): PointFacts | undefined {
   const advance = isQuadratic(rule) ? advanceQuadratic : advanceGeneral;
   const isOver = advance(z, z.addend, rule, Math.min(rule.iterations, z.iteration + STEPS_PER_CALL));
@@ -42,7 +42,7 @@ export function followDirect(z: DirectTrace, { rule }: PointOrder): PointFacts |
   return describeEscape(z.iteration, escapee, 0, rule);
 }
 
-/** Steps up to `until`. Returns true once z has escaped, or is back at the very same doubles and so goes round for ever. */
+/** Steps up to `until`. Returns true once z has escaped, or has returned exactly to its start and so never will. */
 function advanceGeneral(z: DirectTrace, addend: State, rule: Rule, until: number): boolean {
   const [formula, { state }] = [formulaOf(rule), z];
   const [x, y] = state;

@@ -1,4 +1,5 @@
-// A view holds a nucleus when Newton's step from its centre stays within it.
+// Finds the nucleus of a minibrot or a bulb in a view. A survey (survey.ts) gives the periods at which Newton's step
+// from the centre stays within the view, and root.ts solves for the nucleus of each.
 import { BITS_PER_DIGIT, formatFixed } from '../../plane/decimal.js';
 import { fixedLog2, magnitude, rescale } from '../../plane/fixed.js';
 import { type Choice, isQuadratic, outlineOf } from '../../plane/formula.js';
@@ -28,7 +29,7 @@ export interface NucleusOrder {
   readonly view: Grid;
   readonly choice: Choice;
   readonly shape?: Shape;
-  /** The fewest levels by which its zoom lies below that of the view. */
+  /** The nucleus's `zoom` has to be at least this many levels deeper than that of the view. */
   readonly deeper?: number;
 }
 
@@ -36,9 +37,9 @@ export interface NucleusSearch extends NucleusOrder, Omit<RootSearch, 'isPromisi
   readonly longestPeriod: number;
 }
 
-/** A second opinion from each part of the view is worth about 10 ms. */
+/** A search is repeated from each part of the view only if an orbit of its best period takes under this many ms. */
 const CHEAP_MS = 10;
-/** A first look takes in a disc of 2 to the minus this, with twice as many bits. */
+/** `isEmptyAround` surveys a disc with a radius of 2 to the minus this, in twice as many bits. */
 const WIDE_BITS = 96;
 /** The parts along a side of the view. Finer ones are tried where unwanted nuclei hide the others. */
 const PARTS = [4, 8, 16];
@@ -49,7 +50,7 @@ export function longestPeriodIn({ view, choice }: NucleusOrder): number {
   return longestAutoOrbit(methodOf(choice), view.bits);
 }
 
-/** The task behind `RootSearch.survey`. */
+/** The task that a worker runs for `RootSearch.survey`. */
 export function carryOutSurvey(
   order: SurveyOrder,
   progress: { quadratic?: Survey; general?: GeneralSurvey },
@@ -86,7 +87,7 @@ export async function findNucleus(search: NucleusSearch): Promise<Nucleus | unde
   return best && describe(best, search);
 }
 
-/** The nucleus lies off the middle of the shape, which therefore needs more room than the whole set. */
+/** A nucleus lies off the middle of its minibrot, so a view centred on it needs more room than the whole set does. */
 function zoomFor({ sizeLog2 }: Root, { view, choice }: NucleusOrder): number {
   return wholeSetZoom(view.width, view.height, outlineOf(choice)) - sizeLog2 - 0.5;
 }
@@ -99,7 +100,10 @@ function describe(root: Root, order: NucleusOrder): Nucleus {
   return { re, im, period, sizeLog2: round(sizeLog2), zoom: round(zoomFor(root, order)), shape };
 }
 
-/** Beside a cusp or a neck an orbit says nothing for millions of steps, which is far cheaper to learn in few bits. */
+/**
+ * Whether a wide disc around a deep view shows no period at all. Beside a cusp or a neck, an orbit can show none for
+ * millions of steps, and that is far cheaper to learn at a low precision.
+ */
 async function isEmptyAround({ view, longestPeriod, survey }: NucleusSearch): Promise<boolean> {
   const bits = 2 * WIDE_BITS;
   if (view.bits <= 2 * bits) return false;
@@ -131,7 +135,10 @@ function isWanted(root: Root, order: NucleusOrder): boolean {
   return root.shape === shape && (deeper === undefined || zoomFor(root, order) >= zoomOf(view) + deeper);
 }
 
-/** Adds to `unwanted` the nuclei of the view that it passes over, and never solves for one of them again. */
+/**
+ * Searches from the centre of one part of the view. Nuclei of the wrong shape or depth are added to `unwanted`, so that
+ * none of them is solved for again.
+ */
 async function searchFrom(
   part: Grid,
   search: NucleusSearch,

@@ -1,4 +1,4 @@
-// Everything about one point, from its own orbit in as much precision as that turns out to need.
+// Answers `/point`: the count, distance and period of one point, from its own orbit in as much precision as it needs.
 
 import { formatDecimal } from '../../plane/decimal.js';
 import { isQuadratic } from '../../plane/formula.js';
@@ -14,11 +14,14 @@ export interface PointProgress {
   trace?: Trace;
   /** The precision of that trace. */
   bits?: number;
-  /** In its place, for a point in doubles. */
+  /** Takes the place of `trace` for a point that is followed in doubles. */
   direct?: DirectTrace;
 }
 
-/** After so many steps, a Julia set of z² + c with few digits is followed in doubles, which are a hundred times as fast. */
+/**
+ * After this many steps, a Julia set of z² + c with few digits is followed in doubles, which are a hundred times as
+ * fast.
+ */
 const LONGEST_EXACT_JULIA = 2 ** 16;
 /** The characters of a number that a double holds, with its sign and point. */
 const DOUBLE_CHARACTERS = 24;
@@ -28,7 +31,9 @@ function isShallowJulia({ re, im, rule }: Pick<PointOrder, 're' | 'im' | 'rule'>
   return [...rule.julia, ...[re, im].map(formatDecimal)].every((part) => `${part}`.length <= DOUBLE_CHARACTERS);
 }
 
-/** What `auto` means for a point. One that is followed in doubles goes as far as the faster method would. */
+/**
+ * The iteration limit that `auto` means for a point. One that is followed in doubles gets that of the faster method.
+ */
 export function autoLimitOf(point: Pick<PointOrder, 're' | 'im' | 'rule'>): number {
   const isDirect = !hasStandardTest(point.rule) || isShallowJulia(point);
   return longestAutoOrbit(isDirect ? METHODS.quadratic : methodForPoint(point.rule), pointBits(point.re, point.im));
@@ -51,7 +56,10 @@ function report(facts: PointFacts, order: PointOrder, trace?: Trace): PointRepor
   return { ...facts, iterations: order.rule.iterations, ...continueOrbit(listed, order) };
 }
 
-/** Starts again with twice the bits for as long as the method asks for more, and the order allows them. */
+/**
+ * Follows the point in high precision. It starts again with twice the bits whenever the method asks for more, as far as
+ * the order allows.
+ */
 function exactly(order: PointOrder, progress: PointProgress, kernel: Kernel): PointReport | undefined {
   const method = methodForPoint(order.rule);
   progress.bits = Math.min(order.mostBits, progress.bits ?? Math.ceil(pointBits(order.re, order.im)));
@@ -63,7 +71,7 @@ function exactly(order: PointOrder, progress: PointProgress, kernel: Kernel): Po
   return undefined;
 }
 
-/** Other escape tests are drawn in doubles, and so are their points. */
+/** Follows the point in doubles. Images with another escape test than the standard one are computed that way too. */
 function inDoubles(order: PointOrder, progress: PointProgress): PointReport | undefined {
   progress.direct ??= startDirect(order);
   const facts = followDirect(progress.direct, order);
@@ -78,7 +86,7 @@ function exactlyThenInDoubles(order: PointOrder, progress: PointProgress, kernel
     if (!exact || exact.escaped || iterations <= LONGEST_EXACT_JULIA) return exact && { ...exact, iterations };
   }
   const rough = inDoubles(order, progress);
-  // An earlier escape is the work of rounding.
+  // The exact orbit did not escape so early, so such an escape comes from rounding.
   const isWrong = rough?.escaped && rough.count <= LONGEST_EXACT_JULIA;
   return isWrong ? { ...rough, ...UNDECIDED, iterations: LONGEST_EXACT_JULIA } : rough;
 }

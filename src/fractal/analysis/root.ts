@@ -1,5 +1,5 @@
-// The nucleus of a minibrot or bulb of period p is a root of Z_p(C). With λ the product of 2Z over the period and
-// D = dZ_p/dC, its size is s = 1 / (λ D), as a complex number.
+// Solves for the nucleus of a minibrot or bulb of period p, which is a root of Z_p(C). With λ the product of 2Z over
+// the period and D = dZ_p/dC, its size is s = 1 / (λ D), as a complex number.
 import { scaledToFixed } from '../../plane/fixed.js';
 import { ORIGIN, type Position, subtract } from '../../plane/position.js';
 import { apply, inverseOf } from '../../plane/warp.js';
@@ -17,7 +17,7 @@ export interface Root extends Position {
 
 export interface RootSearch {
   readonly mostBits: number;
-  /** Computes an orbit, elsewhere. */
+  /** Has a survey (see survey.ts) carried out, usually by a worker. */
   survey(order: Omit<SurveyOrder, 'mostBytes' | 'choice'>): Promise<SurveyReport>;
   /** Whether it is still worth going on from a point. */
   isPromising(point: Position, period: number): boolean;
@@ -26,11 +26,14 @@ export interface RootSearch {
 const NEWTON_STEPS = 48;
 /** A nucleus is found to this many bits under its size, and computed with twice as many. */
 export const ACCURACY_BITS = 40;
-/** The last bits of a computed orbit are rounding. */
+/** This many of the last bits of a computed orbit are rounding noise. */
 const NOISE_BITS = 24;
-/** A point serves in the next three secant steps, each of which multiplies the bits gained by 1.62. */
+/**
+ * The precision is raised to this many times the bits gained so far. A point is used by the next three secant steps,
+ * each of which multiplies those bits by 1.62.
+ */
 const BITS_AHEAD = 4.3;
-/** The shape is read from a second orbit, 2 to the minus this of the size away. */
+/** The shape is read from the orbit of a second point, which lies 2 to the minus this times the size away. */
 const NUDGE_BITS = 6;
 
 function surveyPeriod(point: Position, length: number, { survey }: RootSearch): Promise<SurveyReport> {
@@ -49,7 +52,7 @@ export async function findRoot(start: Position, period: number, search: RootSear
     const stepLog2 = wideLog2(report.z) - wideLog2(report.slope);
     const finalBits = Math.min(search.mostBits, Math.ceil(2 * ACCURACY_BITS - sizeLog2));
     if (point.bits >= finalBits && stepLog2 < Math.max(sizeLog2 - ACCURACY_BITS, NOISE_BITS - point.bits)) {
-      // Within a bulb λ dies away, which makes any point look like the nucleus of something larger than the set.
+      // Inside a bulb λ tends to 0, which makes any point look like the nucleus of something larger than the set.
       if (sizeLog2 > 1) return undefined;
       const nudge = scaledToFixed(1, sizeLog2 - NUDGE_BITS, point.bits);
       const nudged = await surveysBeside(point, nudge, period, search, report.skew ? 2 : 1);
@@ -80,7 +83,7 @@ export async function findRoot(start: Position, period: number, search: RootSear
 function shapeOf(nucleus: SurveyReport, nudged: SurveyReport): Shape {
   const angleOf = ({ x, y }: Wide) => Math.atan2(y, x);
   const turn = angleOf(nucleus.growth) + angleOf(nucleus.slope);
-  // The real part of the change of a logarithm, over the direction of the nudge in units of s.
+  // The real part of the derivative of a logarithm: its change, divided by the direction of the nudge in units of s.
   const change = (part: 'growth' | 'slope') => {
     const turned = angleOf(nudged[part]) - angleOf(nucleus[part]);
     const grown = Math.LN2 * (wideLog2(nudged[part]) - wideLog2(nucleus[part]));
@@ -89,7 +92,10 @@ function shapeOf(nucleus: SurveyReport, nudged: SurveyReport): Shape {
   return -(change('growth') + change('slope') / 2) * 2 ** NUDGE_BITS > 1 / 2 ? 'disc' : 'cardioid';
 }
 
-/** The same without angles: how far a copy is from being the set in small. A bulb is far from it. */
+/**
+ * The same for a derivative that is a matrix, and so has no angle. It uses only how much the magnitudes change, which
+ * is little for a copy of the set and much for a bulb.
+ */
 function skewShapeOf(nucleus: SurveyReport, nudged: readonly SurveyReport[]): Shape {
   const measure = ({ growth, slope }: SurveyReport) => Math.LN2 * (wideLog2(growth) + wideLog2(slope) / 2);
   return Math.hypot(...nudged.map((each) => measure(each) - measure(nucleus))) * 2 ** NUDGE_BITS > 1 / 3
@@ -97,7 +103,7 @@ function skewShapeOf(nucleus: SurveyReport, nudged: readonly SurveyReport[]): Sh
     : 'cardioid';
 }
 
-/** From a little to the right, and then from a little above. */
+/** Surveys a point that lies `nudge` to the right and, if `count` is 2, one that lies as far above. */
 async function surveysBeside(
   point: Position,
   nudge: bigint,
@@ -109,7 +115,10 @@ async function surveysBeside(
   return count > 1 ? [right, await surveyPeriod({ ...point, im: point.im + nudge }, period, search)] : [right];
 }
 
-/** Newton's step with a matrix of differences, which has as many bits as it needs. A secant would know only one direction. */
+/**
+ * Newton's step with a Jacobian from finite differences, which is as precise as the orbits are. It takes the place of
+ * the secant step where the derivative is a matrix, since a secant measures only one direction.
+ */
 async function differenceStep(
   point: Position,
   period: number,

@@ -1,4 +1,5 @@
-// What the orbit of one point of z² + c says about the nuclei near it.
+// A survey follows the orbit of one point of z² + c, to find the periods of the nuclei near it and the derivatives that
+// Newton's method needs.
 
 import type { Choice } from '../../plane/formula.js';
 import type { Position } from '../../plane/position.js';
@@ -19,12 +20,13 @@ export interface SurveyOrder extends Position {
   /** The orbit is followed to this length, or with `search` until it shows a period. */
   readonly length: number;
   readonly search: boolean;
+  /** A period is reported if Newton's step to its nucleus is shorter than 2 to this power. */
   readonly radiusLog2: number;
   readonly mostBytes: number;
   readonly choice: Choice;
 }
 
-/** With the last point in full. */
+/** The result of a survey. `x` and `y` are the orbit's last point in full precision. */
 export interface SurveyReport extends Pick<GrowingOrbit, 'x' | 'y' | 'bits' | 'length'> {
   /** Z and dZ/dC at the last point. */
   readonly z: Wide;
@@ -33,7 +35,7 @@ export interface SurveyReport extends Pick<GrowingOrbit, 'x' | 'y' | 'bits' | 'l
   readonly skew?: Matrix;
   /** The product of all 2Z before the last point. */
   readonly growth: Wide;
-  /** The first n for which Newton's step towards Z_n = 0 is shorter than the radius asked about. */
+  /** The first few n for which Newton's step towards Z_n = 0 is shorter than the radius asked about. */
   readonly periods: number[];
   /** The orbit outgrew its memory, so what it would have shown is not known. */
   readonly isCutShort: boolean;
@@ -49,10 +51,16 @@ export interface Survey {
 export const MOST_PERIODS = 10;
 /** The kernel measures Newton's step up to this many bits longer than `isNear` does. */
 const NEAR_SLACK_BITS = 0.6;
-/** Beside a cusp every step is a near miss for a long while, and each costs a row. */
+/**
+ * A near miss is a step at which the kernel stops though `isNear` does not hold. Each costs a row of the table, and
+ * beside a cusp every step is one for a long while, so they are bounded.
+ */
 export const MOST_NEAR_MISSES = 1024;
 
-/** The periods that are tried decide which nucleus a view gets, so this measure stays the same in every release. */
+/**
+ * Whether Newton's step from here is within the radius. The periods that pass this test decide which nucleus a view
+ * gets, so it has to stay the same in every release.
+ */
 function isNear(orbit: GrowingOrbit, radiusLog2: number): boolean {
   const { slopeX, slopeY, slopeExponent } = orbit;
   return wideLog2(lastPoint(orbit)) < roughLog2(Math.abs(slopeX) + Math.abs(slopeY)) + slopeExponent + radiusLog2;

@@ -1,10 +1,14 @@
-/* Any formula in doubles: the twin of direct.ts. Neighbouring samples take their steps together, one
- * in each lane. A lane that escapes keeps the state that it had before that batch, and its count is found afterwards.
- */
+/* The direct loop of the general method: the twin of direct.ts and step.ts.
+ *
+ *   w = fold(z),  z <- fold(w^p) + c,  d <- fold(p w^(p-1) fold(d)) + addend
+ *
+ * d is the derivative of z, a matrix with the columns `right` and `up`, and the addend is that of c. Neighbouring
+ * samples take their steps together, one in each lane. A lane that escapes keeps the state that it had before that
+ * batch, and its count is found afterwards. Samples that need no matrix go to rounds/lanes.h. */
 #pragma once
 #include "../rounds/lanes.h"
 
-/* z or δ, and its moves for a sample to the right and a sample up. */
+/* z or δ, and its derivatives per sample to the right and per sample up. */
 typedef struct {
   Complex z, right, up;
 } Moving;
@@ -25,7 +29,7 @@ INLINE Complex multiplyColumn(Complex d, Signs signs, Complex factor) {
   return (Complex){flipped(d.x, signs.re), flipped(d.y, signs.im)};
 }
 
-/* Lanes beyond `count` repeat the first record, so that they hold nothing wild. */
+/* One field of each record. Lanes beyond `count` repeat the first record, so that they hold harmless numbers. */
 INLINE Vector gather(double *const *records, int count, int field) {
   Vector v;
   UNROLLED for (int lane = 0; lane < LANES; lane++) v[lane] = records[lane < count ? lane : 0][field];
@@ -78,8 +82,8 @@ INLINE Mask isInCircle(const Sheet *sheet, Complex z) {
   return isWithin(sheet, (State){.x = z.x, .y = z.y}, sheet->testsEachStep);
 }
 
-/* Finds the count of each lane in `lanes`, and hands it on as the escapee of z² + c with its smooth count and its
- * slope. */
+/* Finds the count of each lane in `lanes`, and hands it on to be settled, as a state of z² + c that has the same smooth
+ * count and slope. */
 static void leaveAsEscapees(const Sheet *sheet, double *const *records, Lanes lanes, Moving s, const Moving *addend,
                             Vector start, Vector count, const Resolving *r, Escapees *escapees) {
   const double twice = 4 * sheet->radius * sheet->radius;

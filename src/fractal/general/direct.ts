@@ -1,4 +1,8 @@
-// Samples of any formula in doubles.
+// The direct loop of the general method, for samples of any formula that doubles can tell apart:
+//
+//   z <- fold(fold(z)^p) + c
+//
+// step.ts has the step, and explains the folds and the derivative, which is a matrix here.
 import {
   CHECK_STEPS,
   DIRECT,
@@ -31,20 +35,24 @@ export function storeState(state: State, record: Float64Array): void {
   for (let at = 0; at < 6; at++) record[at < 4 ? RECORD_TERMS + at : SAMPLE_UPWARD + at - 4] = state[at];
 }
 
-/** The mean of the squared lengths of `right` and `up`. */
+/** The matrix's counterpart of |d|²: the mean of the squared lengths of its columns, `right` and `up`. */
 export function steepnessOf(state: State): number {
   return (state[2] ** 2 + state[3] ** 2 + state[4] ** 2 + state[5] ** 2) / 2;
 }
 
-/** What a step adds to a sample's state: its δc and the moves in units, or its c and the moves themselves. */
+/**
+ * What each step adds to a sample's state: its c and the change of c per sample to the right and up. With `isInUnits`,
+ * it is δc in place of c, and all is in the sheet's units.
+ */
 export function addendOf(sheet: Sheet, sample: number, isInUnits: boolean): State {
   const start = (isInUnits ? offsetAt : cAt)(sheet, sample % sheet.width, Math.floor(sample / sheet.width));
   return Float64Array.of(...start, ...sheet.moves.map((move) => move * (isInUnits ? 1 : sheet.scale)));
 }
 
 /**
- * Steps on until z is far out. Gives the escapee of z² + c that has the same smooth count and the same slope, or
- * undefined if z never gets there. The slope lies along the gradient of |z|.
+ * Steps on until z is far out. Returns a state of z² + c that has the same smooth count and the same slope, so that the
+ * code that settles those serves here too, or undefined if z never gets far out. The slope lies along the gradient of
+ * |z|.
  */
 export function leaveAsEscapee(
   formula: Iterated,
@@ -75,10 +83,10 @@ function settleEscape(
   addend: State,
   iteration: number,
 ): void {
-  // One that never leaves gets its count as its smooth count, and no slope.
+  // A sample that never gets far out is given its count as its smooth count, and no slope.
   const stuck = { x: 2 ** 32, y: 0, dx: 0, dy: 0, cx: 0, cy: 0, addend: 0, iteration: count + 4 };
   const escapee = leaveAsEscapee(sheet, state, addend, iteration, sheet.radius) ?? stuck;
-  // As in the scalar loop, which knows no direction.
+  // Only the derivative's length is kept, so that the result agrees with those of the scalar loop.
   if (sheet.scalarFrom < 1) [escapee.dx, escapee.dy] = [Math.sqrt(steepnessOf(state)), 0];
   passSteps(record, escapee.iteration - iteration);
   settle(sheet, record, count, escapee);
@@ -95,7 +103,7 @@ export function advanceGeneralDirect(sheet: Sheet, { records, until, fuel }: Chu
   return spent;
 }
 
-/** Returns the steps taken. */
+/** Iterates one sample until it is decided or reaches the iteration `until`. Returns the steps taken. */
 function advanceOne(sheet: Sheet, record: Float64Array, until: number): number {
   const { isPicture, pixelSide, thresholds, cycleTolerance } = sheet;
   const start = record[RECORD_ITERATION];

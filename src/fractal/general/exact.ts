@@ -1,7 +1,7 @@
-// One orbit of any formula in fixed point.
+// One orbit of any formula, z <- fold(fold(z)^p) + c, in fixed point.
 //
-// An error at any step is like a move of the start by that error over the derivative. So each step has as many bits as
-// its derivative asks for: fewer as that grows, and more after a pass near 0.
+// An error at any step is like a shift of the start by that error over the derivative. So each step is computed with as
+// many bits as its derivative calls for: fewer as that grows, and more after a pass near 0.
 
 import { decimalToFixed, parseDecimal } from '../../plane/decimal.js';
 import { bitLength, fixedToNumber, magnitude, rescale } from '../../plane/fixed.js';
@@ -24,7 +24,7 @@ import { normLog2, timesPlus, type WideMatrix } from './matrix.js';
 import { derivativeAt } from './orbit.js';
 import type { Iterated } from './step.js';
 
-/** Plain data, so that it can move to another thread. */
+/** The state of such an orbit. It is plain data, so that it can move to another thread. */
 export interface Exact {
   readonly formula: Iterated;
   /** Its bits are a multiple of 64. No step has more, and z and the mark are held with as many. */
@@ -32,17 +32,17 @@ export interface Exact {
   z: Position;
   /** The n of z_n. */
   length: number;
-  /** The derivative of z for a move of one sample, and what a step adds to it. */
+  /** The derivative of z per sample, and what a step adds to it. */
   slope: WideMatrix;
   addend: WideMatrix;
   /**
-   * An earlier point, which moves up whenever the length has doubled. Since then, |z| has always been at least
-   * 2^`roomLog2` times the derivative.
+   * An earlier point, for Brent's cycle detection. It is replaced whenever the length has doubled. At every step since,
+   * |z| has been at least 2^`roomLog2` times the derivative.
    */
   mark: { z: Position; length: number; slopeLog2: number; roomLog2: number };
 }
 
-/** The bits that are looked at first for a number's leading digits. */
+/** A number is first rounded to this many bits to find its leading digits. Only a tiny one needs more. */
 const LEADING_BITS = 112;
 
 export function stepsPerMillisecond(bits: number): number {
@@ -71,7 +71,7 @@ export function startExact(
   return { formula, c, z, length: 0, slope, addend, mark };
 }
 
-/** As a number from 1 to 2, with its sign, and an exponent. */
+/** Writes a number as two: a mantissa from 1 to 2, with its sign, and an exponent. */
 function writeWide(value: bigint, bits: number, table: Float64Array, at: number): void {
   let [leading, exponent] = [Number(rescale(value, bits, LEADING_BITS)), -LEADING_BITS];
   if (Math.abs(leading) < 2 ** 56)
@@ -81,7 +81,7 @@ function writeWide(value: bigint, bits: number, table: Float64Array, at: number)
   table[at + 1] = value === 0n ? ZERO_EXPONENT : exponent + shift;
 }
 
-/** Writes the orbit's point at `at`, but for the folds that follow the power. Returns |z|². */
+/** Writes the orbit's point at `at`, all but the RAISED fields, which the next step fills in. Returns |z|². */
 export function writePoint({ z: { re, im, bits } }: Exact, table: Float64Array, at: number): number {
   const folds = at + POINT_FOLDS;
   writeWide(re, bits, table, folds);
@@ -126,7 +126,10 @@ export function stepExact(orbit: Exact, table: Float64Array, at: number): void {
   orbit.length++;
 }
 
-/** A move of the mark by less than 2 to this power stays small beside z all the way round. Known only without a addend. */
+/**
+ * log2 of the radius around the mark within which the steps since then act linearly: a difference that small stays
+ * small beside z at each of them. It is known only where the derivative has no addend, as in a Julia set.
+ */
 export function linearReachLog2({ addend, mark }: Exact): number {
   return addend.exponent === ZERO_EXPONENT ? Math.min(0, mark.slopeLog2 + mark.roomLog2) : ZERO_EXPONENT;
 }

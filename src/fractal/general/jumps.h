@@ -1,4 +1,5 @@
-/* The twin of jumps.ts, with what it needs of matrix.ts and orbit.ts. */
+/* Bilinear approximation for any formula, δ <- A δ + B δc with 2 x 2 matrices: the twin of jumps.ts, with what it needs
+ * of matrix.ts and orbit.ts. */
 #pragma once
 #include "../../native/kernel.h"
 #include "../powers.h"
@@ -20,7 +21,7 @@ INLINE WideMatrix wideTimesPlus(WideMatrix a, WideMatrix b, WideMatrix c) {
   return c;
 }
 
-/* Too high by up to 0.05. */
+/* log2 of a matrix's norm, too high by up to 0.05. */
 INLINE double normLog2(WideMatrix wide) {
   const double a = wide.matrix[0], b = wide.matrix[1], c = wide.matrix[2], d = wide.matrix[3];
   const double reach = (sqrt((a + d) * (a + d) + (c - b) * (c - b)) + sqrt((a - d) * (a - d) + (c + b) * (c + b))) / 2;
@@ -41,7 +42,7 @@ static WideMatrix derivativeAt(const double *point, Formula f) {
                       greater(ZERO_EXPONENT, (f.power - 1) * point[POINT_EXPONENT])};
 }
 
-/* As it lies in the table. */
+/* A jump, laid out as in the table. */
 typedef struct {
   WideMatrix a, b;
   double reach, dcReach;

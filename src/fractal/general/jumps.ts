@@ -1,7 +1,9 @@
-// Jumps (bilinear approximation) for any formula:  δ <- A δ + B δc,  where A and B are matrices.
+// Bilinear approximation for any formula. A jump takes many steps at once:
 //
-// A jump starts at a point 1 + jL and takes L steps, where L is a power of two. No two jumps have the same middle, so
-// each is kept in the orbit's table beside the pair of points at its middle, with
+//   δ <- A δ + B δc,  where A and B are 2 x 2 matrices
+//
+// A jump of L steps, where L is a power of two, starts at a point whose index is 1 more than a multiple of L. No two
+// jumps have the same middle, so each is kept in the orbit's table beside the pair of points at its middle, with
 //
 //   REACH, DC_REACH   log2 of the largest δ and δc that cross no fold, do not escape, and stay small beside Z
 import {
@@ -36,7 +38,7 @@ function stepAsJump(orbit: GeneralOrbit, point: number, formula: Iterated): Jump
   const foldRoom = Math.min(
     roomAt(formula.foldsX, POINT_FOLDS),
     roomAt(formula.foldsY, POINT_FOLDS + 2),
-    // These fold after the power has stretched δ.
+    // These folds come after the power, which has stretched δ by then.
     Math.min(roomAt(formula.foldsRe, POINT_RAISED), roomAt(formula.foldsIm, POINT_RAISED + 2)) - normLog2(a),
   );
   const curveRoom = table[at + POINT_EXPONENT] + orbit.toleranceLog2 - JUMP_DISTANCE_LOG2;

@@ -1,4 +1,5 @@
-/* The twin of lattice.ts, with a node in each lane. */
+/* Advances lattices, whose 5 x 5 nodes each take the steps z <- fold(fold(z)^p) + c: the twin of lattice.ts. Each lane
+ * holds one node. */
 #pragma once
 #include "../powers.h"
 #include "walker.h"
@@ -15,7 +16,7 @@ typedef struct {
 typedef struct {
   Nodes nodes;
   double iteration, exponent;
-  /* Its point of the orbit, or DIRECT. */
+  /* The index of its point on the reference orbit, or DIRECT. */
   int place;
   bool isBack;
 } Lattice;
@@ -25,7 +26,7 @@ typedef struct {
   double middle, half;
 } Span;
 
-/* What stays the same while a lattice advances, and its mark for the search for a cycle. */
+/* What stays the same while a lattice advances, and the saved point for its cycle detection. */
 typedef struct {
   const Sheet *sheet;
   const GeneralOrbit *orbit;
@@ -106,7 +107,7 @@ INLINE void normalise(Lattice *l, double unit) {
   l->exponent = greater(ZERO_EXPONENT / 2, unit + shift);
 }
 
-/* Makes the nodes z, in units of 2^unit. */
+/* Replaces each node's δ by z = Z + δ, in units of 2^unit. */
 INLINE void addPoint(Lattice *l, const double *point, double unit) {
   const double own = twoTo(point[POINT_EXPONENT] - unit), share = twoTo(l->exponent - unit);
   EACH_NODES(k)
@@ -114,7 +115,7 @@ INLINE void addPoint(Lattice *l, const double *point, double unit) {
   l->nodes.y[k] = mulAdd(l->nodes.y[k], all(share), all(point[1] * own));
 }
 
-/* |z|² at the middle, in units of the larger of the point and the nodes. */
+/* |z|² at the middle node, with z in units of 2^level. */
 INLINE double middleSizeOf(const Lattice *l, const double *point, double level) {
   const double own = twoTo(point[POINT_EXPONENT] - level), share = twoTo(l->exponent - level);
   const double x = point[0] * own + LANE(l->nodes.x, MIDDLE) * share,

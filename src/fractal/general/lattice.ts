@@ -1,5 +1,10 @@
-// Lattices (see nodes.ts) advance for as long as their nodes lie on a smooth and nearly flat sheet. They
-// go in batches, and one that spoils the sheet is taken back.
+// Advances lattices, the blocks of the general method (see nodes.ts). Each node is iterated like a sample,
+//
+//   z <- fold(fold(z)^p) + c
+//
+// in doubles or along the reference orbit, for as long as z is a smooth and nearly linear function of c across the
+// lattice. That is tested after each batch of moves, and a batch that spoils it is undone. A lattice's spread is about
+// how far the z at its corners lie from that at its middle.
 import {
   BLOCK_COST,
   BLOCK_SPENT,
@@ -24,7 +29,7 @@ import type { GeneralOrbit } from './orbit.js';
 import { stepDirect } from './step.js';
 import { directLog2Of, Walker } from './walker.js';
 
-/** A lattice is back where it was when its middle is within 2 to this power of its spread. */
+/** A lattice has found a cycle when its middle node returns to within 2 to this power times its spread. */
 const RETURN_LOG2 = -20;
 
 /**
@@ -40,12 +45,12 @@ class CycleFinder {
     private y: number,
   ) {}
 
-  /** All three are in units of 2 to the saved exponent. */
+  /** Whether a point is within `tolerance` of the saved one. All arguments are in units of 2 to the saved exponent. */
   isBack(x: number, y: number, tolerance: number): boolean {
     return Math.abs(x - this.x) + Math.abs(y - this.y) <= tolerance;
   }
 
-  /** For a walker that has just been rebased. Its point is saved after 1, 2, 4, 8, ... rebasings. */
+  /** The same test for a walker that has just been rebased. Its point is saved after 1, 2, 4, 8, ... rebasings. */
   isBackAtRebasing({ state, exponent }: Walker, toleranceLog2: number): boolean {
     const scale = powerOfTwo(exponent - this.exponent);
     const isBack = this.isBack(state[0] * scale, state[1] * scale, 2 ** (toleranceLog2 - this.exponent));
@@ -54,7 +59,10 @@ class CycleFinder {
   }
 }
 
-/** A bound on the length of a sum of nodes, which lie `apart`, with these factors. */
+/**
+ * A bound on the length of a weighted sum of nodes, each less the middle node. The nodes start at the index `first`,
+ * and are `apart` indices from each other.
+ */
 function sumOf(lattice: Float64Array, first: number, apart: number, factors: readonly number[]): number {
   const part = (start: number) =>
     factors.reduce(
@@ -68,7 +76,10 @@ function spreadOf(lattice: Float64Array): number {
   return sumOf(lattice, 10, 4, [-0.5, 0.5]) + sumOf(lattice, 2, 20, [-0.5, 0.5]);
 }
 
-/** `size` is |z| at its middle, in the units of its nodes, and `isWithin` whether that is well inside the circle. */
+/**
+ * Whether interpolation between the nodes is still good for all samples. `size` is |z| at the middle, in the units of
+ * the nodes, and `isWithin` is whether the lattice is well inside the escape circle.
+ */
 function holds(sheet: Sheet, lattice: Float64Array, size: number, isWithin: boolean): boolean {
   const [across, down] = spansOf(sheet, lattice);
   const [spread, reach] = [spreadOf(lattice), across.half + down.half];
@@ -81,18 +92,18 @@ function holds(sheet: Sheet, lattice: Float64Array, size: number, isWithin: bool
     sumOf(lattice, 10, 4, [0.25, 0.25]) +
     sumOf(lattice, 2, 20, [0.25, 0.25]) +
     sumOf(lattice, 0, 4, [0.25, -0.25, 0, 0, 0, -0.25, 0.25]);
-  // A pass near 0 leaves a bend. So while that is slight, no sample has begun to be resolved.
+  // A pass near 0 bends the lattice. So while the bend is slight, no sample has begun to be resolved.
   const isUnresolved =
     bend <= MOST_LATTICE_BEND * Math.min(1, reach / (4 * sheet.pixelSide)) * spread && size >= LEAST_ROOM * spread;
   return isWithin && isUnresolved && error * reach <= toleranceOf(sheet) * spread;
 }
 
-/** In doubles a node's c is rounded, as a sample's is. A picture allows for that. */
+/** In doubles, a node's c is rounded as a sample's is. For a picture, the tolerance is widened to allow for that. */
 function toleranceOf({ blockTolerance, isPicture, perturbed, pitch }: Sheet): number {
   return isPicture && !perturbed ? Math.max(blockTolerance, (8 * Number.EPSILON) / pitch) : blockTolerance;
 }
 
-/** Returns whether the lattice is still good. */
+/** Takes a batch of steps in doubles. Returns whether the lattice is still good. */
 function batchDirect(sheet: Sheet, lattice: Float64Array, steps: number, cycles: CycleFinder): boolean {
   const [state, addend, addends] = [new Float64Array(6), new Float64Array(6), addendsOf(sheet, lattice, false)];
   for (let node = 0; node < NODES; node++) {
@@ -107,7 +118,7 @@ function batchDirect(sheet: Sheet, lattice: Float64Array, steps: number, cycles:
   return holds(sheet, lattice, Math.hypot(x, y), Math.hypot(x, y) + 2 * spreadOf(lattice) < 2);
 }
 
-/** The same along an orbit, where all nodes take the moves that the middle one's neighbours allow. */
+/** The same along a reference orbit. All nodes take the same move: the longest that each of them allows. */
 function batchPerturbed(
   sheet: Sheet,
   orbit: GeneralOrbit,
@@ -137,7 +148,7 @@ function batchPerturbed(
   let spreadLog2 = gather();
   for (let done = 0; done < moves || lattice[RECORD_ITERATION] % CHECK_STEPS !== 0; done++) {
     if (middle.isDueForRebasing) {
-      // It has fallen into the orbit's cycle, as its samples will find.
+      // The lattice has fallen into the reference's cycle. It ends here, so that its samples detect that.
       if (middle.cycle && middle.deltaLog2 <= middle.cycle.trapLog2) lattice[BLOCK_SPENT] = 1;
       for (const walker of walkers) walker.rebase();
       if (cycles.isBackAtRebasing(middle, spreadLog2 + RETURN_LOG2)) lattice[BLOCK_SPENT] = 1;

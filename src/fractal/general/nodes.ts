@@ -1,5 +1,6 @@
-// The blocks of the general method. A lattice is 5 x 5 points of a square, at the extrema of a Chebyshev polynomial each
-// way. Only these nodes are iterated, and all between them is interpolated, which needs no complex function.
+// The blocks of the general method, which are called lattices. A lattice is 5 x 5 points of a square, its nodes, which
+// lie at the extrema of a Chebyshev polynomial along each side. Only the nodes are iterated, and the samples between
+// them are interpolated. Unlike series approximation, this does not need the formula to be analytic.
 import {
   BLOCK_SIDE,
   BLOCK_SPENT,
@@ -38,7 +39,7 @@ export function spansOf({ width, height }: Sheet, lattice: Float64Array): [acros
   return [spanOf(sample % width, side, width), spanOf(Math.floor(sample / width), side, height)];
 }
 
-/** All x and then all y: of the nodes' δc, in units, or of their c. */
+/** What a step adds to each node, with all x before all y: its c or, with `isInUnits`, its δc in the sheet's units. */
 export function addendsOf(sheet: Sheet, lattice: Float64Array, isInUnits: boolean): Float64Array {
   const [across, down] = spansOf(sheet, lattice);
   const [x, y, scale] = isInUnits ? [sheet.columns[0], sheet.rows[0], 1] : [sheet.res[0], sheet.ims[0], sheet.scale];
@@ -59,7 +60,10 @@ export function wholeLatticeOf(sheet: Sheet): Float64Array {
   return lattice;
 }
 
-/** What each of five nodes adds to the value at a column or a row, and then to the slope there. By Lagrange's formula. */
+/**
+ * Interpolation weights, by Lagrange's formula: what each of five nodes contributes to the value at a column or a row,
+ * and then five more for the derivative there.
+ */
 export function weightsAt({ middle, half }: Span, place: number, out = new Float64Array(10), first = 0): Float64Array {
   const u = (place - middle) / half;
   for (let node = 0; node < 5; node++) {
@@ -76,7 +80,10 @@ export function weightsAt({ middle, half }: Span, place: number, out = new Float
   return out;
 }
 
-/** The sum of a part's nodes, from `first` on, with five weights for the columns and five for the rows. */
+/**
+ * Interpolates the nodes' x or y, which start at `first`. It takes five weights from `left` on in `across`, and five
+ * from `top` on in `down`. The result is relative to the middle node.
+ */
 export function weighted(
   lattice: Float64Array,
   first: number,
@@ -85,7 +92,7 @@ export function weighted(
   down: Float64Array,
   top: number,
 ): number {
-  // Less the middle node, so that rounding goes with the spread and not with the size.
+  // Subtracting the middle node makes rounding errors scale with the lattice's spread, and not with |z|.
   const middle = lattice[first + MIDDLE];
   let sum = 0;
   for (let row = 0; row < 5; row++)
@@ -127,7 +134,7 @@ export function splitLattices(sheet: Sheet, lattices: Float64Array, out: Float64
 
 const byColumns = new Float64Array(NODES);
 
-/** As `weighted` for each node of a part, in two passes. */
+/** Interpolates the x or y of all nodes of a smaller lattice, as `weighted` would, but by columns and then by rows. */
 function resample(
   whole: Float64Array,
   first: number,

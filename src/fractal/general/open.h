@@ -1,8 +1,8 @@
-/* From the smallest lattices to their samples: the twin of open.ts. */
+/* Opens the smallest lattices, by interpolating z (or δ) and its derivative at each sample: the twin of open.ts. */
 #pragma once
 #include "lattice.h"
 
-/* For each sample of the smallest span: what each node adds to its value, and to its slope. */
+/* For each column or row of the smallest lattice: each node's weight in the value there, and in the derivative. */
 typedef struct {
   double values[5][LEAST_SIDE], slopes[5][LEAST_SIDE];
   int length;
@@ -24,7 +24,7 @@ static void weigh(Weights *w, Span span) {
     }
 }
 
-/* One part of z and of its moves to the right and up, for all samples of a lattice. */
+/* Interpolates the x or the y of z, and of its derivatives to the right and up, for all samples of a lattice. */
 INLINE void interpolate(const double *nodes, const Weights *across, const Weights *down,
                         double out[3][LEAST_SIDE][LEAST_SIDE]) {
   double values[5][LEAST_SIDE] = {0}, slopes[5][LEAST_SIDE] = {0};

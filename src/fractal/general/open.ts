@@ -1,4 +1,4 @@
-// The smallest lattices end by giving each of their samples its own z and derivative.
+// Opens the smallest lattices: interpolates z (or δ) and its derivative at each sample, and gives the sample a record.
 import {
   LATTICE,
   LATTICE_X,

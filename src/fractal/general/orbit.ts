@@ -1,30 +1,34 @@
-// The orbit of any formula as a table. Every point Z_m is there, each number with an exponent of its own:
+// The reference orbit of any formula as a table. Every point Z_m is stored, with exponents for the range:
 //
-//   X, Y, EXPONENT   the point
-//   FOLDS, RAISED    the numbers whose signs a step may take away: X and Y, and the two parts of the power
-//   MARGIN           4 - |Z|²
+//   X, Y, EXPONENT   the point, (X + iY) 2^EXPONENT
+//   FOLDS            its two parts again, each with an exponent of its own, for the folds before the power
+//   RAISED           the same for the two parts of its power, for the folds after it
+//   MARGIN           4 - |Z|², with an exponent
 //
 // Each pair of points is followed by a jump (see jumps.ts).
 import { JUMP, POINT, POINT_EXPONENT, POINT_FOLDS, POINT_RAISED, ZERO_EXPONENT } from '../constants.js';
 import type { WideMatrix } from './matrix.js';
 import type { Iterated } from './step.js';
 
-/** An orbit that has fallen into a cycle ends there, and its samples go round. */
+/** An orbit that has fallen into a cycle ends there, and samples that reach its end go back to the cycle's start. */
 export interface Cycle {
-  /** The point that is the same as the last, or -1. */
+  /** The index of the earlier point that equals the last one, or -1 if there is no cycle. */
   readonly start: number;
-  /** A sample that ends with a δ under 2 to this power falls in too. */
+  /** A sample that reaches the end with a δ under 2 to this power is caught in the same cycle, and so is inside. */
   readonly trapLog2: number;
 }
 
 export interface GeneralOrbit {
   table: Float64Array;
-  /** A jump may move a sample by 2 to this power of the pitch. */
+  /** The error of a jump may be like a shift of the sample by 2 to this power of the pitch. */
   readonly toleranceLog2: number;
-  /** The last point. A Julia set has two orbits in a row: that of the view's centre, to `firstLast`, and that of 0. */
+  /**
+   * The index of the last point. For a Julia set the table holds two orbits, one after the other: that of the view's
+   * centre, which ends at `firstLast`, and that of 0.
+   */
   last: number;
   firstLast: number;
-  /** The point 0, from which a sample goes on when it is rebased. */
+  /** The index of the point where Z is 0, from which a sample goes on when it is rebased. */
   zero: number;
   firstCycle: Cycle;
   cycle: Cycle;

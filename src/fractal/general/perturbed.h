@@ -1,13 +1,14 @@
-/* Samples of any formula that walk along a reference orbit: the twin of perturbed.ts.
+/* Samples of any formula that walk along a reference orbit: the twin of perturbed.ts. walker.h has the formula.
  *
  * Samples at the same iteration and the same point go together, one in each lane, so nothing is gathered from the
- * table. They are rebased together too. A lane that would lose digits by that is put back, and goes on with others. */
+ * table. They are rebased together too. A lane that would lose digits by that is written back to its record, and goes
+ * on later with others. */
 #pragma once
 #include "walker.h"
 
-/* How many records are looked through for companions. */
+/* How many of the following records are searched for samples that can share a vector with the first. */
 enum { SEARCHED_RECORDS = 96 };
-/* What a stride or a run of jumps counts for, in direct steps. */
+/* The cost of a stride (see walker.h) or a run of jumps, counted in steps of the direct loop. */
 enum { MOVE_COST = 24 };
 
 static double walk(const Sheet *sheet, const GeneralOrbit *orbit, double *const *records, int count, double until,

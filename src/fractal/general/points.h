@@ -1,9 +1,10 @@
-/* The twin of points.ts and of the steps of exact.ts. */
+/* Computes a reference orbit of any formula, Z <- fold(fold(Z)^p) + C, in fixed point: the twin of points.ts and of the
+ * steps in exact.ts. */
 #pragma once
 #include "../fixed/transform.h"
 #include "jumps.h"
 
-/* From digits, whose first that is not 0 is `first`. */
+/* Writes a long number as a mantissa and an exponent. `first` is the index of its first digit that is not 0. */
 INLINE void writeWide(const int64_t *digits, int first, int count, double *out) {
   const double leading = first < count ? leadingOf(digits, first) : 0, shift = floorLog2Of(fabs(leading));
   out[0] = leading * twoTo(-shift), out[1] = first < count ? shift - DIGIT_BITS * first : ZERO_EXPONENT;
@@ -13,7 +14,7 @@ INLINE void negate(int64_t *digits, int count) {
   for (int i = 0; i < count; i++) digits[i] = -digits[i];
 }
 
-/* Makes the digits x and y their own power. */
+/* Raises the workspace's x + iy to a power, in place. */
 static void raiseDigits(int power, int count, Workspace *space) {
   if (power & (power - 1))
     memcpy(space->baseX, space->x, count * sizeof *space->x), memcpy(space->baseY, space->y, count * sizeof *space->y);
@@ -26,7 +27,8 @@ static void raiseDigits(int power, int count, Workspace *space) {
   }
 }
 
-/* Folds one part of the power, if `wide` is given, and adds that of c. */
+/* Finishes the real or the imaginary part of a step by adding that of c. If `wide` is given, the part is first written
+ * there and folded. */
 INLINE void finishPart(int64_t *digits, const int64_t *c, int count, double *wide, Column *columns) {
   if (wide) writeWide(digits, firstDigitOf(digits, count), count, wide);
   for (int i = 0; i < count; i++) columns[i] = wide && wide[0] < 0 ? -digits[i] : digits[i];

@@ -1,4 +1,4 @@
-// The loop that fills a general orbit's table.
+// The loop that computes a general reference orbit, and fills its table with points (exact.ts) and jumps (jumps.ts).
 import { roomyTable } from '../../memory/workspace.js';
 import { magnitude } from '../../plane/fixed.js';
 import type { Position } from '../../plane/position.js';
@@ -11,14 +11,14 @@ import { type Cycle, type GeneralOrbit, lengthTo, pointAt } from './orbit.js';
 export interface FillingOrbit extends GeneralOrbit {
   /** The orbit that is being computed. */
   exact: Exact;
-  /** A Julia set's addend acts in one step alone. */
+  /** In a Julia set, the derivative's addend is added in the first step only. */
   readonly isJulia: boolean;
   readonly mostBytes: number;
 }
 
 export const NO_POINT = -1;
 export const NO_CYCLE: Cycle = { start: NO_POINT, trapLog2: 0 };
-/** The native loop squares long numbers by a transform, but multiplies them digit by digit. */
+/** The most bits for the native loop. It squares long numbers by a transform, but multiplies them digit by digit. */
 const MOST_NATIVE_BITS = { squares: 2 ** 19, products: 2 ** 15 };
 
 export function startFilling(
@@ -30,7 +30,7 @@ export function startFilling(
   return { ...given, exact, table, last: 0, firstLast: NO_POINT, zero: 0, firstCycle: NO_CYCLE, cycle: NO_CYCLE };
 }
 
-/** One stretch towards a length. Returns what `addPoints` does. */
+/** Extends an orbit towards a length, for about a millisecond. Returns the result of `addPoints`, or `full`. */
 export function fillOrbit(
   orbit: FillingOrbit,
   length: number,
@@ -38,7 +38,7 @@ export function fillOrbit(
   kernel: { readonly isNative: boolean; addPoints: typeof addPoints },
 ): number | 'full' {
   const { exact } = orbit;
-  // The native loop is up to ten times as fast, and takes numbers of modest size and length.
+  // The native loop is up to ten times as fast, but takes only numbers of limited magnitude and precision.
   const { power } = exact.formula;
   const mostBits = MOST_NATIVE_BITS[Number.isInteger(Math.log2(power)) ? 'squares' : 'products'];
   const isModest = ({ re, im, bits }: Position) =>
@@ -46,7 +46,7 @@ export function fillOrbit(
   const isNative = kernel.isNative && isModest(exact.c) && isModest(exact.z);
   const steps = (isNative ? Math.max(1, Math.min(10, 2 ** 14 / exact.c.bits)) : 1) * stepsPerMillisecond(exact.c.bits);
   const count = Math.ceil(Math.min(steps, Math.max(1, length - exact.length)));
-  // Room for the start of a second orbit too.
+  // One point more leaves room for the start of a Julia set's second orbit.
   const table = roomyTable(orbit.table, lengthTo(orbit.last + count + 1), orbit.mostBytes);
   if (typeof table === 'string') return table === 'full' ? table : 0;
   orbit.table = table;
@@ -60,12 +60,15 @@ export function appendPoint(orbit: GeneralOrbit, exact: Exact): number {
   return size;
 }
 
-/** Whether a sample that is 2 to the `nearBits` samples away could be at 0. */
+/** Whether the last point is so near to 0 that a sample 2^`nearBits` pitches away could be at 0 exactly. */
 export function isNearZero({ table, last }: GeneralOrbit, { slope }: Exact, nearBits: number): boolean {
   return table[pointAt(last) + POINT_EXPONENT] < normLog2(slope) + nearBits;
 }
 
-/** Adds up to `count` points. Returns -1 if the orbit has escaped or come near 0, its period if it has one, and else 0. */
+/**
+ * Adds up to `count` points. Returns -1 if the orbit has escaped or come near 0, its period if it has found a cycle,
+ * and otherwise 0.
+ */
 export function addPoints(orbit: FillingOrbit, exact: Exact, count: number, nearBits: number): number {
   for (let added = 0; added < count; added++) {
     stepExact(exact, orbit.table, pointAt(orbit.last));

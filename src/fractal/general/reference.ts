@@ -1,3 +1,4 @@
+// The reference of the general method: how far its orbit has to go, and which other views it then serves.
 import { fixedLog2, fixedToNumber } from '../../plane/fixed.js';
 import { formulaOf } from '../../plane/formula.js';
 import { centreOf, finerStep, type Grid, warped } from '../../plane/grid.js';
@@ -16,20 +17,21 @@ export interface GeneralReference extends FillingOrbit, Reference {
   /** All that it was computed for besides the place: the formula, the warp and the tolerance. */
   readonly key: string;
   readonly pitchLog2: number;
-  /** An orbit ends where a sample that is 2 to this power of samples away could be at 0. */
+  /** The orbit ends at the first point where a sample 2 to this power of pitches away could be at 0. */
   readonly nearBits: number;
   end: 'open' | 'ended' | 'full';
 }
 
+/** The least `nearBits` of a reference. */
 const NEAR_BITS = 13;
 /** The same for the orbit of 0 in a Julia set. Samples leave it only at its end, so it can afford to lose more bits. */
 const ZERO_NEAR_BITS = 30;
-/** A reference serves samples up to 2 to this power of samples away, unless it is of a Julia set... */
+/** A reference that is not for a Julia set serves samples up to 2 to this power of pitches away... */
 const FAR_BITS = 22;
-/** ...and views this many levels deeper than its own. */
+/** ...and views this many zoom levels deeper than its own. */
 const HEADROOM_BITS = 8;
 const PICTURE_TOLERANCE_LOG2 = -10;
-/** A sample this many bits inside a cycle's linear reach falls into it. */
+/** A sample is caught in the reference's cycle if its δ lies this many bits under `linearReachLog2`. */
 const TRAP_BITS = 30;
 
 const toleranceOf = ({ picture }: Rule): number => (picture ? PICTURE_TOLERANCE_LOG2 : JUMP_TOLERANCE_LOG2);
@@ -38,7 +40,7 @@ function keyOf({ warp }: Grid, rule: Rule): string {
   return `${rule.formula} ${rule.power} ${rule.julia} ${warp?.matrix} ${toleranceOf(rule)}`;
 }
 
-/** log2 of a bound on the samples between a point and any of a grid's, at a pitch. */
+/** log2 of a bound on the distance from a point to any sample of a grid, in pitches of 2^`pitchLog2`. */
 function distanceBits(grid: Grid, point: Position, pitchLog2: number): number {
   const { re, im, bits } = subtract(warped(grid, centreOf(grid)), point);
   const [x, y] = [re, im].map((part) => fixedToNumber(part, bits + pitchLog2));
@@ -113,7 +115,8 @@ function endOrbit(reference: GeneralReference, cycle: Cycle): void {
     return;
   }
   Object.assign(reference, { firstLast: last, zero: last + 1, firstCycle: cycle });
-  // The orbit of 0 has no derivative of its own. Its first step gives it the least that a rebased sample can have.
+  // The orbit of 0 has no derivative per sample. To set its precision, its first step gives it the least derivative
+  // that a rebased sample can have.
   const exponent = cycle === NO_CYCLE ? Math.floor(exact.formula.power * Math.min(0, normLog2(exact.slope))) : 0;
   reference.exact = startExact(exact.formula, exact.c, ORIGIN, NOTHING, { ...ONE, exponent });
   appendPoint(reference, reference.exact);

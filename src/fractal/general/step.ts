@@ -1,16 +1,18 @@
-// One step of any formula in doubles:
+// One step of any formula in doubles, with its derivative d:
 //
-//   w = fold(z),  z <- fold(w^p) + c,  d <- fold(p w^(p-1) fold(d)) + move
+//   w = fold(z),  z <- fold(w^p) + c,  d <- fold(p w^(p-1) fold(d)) + addend
 //
-// A fold is not a complex function, so the derivative is a 2 x 2 matrix. Its columns `right` and `up` are the moves of
-// z for a move of one sample each way. A fold mirrors them wherever it mirrors z.
+// p is the formula's power. A fold takes the absolute value of a real or an imaginary part. Each formula has its own
+// set of them, and may conjugate z too, which fold() here includes. Neither is analytic, so d is a 2 x 2 matrix. Its
+// columns `right` and `up` are the changes of z per sample in those directions, and the addend is the change of c. A
+// fold mirrors the columns wherever it mirrors z.
 import type { Folds } from '../../plane/formula.js';
 
-/** z or δ, `right` and `up`, as pairs. */
+/** Six numbers: z (or δ), `right` and `up`, each as re and im. */
 export type State = Float64Array;
 export type Iterated = Folds & { readonly power: number };
 
-/** What the folds of one step multiply by: x and y before the power, and its two parts after it. */
+/** The signs by which the folds of one step multiply: x and y before the power, and its two parts after it. */
 export type Signs = readonly [x: number, y: number, re: number, im: number];
 
 /** Multiplies both columns of the derivative by x + iy, between the signs that the folds give. */

@@ -11,7 +11,7 @@ import { NOTHING, normLog2, ONE } from './matrix.js';
 import type { State } from './step.js';
 
 export interface GeneralTrace extends Trace, Exact {
-  /** It is as good as the true orbit of a point 2 to this power away. */
+  /** The computed orbit is as good as the true orbit of a point that lies 2 to this power away. */
   readonly errorLog2: number;
   /** The escape count, or 0. */
   count: number;

@@ -1,18 +1,21 @@
-/* The twin of walker.ts. A move is a step, a run of jumps, or a stride.
+/* Perturbation for any formula, in vectors: the twin of walker.ts. With z = Z + δ and the power p, a step is
  *
- * A stride is several steps without the exponents, where doubles have the range. */
+ *   δ <- |Z + δ| - |Z| in each folded part,  δ <- δ (z^(p-1) + z^(p-2) Z + ... + Z^(p-1)),  δ <- δ + δc
+ *
+ * A move here is a step, a run of jumps, or a stride. A stride is several steps without separate exponents, where
+ * doubles have the range for that. */
 #pragma once
 #include "direct.h"
 #include "jumps.h"
 
-/* A lane has to be rebased once |z|^p has fallen 2 to the first power under |δ|^p. It can be where |z| is within 2 to
- * the second of |δ|, or 2 to the third of its derivative. */
+/* A lane has to be rebased once |z|^p is MUST_REBASE_BITS under |δ|^p. It may be rebased along with others if |z| is at
+ * most MAY_REBASE_BITS over |δ|, or at most MAY_LOSE_BITS over its derivative. */
 enum { MUST_REBASE_BITS = 8, MAY_REBASE_BITS = 4, MAY_LOSE_BITS = 26 };
 
 typedef struct {
   Moving state;
   Vector exponent;
-  /* z in units of 2^level, and Z and δ's shares of it. */
+  /* z, in units of 2^level. `own` and `share` are the factors that bring Z and δ to those units. */
   Complex z;
   Vector level, own, share, sizeLog2, deltaLog2, slopeLog2;
 } Walkers;
@@ -53,7 +56,7 @@ INLINE void addMoving(Walkers *w, Vector own, Moving other, double otherUnit) {
   w->exponent = larger(all(ZERO_EXPONENT / 2), unit + shift);
 }
 
-/* Makes `delta` |F + δ| - |F|. Returns the sign of F + δ. */
+/* Replaces `delta` by |F + δ| - |F| ("diffabs"), for the number F at `wide`. Returns the sign of F + δ. */
 INLINE Bits fold(Vector *delta, const double *wide, Vector unit) {
   const Bits sign = (Bits)all(wide[0]) & SIGN_BIT;
   const Vector size = fabs(wide[0]) * powerOfTwo(wide[1] - unit), own = flipped(*delta, sign), sum = size + own;
@@ -91,11 +94,11 @@ INLINE Moving timesMatrix(const double *m, Moving s) {
 typedef struct {
   const Sheet *sheet;
   const GeneralOrbit *orbit;
-  /* δc and its moves, in units of 2^addendUnit and of 1. */
+  /* δc and its derivatives: in units of 2^addendUnit, and as plain doubles. */
   Moving addend, directAddend;
   Vector addendLog2;
   double addendUnit, directLog2, slack;
-  /* The squares of 2 to the last two. */
+  /* 2^(2 directLog2) and 2^(2 slack), for comparisons of squared lengths. */
   double directSquared, slackSquared;
 } Course;
 
@@ -141,11 +144,11 @@ INLINE int jump(const Course *c, int start, Walkers *w, Mask live) {
   }
 }
 
-/* A stride starts from a δ over 2 to the first power, passes only points over 2 to the second, and ends at a check
- * where the derivative has fallen under 2 to the first. */
+/* A stride starts from a δ over 2^STRIDE_DELTA_LOG2, and ends at a check if the derivative has fallen under that. It
+ * passes only points with |Z| over 2^STRIDE_POINT_LOG2. */
 enum { STRIDE_DELTA_LOG2 = -256, STRIDE_POINT_LOG2 = -8, LONGEST_STRIDE = 64 };
 
-/* Steps on to the first point where more than a plain check may be due. Returns the steps. */
+/* Takes a stride, up to the first point where more than a plain check may be due. Returns the steps taken. */
 INLINE int strideAt(const Course *c, int power, int start, uint64_t iteration, Walkers *w, Resolving *r, Mask live) {
   const GeneralOrbit *orbit = c->orbit;
   const int end = start < orbit->firstLast ? orbit->firstLast : orbit->last;
@@ -185,7 +188,7 @@ INLINE int strideAt(const Course *c, int power, int start, uint64_t iteration, W
   return point - start;
 }
 
-/* Jumps, or else a stride, or else a step. Returns the steps. */
+/* Takes a run of jumps if it can, or else a stride, or else one step. Returns the steps taken. */
 INLINE int move(const Course *c, int point, double iteration, Walkers *w, Resolving *r, Mask live) {
   const int power = c->sheet->formula.power, jumped = c->sheet->shortcuts ? jump(c, point, w, live) : 0;
   const double *at = pointAt(c->orbit, point);

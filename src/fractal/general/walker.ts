@@ -1,8 +1,11 @@
-// Perturbation for any formula: z = Z + δ, with δ and its derivative times one power of two. A step is
+// Perturbation for any formula. A sample is followed as its difference δ from the reference orbit Z, with z = Z + δ. δ
+// and its derivative share one exponent. With p the formula's power, a step has three parts:
 //
-//   δ <- |Z + δ| - |Z| where a part is folded,   δ <- δ (z^(p-1) + z^(p-2) Z + ... + Z^(p-1)),   δ <- δ + δc
+//   δ <- |Z + δ| - |Z|                          in each real or imaginary part that is folded
+//   δ <- δ (z^(p-1) + z^(p-2) Z + ... + Z^(p-1))
+//   δ <- δ + δc
 //
-// and none of the three subtracts nearly equal numbers.
+// Each is computed without subtracting nearly equal numbers.
 import {
   DIRECT_POWER_LOG2,
   DIRECT_SLOPE_LOG2,
@@ -48,13 +51,13 @@ export class Walker {
     readonly state: State,
     public exponent: number,
     public point: number,
-    /** δc and its moves, in units. */
+    /** δc and its change per sample to the right and up, in the sheet's units. */
     private readonly addend: State,
   ) {
     this.addendUnit = sheet.julia ? ZERO_EXPONENT : sheet.unit;
   }
 
-  /** Returns whether z is outside the circle, which is 2 Z·δ + |δ|² > 4 - |Z|². */
+  /** Computes z and the logarithms. Returns whether |z| > 2, by the test 2 Z·δ + |δ|² > 4 - |Z|². */
   locate(): boolean {
     const { state, exponent } = this;
     const [{ table }, at] = [this.orbit, pointAt(this.point)];
@@ -70,7 +73,7 @@ export class Walker {
     return along + (state[0] ** 2 + state[1] ** 2) * powerOfTwo(exponent) > margin;
   }
 
-  /** Makes δ z, in units of 2^`unit`. */
+  /** Replaces δ by z in the state, in units of 2^`unit`. */
   becomeZ(unit: number): void {
     const [own, share] = [powerOfTwo(this.level - unit), powerOfTwo(Math.max(-300, this.exponent - unit))];
     [this.state[0], this.state[1]] = [this.x * own, this.y * own];
@@ -78,7 +81,7 @@ export class Walker {
     this.exponent = unit;
   }
 
-  /** The cycle in which the orbit has ended, once it is at that end. */
+  /** The cycle in which the reference orbit ends, if it has one and the walker stands at that end. */
   get cycle(): Cycle | undefined {
     const { last, firstLast, cycle, firstCycle } = this.orbit;
     const own = this.point === last ? cycle : this.point === firstLast ? firstCycle : undefined;
@@ -90,7 +93,7 @@ export class Walker {
     return this.point === last || this.point === firstLast || (this.sizeLog2 < this.deltaLog2 && this.point !== zero);
   }
 
-  /** Goes on from 0, or from the start of the cycle. */
+  /** Goes on from Z = 0 with δ = z or, at the end of a cycle, from its start with the same δ. */
   rebase(): void {
     const { cycle } = this;
     if (!cycle) this.becomeZ(this.level);
@@ -128,7 +131,7 @@ export class Walker {
     this.point += steps;
   }
 
-  /** The state, in units of 2^`own`, gains another. */
+  /** Adds `other`, in units of 2^`otherUnit`, to the state, which is in units of 2^`own`. Sets the new exponent. */
   add(own: number, other: State, otherUnit: number): void {
     const { state } = this;
     const unit = Math.max(own, otherUnit);
@@ -143,7 +146,7 @@ export class Walker {
     this.exponent = Math.max(ZERO_EXPONENT / 2, unit + shift);
   }
 
-  /** Makes a part of δ |F + δ| - |F|, for the F at `at`. Returns the sign of F + δ. */
+  /** Replaces one part of δ by |F + δ| - |F| ("diffabs"), for the number F at `at`. Returns the sign of F + δ. */
   private fold(part: number, at: number, unit: number): number {
     const { table } = this.orbit;
     const sign = table[at] < 0 ? -1 : 1;
@@ -152,7 +155,7 @@ export class Walker {
     return size + delta < 0 ? -sign : sign;
   }
 
-  /** All but δc. Returns the unit in which it leaves the state. */
+  /** A step without the addition of δc. Returns the exponent with which it leaves the state. */
   private step(): number {
     const { state, exponent, level } = this;
     const { power, foldsX, foldsY, conjugates, foldsRe, foldsIm } = this.sheet;

@@ -23,7 +23,7 @@ const LONGEST_DIRECT_PERIOD = 2 ** 20;
 export interface Search {
   /** What the next round would cost for one sample, in steps. */
   sampleCost: number;
-  /** The longest period that a scout, a probe without a known period, looks for. */
+  /** The longest period that a scout, a probe without a known period, searches for. */
   horizon: number;
   /** The steps that may still go into probes which find nothing, and the most to which successes can raise that. */
   credit: number;

@@ -2,8 +2,8 @@
 //
 //   z <- fold(fold(z)^p) + c,  |d|² <- |p z^(p-1)|² |d|² + addend²
 //
-// where d is the derivative of z per sample, the addend is the pitch (0 in a Julia set), and the folds are the
-// formula's changes of sign, if it has any.
+// where d is the derivative of z per sample, the addend is the pitch (0 in a Julia set), and fold() stands for the
+// formula's absolute values and conjugation, if it has any.
 //
 // Most colourings need only the length of d. Once d is large beside what a step adds to it, its direction no longer
 // matters to that length, so a sample keeps |d|² alone, and a step takes fewer multiplications.
