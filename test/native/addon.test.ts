@@ -40,7 +40,7 @@ describe('reference orbits', () => {
   function orbitsOf(point, length) {
     return [portableKernel, fastest].map((kernel) => {
       const reference = startGrowth(point);
-      // In two goes, so that the second starts from the tail that the first left.
+      // In two calls, so that the second starts from the tail that the first left.
       for (const until of [Math.ceil(length / 3), length])
         while (!growOrbit(reference, { until, nearLog2: 2 * ZERO_EXPONENT, driftLog2: 0 }, kernel));
       return reference;
@@ -83,7 +83,7 @@ describe('reference orbits', () => {
         return reference;
       };
       const one = 1n << BigInt(bits);
-      // In the second, every piece of every digit is as large as can be.
+      // In the second point, every piece of every digit is as large as can be.
       const worst = (one * 131_071n) / 262_143n;
       for (const point of [
         { re: -(one * 10n ** 50n) / (3n ** 105n + 2n), im: (one * 7n ** 40n) / 11n ** 33n, bits },

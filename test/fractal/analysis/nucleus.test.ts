@@ -53,7 +53,7 @@ describe('/nucleus', () => {
     ['0.36730728697427206', '0.10295750680048897', 11.1, 18],
     ['0.07941811405831872', '0.6176691983021071', 13.7, 61],
     ['-1.7476660375483792', '0.003370369836656768', 21.2, 149],
-  ])('keeps its released answer at %s, %s, where a period is only just worth a try', async (re, im, zoom, period) => {
+  ])('keeps its released answer at %s, %s, where a period only just passes the test', async (re, im, zoom, period) => {
     expect((await server.get(`/nucleus?re=${re}&im=${im}&zoom=${zoom}`)).body.period).toBe(period);
   });
 

@@ -73,7 +73,7 @@ describe('/point', () => {
     ]);
   });
 
-  // Iterated to that limit, each would outlast the deadline.
+  // If it were iterated to the limit of two billion, each of these would miss the deadline.
   test.each(['re=-2&im=0', 're=0&im=1', 're=0.0&im=-1.000', 're=0.25&im=0', 're=0.1&im=0.1&julia=-0.12,0.75'])(
     'sees that the orbit of %s never ends',
     async (query) => {

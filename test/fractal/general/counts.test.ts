@@ -54,7 +54,7 @@ describe.each(CHOICES)('$formula at power $power has the counts of plain BigInt 
   });
 
   test('on the way to a small copy, and around 0 in a Julia set beside it, where orbits are rebased', turn, () => {
-    // Folds leave much of the boundary without any, so the later tries are of any tile near the set.
+    // With folds, much of the boundary has no small copies, so the later tries pick any tile near the set.
     let [nucleus, depth] = [undefined, 0];
     for (let draw = 0; !(nucleus?.period > 5) && draw < 5000; draw++) {
       const [x, y] = somePixels(1, 50 * seed + draw)[0].map((index) => BigInt(384 + index));
@@ -149,7 +149,7 @@ describe.each([kernel, portableKernel])('the $name kernel', (own) => {
   test.each([
     ['the whole set', { re: '-0.6', im: '0.1', zoom: 0 }],
     ['a minibrot', { ...placeNamed('minibrot-107'), zoom: placeNamed('minibrot-107').zoom - 4 }],
-  ])('gives a turned and stretched view of %s the field that the general method does', (_name, { re, im, zoom }) => {
+  ])('gives a rotated and stretched view of %s the field that the general method does', (_name, { re, im, zoom }) => {
     const grid = transformed(view(re, im, zoom, 41), { rotate: 33, stretch: 2.6, 'stretch-angle': 20, reflect: true });
     const rule = ruleOf({ iterations: zoom ? 30_000 : 2000 });
     const field = compute(own, grid, rule);

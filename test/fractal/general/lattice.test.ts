@@ -47,7 +47,7 @@ describe.each([kernel, portableKernel])('the $name kernel', (own) => {
     ['the Tricorn', view('-1.2', '0', 2, 40), { formula: 'tricorn' }],
     ['an odd period of the Tricorn', view('-1.759', '0', 5.5, 40), { formula: 'tricorn' }],
     ['the set of power 6', view('0.57', '0', 2, 40), { power: 6 }],
-  ])('probes no escaping sample of %s into the black', (_name, grid, choice) => {
+  ])('lets no probe mark an escaping sample of %s as inside', (_name, grid, choice) => {
     const rule = ruleOf({ ...choice, iterations: 20_000 });
     const { counts, progress } = compute(kernel, grid, { ...rule, shortcuts: false });
     const { sheet } = progress.rounds;

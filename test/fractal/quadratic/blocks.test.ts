@@ -1,4 +1,4 @@
-// Blocks, jumps and the hand-over to doubles, at places that a seed chooses.
+// Blocks, jumps and the change from perturbation to doubles must not alter a stable count. A seed chooses the places.
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { placeNamed } from '../../../bench/places.js';
@@ -22,7 +22,7 @@ import { somePixels } from '../../support/random.js';
 
 const between = (min, max) => fc.noBias(fc.integer({ min, max }));
 
-/** Holds the samples that are clear of the set against plain BigInt iteration. Returns how many those were. */
+/** Compares the samples that are clear of the set with plain BigInt iteration. Returns how many those were. */
 function expectExact(grid, field, iterations, seed) {
   const countAt = (column, row, right = 0n, down = 0n) =>
     exactCount(
@@ -106,7 +106,7 @@ describe.each([kernel, portableKernel])('within a block, the $name kernel', (own
           const grid = around(place, place.zoom - levels, 40, [column, row]);
           const field = compute(own, grid, ruleOf({ iterations: 400_000, picture }));
           const at = 40 * row + column;
-          // In a picture it may be drawn as the thicket around it.
+          // In a picture, the minibrot's sample may be drawn as the thicket around it.
           expect(field.counts[at] === 0 || (picture !== undefined && distanceAt(field, at) === 0)).toBe(true);
           expect(field.counts.filter(Boolean).length).toBeGreaterThan(1500);
           expect(stepsPerSample(field)).toBeLessThan(5000);

@@ -61,7 +61,7 @@ describe('where counts are in the millions and nothing is inside', () => {
     expect([field.progress.rounds.stage, field.counts.filter((count) => count === 0).length]).toEqual(['done', 0]);
   });
 
-  test('what the bound leaves is level with the last that was drawn', () => {
+  test('samples that are undecided at the bound get the count of the last round', () => {
     const field = compute(
       kernel,
       coarsen(tileGrid({ z: 30, x: 523797628n, y: 419358938n }), 64),

@@ -26,7 +26,7 @@ describe('iterations=auto', () => {
       );
       const missed = [...auto.counts.keys()].filter((at) => auto.counts[at] === 0 && patient.counts[at] > 0);
       expect(missed.length).toBeLessThan(0.001 * auto.counts.length);
-      // Those are so near the set that they would have been inked, so a neighbour with a higher limit shows no step.
+      // The missed samples are so near the set that they are drawn dark anyway, so tiles with other limits match.
       expect(missed.filter((at) => Math.hypot(patient.slopesX[at], patient.slopesY[at]) > 0.01)).toEqual([]);
     },
   );
