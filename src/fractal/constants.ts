@@ -6,7 +6,7 @@
  * offsets of the fields with which both kinds begin. The first is the index of the sample in its sheet.
  */
 export const RECORD_SAMPLE = 0;
-/** The iteration that the record has reached. It is set to infinity when the sample is decided. */
+/** The iteration that the record has reached. Most loops set it to infinity when they decide the sample. */
 export const RECORD_ITERATION = 1;
 /**
  * Where the record stands on the reference orbit, or DIRECT. In the quadratic method that is the row of its last
