@@ -1,6 +1,7 @@
 // Works around npm/cli#8440. To prepare a git URL, npm runs `npm install` in a clone. In a global install that one is
 // global too, and replaces the folder that is being filled by a link to the clone, which is about to be deleted.
 // As `prepare` this puts a folder back, and as `preinstall` it fetches again the packages that were lost with the first.
+// npm 12 does not have the bug, so it does no harm that it blocks `preinstall`.
 import { execSync } from 'node:child_process';
 import { existsSync, lstatSync, mkdirSync, realpathSync, rmSync, unlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
