@@ -1,4 +1,6 @@
 // Beside Imagina. IMAGINA names a command that takes `re im zoom iterations`, and has it draw 512 x 512 pixels there.
+// The command has to use Imagina's fastest setting: "High quality" (`Global::HighQuality`) and distance estimation both
+// off. "High quality" can slow it several times over at depth, and nothing here can tell whether it is on.
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -28,6 +30,7 @@ function findImagina(): ((place: Place, runs: number) => number) | undefined {
   // Far outside, all pixels escape at once. What that takes is mostly start-up.
   const startUp = Math.min(...[1, 2, 3].map(() => time('3', '3', 50, 1)));
   if (Number.isNaN(startUp)) throw new Error(`IMAGINA is ${command}, which did not run`);
+  console.log('The comparison is fair only if IMAGINA has "High quality" and distance estimation off.');
   console.log(`Imagina's times are less its start-up, ${startUp.toFixed(0)} ms.\n`);
   return (place, runs) => {
     const { re, im } = centreOfPlace(place);
@@ -39,7 +42,7 @@ export async function besideImagina(): Promise<void> {
   heading('CPU time for 512 x 512 pixels as four cold tiles over HTTP, orbit included');
   const imagina = findImagina();
   const groups = [
-    { name: 'places that guided us', places: [...DEEP_PLACES, ...HARD, ...OTHER_PLACES], mean: 5, least: 1.5 },
+    { name: 'places used for tuning', places: [...DEEP_PLACES, ...HARD, ...OTHER_PLACES], mean: 5, least: 1.5 },
     { name: 'other published ones', places: UNSEEN_PLACES, mean: 4, least: 1.2 },
   ].filter(({ places }) => places.length > 0);
   await MeasuredServer.with({ settings: AVX2 }, async (server) => {
