@@ -46,7 +46,7 @@ export const BLOCK_CX = 25;
 export const BLOCK_CY = 26;
 export const BLOCK_RADIUS = 27;
 /** Set to 1 once the block's polynomial cannot take another step accurately, so that it has to split or open. */
-export const BLOCK_SPENT = 28;
+export const BLOCK_EXHAUSTED = 28;
 /** The most that a block's terms of degree 3 and up may weigh, as a share of all its terms but the constant one. */
 export const MOST_BEND = 0.25;
 /** The side of the smallest block, in samples. */

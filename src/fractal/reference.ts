@@ -45,6 +45,6 @@ export function completeReference(
   shouldPause: () => boolean,
 ): void {
   const method = METHODS[reference.method];
-  const stretch = () => (method.isComplete(reference, length) ? true : void method.extend(reference, length, kernel));
-  untilPaused(stretch, shouldPause);
+  const work = () => (method.isComplete(reference, length) ? true : void method.extend(reference, length, kernel));
+  untilPaused(work, shouldPause);
 }

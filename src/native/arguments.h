@@ -117,9 +117,9 @@ static Sheet readSheet(Reader *r, napi_value object) {
   s.columns = readArray(r, object, "columns", napi_float64_array, s.field.width);
   s.rows = readArray(r, object, "rows", napi_float64_array, s.field.height);
   s.unit = readNumber(r, object, "unit", -MOST_BITS, 0), s.pitch = readReal(r, object, "pitch");
-  const double *moves = readArray(r, object, "moves", napi_float64_array, 4);
-  for (int at = 0; moves && !r->problem && at < 4; at++) s.moves[at] = moves[at];
-  s.scale = readReal(r, object, "scale"), s.isRotated = s.moves[1] != 0 || s.moves[2] != 0;
+  const double *axes = readArray(r, object, "axes", napi_float64_array, 4);
+  for (int at = 0; axes && !r->problem && at < 4; at++) s.axes[at] = axes[at];
+  s.scale = readReal(r, object, "scale"), s.isRotated = s.axes[1] != 0 || s.axes[2] != 0;
   s.perturbed = readFlag(r, object, "perturbed"), s.shortcuts = readFlag(r, object, "shortcuts");
   s.julia = readFlag(r, object, "julia"), s.testsEachStep = readFlag(r, object, "testsEachStep");
   s.juliaRe = readReal(r, object, "juliaRe"), s.juliaIm = readReal(r, object, "juliaIm");

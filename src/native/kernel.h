@@ -30,7 +30,7 @@ typedef struct {
   double unit, pitch, pixelSide, blockTolerance, cycleTolerance, scalarFrom;
   bool isPicture, perturbed, slopes, shortcuts, julia, testsEachStep, stopsInThickets;
   double juliaRe, juliaIm, norm, radius;
-  double moves[4], scale;
+  double axes[4], scale;
   /* Whether a column changes the imaginary part, or a row the real one. */
   bool isRotated;
 } Sheet;
@@ -47,13 +47,13 @@ typedef struct {
 
 static inline Spot offsetAt(const Sheet *sheet, int column, int row) {
   if (!sheet->isRotated) return (Spot){sheet->columns[column], sheet->rows[row]};
-  return (Spot){sheet->columns[column] - row * sheet->moves[2], sheet->rows[row] + column * sheet->moves[1]};
+  return (Spot){sheet->columns[column] - row * sheet->axes[2], sheet->rows[row] + column * sheet->axes[1]};
 }
 
 static inline Spot cAt(const Sheet *sheet, int column, int row) {
   if (!sheet->isRotated) return (Spot){sheet->res[column], sheet->ims[row]};
-  return (Spot){sheet->res[column] - row * (sheet->moves[2] * sheet->scale),
-                sheet->ims[row] + column * (sheet->moves[1] * sheet->scale)};
+  return (Spot){sheet->res[column] - row * (sheet->axes[2] * sheet->scale),
+                sheet->ims[row] + column * (sheet->axes[1] * sheet->scale)};
 }
 
 typedef struct {

@@ -6,7 +6,7 @@ import { InputError } from '../input/input-error.js';
 
 const HOW_TO_GET =
   'install it (apt install ffmpeg, brew install ffmpeg, or from ffmpeg.org) or name it with --ffmpeg; .y4m and .png need none';
-const LAST_WORDS_LENGTH = 4000;
+const KEPT_ERROR_LENGTH = 4000;
 
 interface Run {
   readonly folder?: string;
@@ -30,7 +30,7 @@ export async function runFfmpeg(
     output += chunk;
   });
   child.stderr.on('data', (chunk) => {
-    errors = (errors + chunk).slice(0, LAST_WORDS_LENGTH);
+    errors = (errors + chunk).slice(0, KEPT_ERROR_LENGTH);
   });
   child.stdin.on('error', () => {});
   const ended = new Promise<Error | undefined>((settle) => {

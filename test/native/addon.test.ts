@@ -151,7 +151,7 @@ describe('the addon checks what it is handed', () => {
     ['listed', () => fastest.takeCensus(sheet, 100, new Int32Array(64))],
     ['table', () => fastest.advancePerturbed(sheet, chunk, { ...orbit, rows: 1e6 })],
     ['last', () => fastest.advancePerturbed(sheet, chunk, { ...orbit, last: orbit.rows })],
-    ['moves', () => fastest.advanceGeneralDirect({ ...generalSheet, moves: new Float64Array(3) }, chunk)],
+    ['axes', () => fastest.advanceGeneralDirect({ ...generalSheet, axes: new Float64Array(3) }, chunk)],
     ['power', () => fastest.advanceGeneralDirect({ ...generalSheet, power: 1e9 }, chunk)],
     ['table', () => fastest.advanceGeneralPerturbed(generalSheet, chunk, { ...generalOrbit, last: 1e7 })],
     [

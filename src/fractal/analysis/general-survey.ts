@@ -33,10 +33,10 @@ export function followGeneralSurvey(
   kernel: Kernel,
 ): SurveyReport | undefined {
   const { orbit, periods } = survey;
-  const isLooking = periods.length < MOST_PERIODS && survey.nearMisses < MOST_NEAR_MISSES;
+  const wantsPeriods = periods.length < MOST_PERIODS && survey.nearMisses < MOST_NEAR_MISSES;
   // Once a search has found a period, it goes on to twice that length for others.
   const until = order.search && periods.length > 0 ? Math.min(order.length, 2 * periods[0]) : order.length;
-  const end = orbit.last < until ? fillOrbit(orbit, until, isLooking ? 0 : ZERO_EXPONENT, kernel) : 0;
+  const end = orbit.last < until ? fillOrbit(orbit, until, wantsPeriods ? 0 : ZERO_EXPONENT, kernel) : 0;
   if (end === 'full') return { ...stateOf(survey, order), growth: ONE_WIDE, isCutShort: true };
   if (end < 0 && newtonStepLog2(stateOf(survey, order)) < order.radiusLog2) periods.push(orbit.last);
   else if (end < 0) survey.nearMisses++;
@@ -54,15 +54,15 @@ type State = Omit<SurveyReport, 'growth' | 'isCutShort'> & { readonly skew: Matr
 
 function stateOf({ orbit: { table, last, exact }, periods }: GeneralSurvey, { radiusLog2 }: SurveyOrder): State {
   const [[a, b, c, d], at] = [exact.slope.matrix, pointAt(last)];
-  const stretch = Math.sqrt(Math.abs(a * d - b * c));
+  const scale = Math.sqrt(Math.abs(a * d - b * c));
   return {
     x: exact.z.re,
     y: exact.z.im,
     bits: exact.z.bits,
     length: last,
     z: { x: table[at], y: table[at + 1], exponent: table[at + POINT_EXPONENT] },
-    slope: { x: stretch, y: 0, exponent: exact.slope.exponent - Math.ceil(radiusLog2) },
-    skew: [a / stretch, b / stretch, c / stretch, d / stretch],
+    slope: { x: scale, y: 0, exponent: exact.slope.exponent - Math.ceil(radiusLog2) },
+    skew: [a / scale, b / scale, c / scale, d / scale],
     periods,
   };
 }

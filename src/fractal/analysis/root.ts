@@ -82,12 +82,12 @@ export async function findRoot(start: Position, period: number, search: RootSear
 /** Dolotin and Morozov's estimate: -s d(ln λ + ln D / 2)/dC is near 0 for a cardioid, and near 1 for a disc. */
 function shapeOf(nucleus: SurveyReport, nudged: SurveyReport): Shape {
   const angleOf = ({ x, y }: Wide) => Math.atan2(y, x);
-  const turn = angleOf(nucleus.growth) + angleOf(nucleus.slope);
+  const angle = angleOf(nucleus.growth) + angleOf(nucleus.slope);
   // The real part of the derivative of a logarithm: its change, divided by the direction of the nudge in units of s.
   const change = (part: 'growth' | 'slope') => {
     const turned = angleOf(nudged[part]) - angleOf(nucleus[part]);
     const grown = Math.LN2 * (wideLog2(nudged[part]) - wideLog2(nucleus[part]));
-    return grown * Math.cos(turn) + Math.sin(turned) * Math.sin(turn);
+    return grown * Math.cos(angle) + Math.sin(turned) * Math.sin(angle);
   };
   return -(change('growth') + change('slope') / 2) * 2 ** NUDGE_BITS > 1 / 2 ? 'disc' : 'cardioid';
 }

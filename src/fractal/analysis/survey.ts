@@ -93,7 +93,7 @@ export function followSurvey(survey: Survey, order: SurveyOrder, kernel: OrbitKe
 }
 
 function reportOn(orbit: GrowingOrbit, periods: number[]): SurveyReport {
-  closeJumps(orbit, orbit.open);
+  closeJumps(orbit, orbit.unjoined);
   const { x, y, bits, length, table } = orbit;
   const slope = { x: orbit.slopeX, y: orbit.slopeY, exponent: orbit.slopeExponent };
   // The first jump now spans the whole orbit, and its A is that product.

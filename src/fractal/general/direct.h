@@ -11,15 +11,15 @@
 /* z or δ, and its derivatives per sample to the right and per sample up. */
 typedef struct {
   Complex z, right, up;
-} Moving;
+} MatrixState;
 
 #define EACH_PART(part) UNROLLED for (int part = 0; part < 6; part++)
 #define PART(state, part) (((Vector *)&(state))[part])
 #define FIELD_OF(part) ((part) < 4 ? RECORD_TERMS + (part) : SAMPLE_UPWARD + (part)-4)
 
-INLINE Vector steepnessOf(Moving s) { return (normOf(s.right) + normOf(s.up)) * 0.5; }
+INLINE Vector steepnessOf(MatrixState s) { return (normOf(s.right) + normOf(s.up)) * 0.5; }
 
-INLINE Moving chooseMoving(Mask mask, Moving yes, Moving no) {
+INLINE MatrixState chooseState(Mask mask, MatrixState yes, MatrixState no) {
   EACH_PART(part) PART(no, part) = choose(mask, PART(yes, part), PART(no, part));
   return no;
 }
@@ -36,8 +36,8 @@ INLINE Vector gather(double *const *records, int count, int field) {
   return v;
 }
 
-INLINE Moving loadMoving(double *const *records, int count, Resolving *r) {
-  Moving s;
+INLINE MatrixState loadMatrixState(double *const *records, int count, Resolving *r) {
+  MatrixState s;
   EACH_PART(part) PART(s, part) = gather(records, count, FIELD_OF(part));
   *r = (Resolving){gather(records, count, SAMPLE_SHARE),
                    gather(records, count, SAMPLE_LAG),
@@ -45,18 +45,18 @@ INLINE Moving loadMoving(double *const *records, int count, Resolving *r) {
                    gather(records, count, SAMPLE_STEEPEST),
                    gather(records, count, SAMPLE_BAR),
                    all(ZERO_EXPONENT),
-                   (Bits){0} + NOT_NEAR};
+                   (Bits){0} + NO_PEAK};
   return s;
 }
 
-INLINE void storeMoving(const Moving *s, const Resolving *r, int lane, double *record) {
+INLINE void storeMatrixState(const MatrixState *s, const Resolving *r, int lane, double *record) {
   EACH_PART(part) record[FIELD_OF(part)] = LANE(&PART(*s, part), lane);
   storeResolving(r, lane, record);
 }
 
-INLINE Moving addendOfLanes(const Sheet *sheet, double *const *records, int count, bool isInUnits) {
+INLINE MatrixState addendOfLanes(const Sheet *sheet, double *const *records, int count, bool isInUnits) {
   const Vector scale = all(isInUnits ? 1 : sheet->scale);
-  Moving addend = {.right = scaled(allAt(sheet->moves), scale), .up = scaled(allAt(sheet->moves + 2), scale)};
+  MatrixState addend = {.right = scaled(allAt(sheet->axes), scale), .up = scaled(allAt(sheet->axes + 2), scale)};
   for (int lane = 0; lane < LANES; lane++) {
     const uint32_t sample = sampleOf(sheet, records[lane < count ? lane : 0]), width = sheet->field.width;
     const Spot c = (isInUnits ? offsetAt : cAt)(sheet, sample % width, sample / width);
@@ -70,10 +70,10 @@ INLINE bool isDueFor(const Sheet *sheet, const double *record, double until) {
          sheet->field.counts[sampleOf(sheet, record)] == 0;
 }
 
-INLINE Moving stepDirect(const Sheet *sheet, int power, Moving s, const Moving *addend) {
+INLINE MatrixState stepDirect(const Sheet *sheet, int power, MatrixState s, const MatrixState *addend) {
   const Raised r = raised(sheet->formula, power, s.z);
   const Complex factor = scaled(r.lower, all(power));
-  s = (Moving){r.top, multiplyColumn(s.right, r.signs, factor), multiplyColumn(s.up, r.signs, factor)};
+  s = (MatrixState){r.top, multiplyColumn(s.right, r.signs, factor), multiplyColumn(s.up, r.signs, factor)};
   EACH_PART(part) PART(s, part) += PART(*addend, part);
   return s;
 }
@@ -84,14 +84,15 @@ INLINE Mask isInCircle(const Sheet *sheet, Complex z) {
 
 /* Finds the count of each lane in `lanes`, and hands it on to be settled, as a state of z² + c that has the same smooth
  * count and slope. */
-static void leaveAsEscapees(const Sheet *sheet, double *const *records, Lanes lanes, Moving s, const Moving *addend,
-                            Vector start, Vector count, const Resolving *r, Escapees *escapees) {
+static void leaveAsEscapees(const Sheet *sheet, double *const *records, Lanes lanes, MatrixState s,
+                            const MatrixState *addend, Vector start, Vector count, const Resolving *r,
+                            Escapees *escapees) {
   const double twice = 4 * sheet->radius * sheet->radius;
   const Vector far = all(twice > SMOOTH_RADIUS * SMOOTH_RADIUS ? twice : SMOOTH_RADIUS * SMOOTH_RADIUS);
   Vector iteration = start;
   Mask going = maskOf(lanes) & (atMost(normOf(s.z), far) | atMost(count, all(0)));
   for (int steps = 0; steps < SETTLING_STEPS + CHECK_STEPS && lanesOf(going); steps++) {
-    s = chooseMoving(going, stepDirect(sheet, sheet->formula.power, s, addend), s);
+    s = chooseState(going, stepDirect(sheet, sheet->formula.power, s, addend), s);
     iteration = choose(going, iteration + 1, iteration);
     count = choose(going & atMost(count, all(0)) & ~isInCircle(sheet, s.z), iteration, count);
     going &= atMost(normOf(s.z), far);
@@ -113,7 +114,7 @@ enum { GENERAL_CHAINS = 2 };
 
 INLINE double advanceTogether(const Sheet *sheet, double **records, int count, double until, double fuel, int power,
                               Escapees *escapees) {
-  Moving s[GENERAL_CHAINS], addend[GENERAL_CHAINS];
+  MatrixState s[GENERAL_CHAINS], addend[GENERAL_CHAINS];
   Resolving r[GENERAL_CHAINS];
   Complex saved[GENERAL_CHAINS];
   Vector iteration[GENERAL_CHAINS], crossing[GENERAL_CHAINS];
@@ -121,16 +122,16 @@ INLINE double advanceTogether(const Sheet *sheet, double **records, int count, d
   EACH_CHAIN(k, GENERAL_CHAINS) {
     const int own = count - k * LANES < 0 ? 0 : count - k * LANES < LANES ? count - k * LANES : LANES;
     double **mine = records + (own > 0 ? k * LANES : 0);
-    s[k] = loadMoving(mine, own, r + k), saved[k] = s[k].z;
+    s[k] = loadMatrixState(mine, own, r + k), saved[k] = s[k].z;
     r[k].recent = slopeLog2Of(sheet, biasedLog2(steepnessOf(s[k])), LOG2_BIAS);
-    addend[k] = sheet->julia ? (Moving){.z = {all(sheet->juliaRe), all(sheet->juliaIm)}}
+    addend[k] = sheet->julia ? (MatrixState){.z = {all(sheet->juliaRe), all(sheet->juliaIm)}}
                              : addendOfLanes(sheet, mine, own, false);
     iteration[k] = gather(mine, own, RECORD_ITERATION), crossing[k] = gather(mine, own, SAMPLE_CROSSING);
     live[k] = maskOf(firstLanes(own)) & atMost(crossing[k], all(0)), escaped[k] = maskOf(firstLanes(own)) & ~live[k];
   }
   double spent = 0;
   for (Lanes alive; (alive = inChain(live[0], 0) | inChain(live[1], 1)) && spent < fuel;) {
-    Moving next[GENERAL_CHAINS];
+    MatrixState next[GENERAL_CHAINS];
     Mask within[GENERAL_CHAINS];
     EACH_CHAIN(k, GENERAL_CHAINS) next[k] = s[k], within[k] = live[k];
     for (int step = 1; step <= CHECK_STEPS; step++)
@@ -143,7 +144,7 @@ INLINE double advanceTogether(const Sheet *sheet, double **records, int count, d
     Lanes shallow = 0;
     EACH_CHAIN(k, GENERAL_CHAINS) {
       escaped[k] |= live[k] & ~within[k], live[k] = within[k];
-      s[k] = chooseMoving(live[k], next[k], s[k]);
+      s[k] = chooseState(live[k], next[k], s[k]);
       const Vector steps = choose(live[k], all(CHECK_STEPS), all(0));
       iteration[k] += steps;
       if (sheet->isPicture) {
@@ -164,7 +165,7 @@ INLINE double advanceTogether(const Sheet *sheet, double **records, int count, d
   }
   EACH_CHAIN(k, GENERAL_CHAINS) {
     EACH_LANE(lane, firstLanes(count) >> k * LANES & firstLanes(LANES) & ~lanesOf(escaped[k])) {
-      storeMoving(s + k, r + k, lane, records[k * LANES + lane]);
+      storeMatrixState(s + k, r + k, lane, records[k * LANES + lane]);
       records[k * LANES + lane][RECORD_ITERATION] = iteration[k][lane];
     }
     if (lanesOf(escaped[k]))

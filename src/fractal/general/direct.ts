@@ -46,7 +46,7 @@ export function steepnessOf(state: State): number {
  */
 export function addendOf(sheet: Sheet, sample: number, isInUnits: boolean): State {
   const start = (isInUnits ? offsetAt : cAt)(sheet, sample % sheet.width, Math.floor(sample / sheet.width));
-  return Float64Array.of(...start, ...sheet.moves.map((move) => move * (isInUnits ? 1 : sheet.scale)));
+  return Float64Array.of(...start, ...sheet.axes.map((part) => part * (isInUnits ? 1 : sheet.scale)));
 }
 
 /**

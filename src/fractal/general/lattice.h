@@ -31,7 +31,7 @@ typedef struct {
   const Sheet *sheet;
   const GeneralOrbit *orbit;
   Nodes c, offsets;
-  double reach, addendLog2, savedX, savedY, savedExponent;
+  double halfSides, addendLog2, savedX, savedY, savedExponent;
   uint64_t rebased;
 } Frame;
 
@@ -68,12 +68,12 @@ INLINE double bendOf(const Vector *part) {
 static bool latticeHolds(const Frame *frame, const Nodes *n, double size) {
   const Sheet *sheet = frame->sheet;
   const double spread = spreadOf(n), rounding = sheet->isPicture && !sheet->perturbed ? 0x1p-49 / sheet->pitch : 0;
-  const double allowed = greater(sheet->blockTolerance, rounding) * spread / frame->reach;
+  const double allowed = greater(sheet->blockTolerance, rounding) * spread / frame->halfSides;
   bool isAccurate = true;
   for (int at = 0; at < 5; at++)
     isAccurate &= lastTermOf(n->x, 5 * at, 1) + lastTermOf(n->y, 5 * at, 1) <= allowed &&
                   lastTermOf(n->x, at, 5) + lastTermOf(n->y, at, 5) <= allowed;
-  const double share = frame->reach < 4 * sheet->pixelSide ? frame->reach / (4 * sheet->pixelSide) : 1;
+  const double share = frame->halfSides < 4 * sheet->pixelSide ? frame->halfSides / (4 * sheet->pixelSide) : 1;
   return isAccurate && bendOf(n->x) + bendOf(n->y) <= MOST_LATTICE_BEND * share * spread && size >= LEAST_ROOM * spread;
 }
 
@@ -146,7 +146,7 @@ INLINE void rebaseLatticeIfDue(Frame *frame, Lattice *l) {
 
 INLINE int longestMove(const Frame *frame, const Lattice *l) {
   if (!mayJump(frame->orbit, l->place, LEAST_JUMP)) return 1;
-  const double room = 3 + greater(0, -roughLog2Of(spreadOf(&l->nodes) / frame->reach) - JUMP_DISTANCE_LOG2);
+  const double room = 3 + greater(0, -roughLog2Of(spreadOf(&l->nodes) / frame->halfSides) - JUMP_DISTANCE_LOG2);
   int steps = 1;
   for (int length = LEAST_JUMP; mayJump(frame->orbit, l->place, length); steps = length, length *= 2) {
     const double *next = jumpAt(frame->orbit, l->place, length);
@@ -170,8 +170,8 @@ INLINE void moveLattice(const Frame *frame, Lattice *l, int steps, int power) {
                .own = all(twoTo(point[POINT_EXPONENT] - level)),
                .share = all(twoTo(l->exponent - level))};
   for (int k = 0; k < NODE_VECTORS; k++) {
-    Moving addend = {.z = {frame->offsets.x[k], frame->offsets.y[k]}};
-    w.state = (Moving){.z = {l->nodes.x[k], l->nodes.y[k]}};
+    MatrixState addend = {.z = {frame->offsets.x[k], frame->offsets.y[k]}};
+    w.state = (MatrixState){.z = {l->nodes.x[k], l->nodes.y[k]}};
     if (steps > 1) w.state = timesMatrix(jump + JUMP_A, w.state), addend = timesMatrix(jump + JUMP_B, addend);
     else stepWalkers(sheet, power, &w, point);
     l->nodes.x[k] = mulAdd(w.state.z.x, keep, addend.z.x * gain),
@@ -195,7 +195,7 @@ static bool batchPerturbed(Frame *frame, Lattice *l, int moves) {
   if (!(size * twoTo(level) + 2 * spread * twoTo(l->exponent) < 1.9) ||
       !latticeHolds(frame, &l->nodes, size * twoTo(level - l->exponent)))
     return false;
-  if (roughLog2Of(spread / frame->reach) + l->exponent >= directLog2Of(frame->sheet) + 2)
+  if (roughLog2Of(spread / frame->halfSides) + l->exponent >= directLog2Of(frame->sheet) + 2)
     addPoint(l, point, 0), l->place = DIRECT;
   return true;
 }
@@ -209,15 +209,14 @@ INLINE void startFrame(Frame *frame, Lattice *l, const double *record) {
     const int node = lane < NODES ? lane : MIDDLE;
     const double column = across.middle + across.half * POSITIONS[node % 5],
                  row = down.middle + down.half * POSITIONS[node / 5];
-    const double x = column * sheet->moves[0] - row * sheet->moves[2],
-                 y = column * sheet->moves[1] - row * sheet->moves[3];
+    const double x = column * sheet->axes[0] - row * sheet->axes[2], y = column * sheet->axes[1] - row * sheet->axes[3];
     LANE(frame->c.x, lane) = sheet->julia ? sheet->juliaRe : sheet->res[0] + x * sheet->scale;
     LANE(frame->c.y, lane) = sheet->julia ? sheet->juliaIm : sheet->ims[0] + y * sheet->scale;
     LANE(frame->offsets.x, lane) = sheet->columns[0] + x, LANE(frame->offsets.y, lane) = sheet->rows[0] + y;
     farthest = greater(farthest, fabs(sheet->columns[0] + x) + fabs(sheet->rows[0] + y));
     LANE(l->nodes.x, lane) = record[LATTICE_X + node], LANE(l->nodes.y, lane) = record[LATTICE_Y + node];
   }
-  frame->reach = across.half + down.half,
+  frame->halfSides = across.half + down.half,
   frame->addendLog2 = sheet->julia ? ZERO_EXPONENT : floorLog2Of(farthest) + sheet->unit - 1;
   l->iteration = record[RECORD_ITERATION], l->exponent = record[RECORD_EXPONENT], l->isBack = false;
   l->place = sheet->perturbed && record[RECORD_PLACE] >= 0 && record[RECORD_PLACE] <= frame->orbit->last
@@ -234,18 +233,18 @@ static double advanceLattices(const Sheet *given, const Chunk *chunk, const Gene
   double spent = 0;
   for (double *record = chunk->records; record < chunk->records + chunk->count * LATTICE && spent < chunk->fuel;
        record += LATTICE) {
-    if (record[BLOCK_SPENT] != 0 || !(record[RECORD_ITERATION] >= 0 && record[RECORD_ITERATION] < chunk->until))
+    if (record[BLOCK_EXHAUSTED] != 0 || !(record[RECORD_ITERATION] >= 0 && record[RECORD_ITERATION] < chunk->until))
       continue;
     Lattice lattice;
     startFrame(&frame, &lattice, record);
     for (int batch = CHECK_STEPS;
-         record[BLOCK_SPENT] == 0 && lattice.iteration < chunk->until && spent < chunk->fuel;) {
+         record[BLOCK_EXHAUSTED] == 0 && lattice.iteration < chunk->until && spent < chunk->fuel;) {
       Lattice next = lattice;
       const bool isGood =
           next.place == DIRECT ? batchDirect(&frame, &next, batch) : batchPerturbed(&frame, &next, batch);
       spent += BLOCK_COST * batch;
       if (isGood) lattice = next;
-      record[BLOCK_SPENT] = isGood ? next.isBack : batch == CHECK_STEPS;
+      record[BLOCK_EXHAUSTED] = isGood ? next.isBack : batch == CHECK_STEPS;
       batch = !isGood ? CHECK_STEPS : batch < LONGEST_BATCH ? 2 * batch : batch;
     }
     record[RECORD_ITERATION] = lattice.iteration, record[RECORD_PLACE] = lattice.place,

@@ -7,7 +7,7 @@
 // how far the z at its corners lie from that at its middle.
 import {
   BLOCK_COST,
-  BLOCK_SPENT,
+  BLOCK_EXHAUSTED,
   CHECK_STEPS,
   DIRECT,
   LATTICE,
@@ -82,7 +82,7 @@ function spreadOf(lattice: Float64Array): number {
  */
 function holds(sheet: Sheet, lattice: Float64Array, size: number, isWithin: boolean): boolean {
   const [across, down] = spansOf(sheet, lattice);
-  const [spread, reach] = [spreadOf(lattice), across.half + down.half];
+  const [spread, halfSides] = [spreadOf(lattice), across.half + down.half];
   // The coefficients of the last Chebyshev polynomial, along each row and each column.
   const last = [1, -2, 2, -2, 1].map((factor) => factor / 8);
   const error = Math.max(
@@ -94,8 +94,8 @@ function holds(sheet: Sheet, lattice: Float64Array, size: number, isWithin: bool
     sumOf(lattice, 0, 4, [0.25, -0.25, 0, 0, 0, -0.25, 0.25]);
   // A pass near 0 bends the lattice. So while the bend is slight, no sample has begun to be resolved.
   const isUnresolved =
-    bend <= MOST_LATTICE_BEND * Math.min(1, reach / (4 * sheet.pixelSide)) * spread && size >= LEAST_ROOM * spread;
-  return isWithin && isUnresolved && error * reach <= toleranceOf(sheet) * spread;
+    bend <= MOST_LATTICE_BEND * Math.min(1, halfSides / (4 * sheet.pixelSide)) * spread && size >= LEAST_ROOM * spread;
+  return isWithin && isUnresolved && error * halfSides <= toleranceOf(sheet) * spread;
 }
 
 /** In doubles, a node's c is rounded as a sample's is. For a picture, the tolerance is widened to allow for that. */
@@ -114,7 +114,7 @@ function batchDirect(sheet: Sheet, lattice: Float64Array, steps: number, cycles:
   }
   lattice[RECORD_ITERATION] += steps;
   const [x, y] = [lattice[LATTICE_X + MIDDLE], lattice[LATTICE_Y + MIDDLE]];
-  if (cycles.isBack(x, y, sheet.cycleTolerance)) lattice[BLOCK_SPENT] = 1;
+  if (cycles.isBack(x, y, sheet.cycleTolerance)) lattice[BLOCK_EXHAUSTED] = 1;
   return holds(sheet, lattice, Math.hypot(x, y), Math.hypot(x, y) + 2 * spreadOf(lattice) < 2);
 }
 
@@ -149,9 +149,9 @@ function batchPerturbed(
   for (let done = 0; done < moves || lattice[RECORD_ITERATION] % CHECK_STEPS !== 0; done++) {
     if (middle.isDueForRebasing) {
       // The lattice has fallen into the reference's cycle. It ends here, so that its samples detect that.
-      if (middle.cycle && middle.deltaLog2 <= middle.cycle.trapLog2) lattice[BLOCK_SPENT] = 1;
+      if (middle.cycle && middle.deltaLog2 <= middle.cycle.trapLog2) lattice[BLOCK_EXHAUSTED] = 1;
       for (const walker of walkers) walker.rebase();
-      if (cycles.isBackAtRebasing(middle, spreadLog2 + RETURN_LOG2)) lattice[BLOCK_SPENT] = 1;
+      if (cycles.isBackAtRebasing(middle, spreadLog2 + RETURN_LOG2)) lattice[BLOCK_EXHAUSTED] = 1;
       spreadLog2 = gather();
     }
     const slopeLog2 = spreadLog2 - Math.log2(across.half + down.half);
@@ -176,7 +176,7 @@ export function advanceLattices(sheet: Sheet, { records, until, fuel }: Chunk, o
     // A perturbed lattice has no point to compare with before it is first rebased.
     const startX = lattice[RECORD_PLACE] === DIRECT ? lattice[LATTICE_X + MIDDLE] : Number.NaN;
     const cycles = new CycleFinder(startX, lattice[LATTICE_Y + MIDDLE]);
-    for (let batch = CHECK_STEPS; !lattice[BLOCK_SPENT] && lattice[RECORD_ITERATION] < until && spent < fuel; ) {
+    for (let batch = CHECK_STEPS; !lattice[BLOCK_EXHAUSTED] && lattice[RECORD_ITERATION] < until && spent < fuel; ) {
       const next = lattice.slice();
       const isGood =
         orbit && next[RECORD_PLACE] !== DIRECT
@@ -184,7 +184,7 @@ export function advanceLattices(sheet: Sheet, { records, until, fuel }: Chunk, o
           : batchDirect(sheet, next, batch, cycles);
       spent += BLOCK_COST * batch;
       if (isGood) lattice.set(next);
-      else if (batch === CHECK_STEPS) lattice[BLOCK_SPENT] = 1;
+      else if (batch === CHECK_STEPS) lattice[BLOCK_EXHAUSTED] = 1;
       batch = isGood ? Math.min(LONGEST_BATCH, 2 * batch) : CHECK_STEPS;
     }
   }

@@ -2,8 +2,8 @@
 // lie at the extrema of a Chebyshev polynomial along each side. Only the nodes are iterated, and the samples between
 // them are interpolated. Unlike series approximation, this does not need the formula to be analytic.
 import {
+  BLOCK_EXHAUSTED,
   BLOCK_SIDE,
-  BLOCK_SPENT,
   DIRECT,
   LATTICE,
   LATTICE_X,
@@ -47,7 +47,7 @@ export function addendsOf(sheet: Sheet, lattice: Float64Array, isInUnits: boolea
     const column = across.middle + across.half * POSITIONS[at % 5];
     const row = down.middle + down.half * POSITIONS[Math.floor((at % NODES) / 5)];
     const part = at < NODES ? 0 : 1;
-    return (part ? y : x) + (column * sheet.moves[part] - row * sheet.moves[2 + part]) * scale;
+    return (part ? y : x) + (column * sheet.axes[part] - row * sheet.axes[2 + part]) * scale;
   });
 }
 
@@ -55,7 +55,7 @@ export function addendsOf(sheet: Sheet, lattice: Float64Array, isInUnits: boolea
 export function wholeLatticeOf(sheet: Sheet): Float64Array {
   const lattice = new Float64Array(LATTICE);
   [lattice[RECORD_PLACE], lattice[RECORD_EXPONENT]] = [sheet.perturbed ? 0 : DIRECT, sheet.unit];
-  [lattice[BLOCK_SIDE], lattice[BLOCK_SPENT]] = [sideFor(sheet), sheet.shortcuts && !sheet.testsEachStep ? 0 : 1];
+  [lattice[BLOCK_SIDE], lattice[BLOCK_EXHAUSTED]] = [sideFor(sheet), sheet.shortcuts && !sheet.testsEachStep ? 0 : 1];
   if (sheet.julia) lattice.set(addendsOf(sheet, lattice, true), LATTICE_X);
   return lattice;
 }
@@ -123,7 +123,7 @@ export function splitLattices(sheet: Sheet, lattices: Float64Array, out: Float64
         out.set(whole, length);
         out[length + RECORD_SAMPLE] = sample;
         out[length + BLOCK_SIDE] = side;
-        out[length + BLOCK_SPENT] = sheet.shortcuts && !sheet.testsEachStep ? 0 : 1;
+        out[length + BLOCK_EXHAUSTED] = sheet.shortcuts && !sheet.testsEachStep ? 0 : 1;
         for (const first of [LATTICE_X, LATTICE_Y]) resample(whole, first, weights, rows, out, length + first);
         length += LATTICE;
       }

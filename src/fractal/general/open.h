@@ -73,7 +73,7 @@ static int openLattices(const Sheet *sheet, const double *lattices, int count, d
         if (sheet->julia && lattice[RECORD_ITERATION] == 0) {
           const Spot start = offsetAt(sheet, across.first + i, down.first + j);
           next[RECORD_TERMS] = start.x, next[RECORD_TERMS + 1] = start.y, next[RECORD_EXPONENT] = sheet->unit;
-          for (int part = 2; part < 6; part++) next[FIELD_OF(part)] = sheet->moves[part - 2];
+          for (int part = 2; part < 6; part++) next[FIELD_OF(part)] = sheet->axes[part - 2];
         }
         if (!sheet->perturbed && sheet->juliaIm == 0 && cAt(sheet, across.first + i, down.first + j).y == 0)
           next[RECORD_TERMS + 1] = 0;

@@ -28,8 +28,7 @@ export function openLattices(sheet: Sheet, lattices: Float64Array, out: Float64A
           [LATTICE_X, LATTICE_Y].map((first) => sign * weighted(lattice, first, u, left, v, top));
         const state = Float64Array.of(...pairOf(0, 0, 1), ...pairOf(5, 0, 1), ...pairOf(0, 5, -1));
         [state[0], state[1]] = [state[0] + lattice[LATTICE_X + MIDDLE], state[1] + lattice[LATTICE_Y + MIDDLE]];
-        if (sheet.julia && lattice[RECORD_ITERATION] === 0)
-          state.set([...offsetAt(sheet, column, row), ...sheet.moves]);
+        if (sheet.julia && lattice[RECORD_ITERATION] === 0) state.set([...offsetAt(sheet, column, row), ...sheet.axes]);
         // An orbit on the real axis has to stay exactly there, or it escapes.
         if (!sheet.perturbed && sheet.juliaIm === 0 && cAt(sheet, column, row)[1] === 0) state[1] = 0;
         record.set(lattice.subarray(0, RECORD_TERMS));

@@ -14,8 +14,8 @@ enum { MOVE_COST = 24 };
 static double walk(const Sheet *sheet, const GeneralOrbit *orbit, double *const *records, int count, double until,
                    double fuel) {
   Resolving r;
-  Walkers w = {.state = loadMoving(records, count, &r), .exponent = gather(records, count, RECORD_EXPONENT)};
-  const Course course = courseOf(sheet, orbit, records, count);
+  Walkers w = {.state = loadMatrixState(records, count, &r), .exponent = gather(records, count, RECORD_EXPONENT)};
+  const WalkConstants course = courseOf(sheet, orbit, records, count);
   const double place = records[0][RECORD_PLACE];
   Vector crossing = gather(records, count, SAMPLE_CROSSING), markExponent = all(0);
   Complex mark = {all(NAN), all(0)};
@@ -26,7 +26,7 @@ static double walk(const Sheet *sheet, const GeneralOrbit *orbit, double *const 
 #define PUT_BACK(lanes, state, exponents, where)                                                                       \
   EACH_LANE(lane, lanesOf(lanes)) {                                                                                    \
     double *record = records[lane];                                                                                    \
-    storeMoving(&(state), &r, lane, record);                                                                           \
+    storeMatrixState(&(state), &r, lane, record);                                                                      \
     record[RECORD_ITERATION] = iteration, record[SAMPLE_CROSSING] = crossing[lane];                                    \
     record[RECORD_EXPONENT] = (exponents)[lane], record[RECORD_PLACE] = (where);                                       \
   }
@@ -43,7 +43,7 @@ static double walk(const Sheet *sheet, const GeneralOrbit *orbit, double *const 
       else {
         if (!isEnd)
           unable = live & atMost(larger(w.deltaLog2 + MAY_REBASE_BITS, w.slopeLog2 + MAY_LOSE_BITS), w.sizeLog2);
-        const Moving before = w.state;
+        const MatrixState before = w.state;
         PUT_BACK(unable, before, w.exponent, point);
         w.state = asZ(&w, w.level), point = orbit->zero;
         addMoving(&w, w.level, w.state, ZERO_EXPONENT);
@@ -79,12 +79,12 @@ static double walk(const Sheet *sheet, const GeneralOrbit *orbit, double *const 
     if (lanesOf(isDueForCheck(all(iteration))))
       leaving |= live & ~crossed & atMost(all(course.directLog2), smaller(w.slopeLog2, w.deltaLog2 + 4));
     if (lanesOf(leaving)) {
-      const Moving plain = asZ(&w, all(0));
+      const MatrixState plain = asZ(&w, all(0));
       PUT_BACK(leaving, plain, w.exponent, DIRECT);
       live &= ~leaving;
     }
   }
-  const Moving last = w.state;
+  const MatrixState last = w.state;
   PUT_BACK(live, last, w.exponent, point);
 #undef PUT_BACK
   return spent;

@@ -13,7 +13,7 @@
 enum { MUST_REBASE_BITS = 8, MAY_REBASE_BITS = 4, MAY_LOSE_BITS = 26 };
 
 typedef struct {
-  Moving state;
+  MatrixState state;
   Vector exponent;
   /* z, in units of 2^level. `own` and `share` are the factors that bring Z and δ to those units. */
   Complex z;
@@ -42,12 +42,13 @@ INLINE Mask isOutside(const Walkers *w, const double *point) {
   return ~atMost(mulAdd(normOf(d), powerOfTwo(w->exponent), along), margin);
 }
 
-INLINE Moving asZ(const Walkers *w, Vector unit) {
+INLINE MatrixState asZ(const Walkers *w, Vector unit) {
   const Vector share = powerOfTwo(larger(all(-300), w->exponent - unit));
-  return (Moving){scaled(w->z, powerOfTwo(w->level - unit)), scaled(w->state.right, share), scaled(w->state.up, share)};
+  return (MatrixState){scaled(w->z, powerOfTwo(w->level - unit)), scaled(w->state.right, share),
+                       scaled(w->state.up, share)};
 }
 
-INLINE void addMoving(Walkers *w, Vector own, Moving other, double otherUnit) {
+INLINE void addMoving(Walkers *w, Vector own, MatrixState other, double otherUnit) {
   const Vector unit = larger(own, all(otherUnit)), keep = powerOfTwo(own - unit), gain = powerOfTwo(otherUnit - unit);
   EACH_PART(part) PART(w->state, part) = mulAdd(PART(w->state, part), keep, PART(other, part) * gain);
   const Vector shift = exponentOf(boundOf(w->state.z) + boundOf(w->state.right) + boundOf(w->state.up));
@@ -78,11 +79,11 @@ INLINE Vector stepWalkers(const Sheet *sheet, int power, Walkers *w, const doubl
   const Vector unit = mulAdd(w->level, all(power - 1), w->exponent);
   if (f.foldsRe) signs.re = fold(&d.x, point + POINT_RAISED, unit);
   if (f.foldsIm) signs.im = fold(&d.y, point + POINT_RAISED + 2, unit);
-  w->state = (Moving){d, multiplyColumn(w->state.right, signs, lower), multiplyColumn(w->state.up, signs, lower)};
+  w->state = (MatrixState){d, multiplyColumn(w->state.right, signs, lower), multiplyColumn(w->state.up, signs, lower)};
   return unit;
 }
 
-INLINE Moving timesMatrix(const double *m, Moving s) {
+INLINE MatrixState timesMatrix(const double *m, MatrixState s) {
   UNROLLED for (int part = 0; part < 6; part += 2) {
     const Vector x = PART(s, part), y = PART(s, part + 1);
     PART(s, part) = mulAdd(x, all(m[0]), y * m[1]), PART(s, part + 1) = mulAdd(x, all(m[2]), y * m[3]);
@@ -95,20 +96,20 @@ typedef struct {
   const Sheet *sheet;
   const GeneralOrbit *orbit;
   /* δc and its derivatives: in units of 2^addendUnit, and as plain doubles. */
-  Moving addend, directAddend;
+  MatrixState addend, directAddend;
   Vector addendLog2;
   double addendUnit, directLog2, slack;
   /* 2^(2 directLog2) and 2^(2 slack), for comparisons of squared lengths. */
   double directSquared, slackSquared;
-} Course;
+} WalkConstants;
 
 INLINE double directLog2Of(const Sheet *sheet) {
   const double power = sheet->formula.power;
   return sheet->isPicture ? fmax(DIRECT_SLOPE_LOG2, PICTURE_POWER_LOG2 / power) : DIRECT_POWER_LOG2 / power;
 }
 
-INLINE Course courseOf(const Sheet *sheet, const GeneralOrbit *orbit, double *const *records, int count) {
-  Course c = {sheet, orbit, .addend = addendOfLanes(sheet, records, count, true)};
+INLINE WalkConstants courseOf(const Sheet *sheet, const GeneralOrbit *orbit, double *const *records, int count) {
+  WalkConstants c = {sheet, orbit, .addend = addendOfLanes(sheet, records, count, true)};
   c.addendUnit = sheet->julia ? ZERO_EXPONENT : sheet->unit;
   c.addendLog2 = exponentOf(boundOf(c.addend.z) + boundOf(c.addend.right) + boundOf(c.addend.up)) + c.addendUnit;
   EACH_PART(part) PART(c.directAddend, part) = PART(c.addend, part) * (sheet->julia ? 0 : sheet->scale);
@@ -123,7 +124,7 @@ INLINE bool mayJump(const GeneralOrbit *orbit, int point, int length) {
 }
 
 /* Takes the longest jump that is accurate enough for all live lanes, for as long as there is one. Returns the steps. */
-INLINE int jump(const Course *c, int start, Walkers *w, Mask live) {
+INLINE int jump(const WalkConstants *c, int start, Walkers *w, Mask live) {
   const Vector room = larger(w->deltaLog2 - w->slopeLog2 - JUMP_DISTANCE_LOG2, all(0)) + 2;
   const Vector dcReach = c->addendLog2 + room;
   for (int point = start;;) {
@@ -149,7 +150,8 @@ INLINE int jump(const Course *c, int start, Walkers *w, Mask live) {
 enum { STRIDE_DELTA_LOG2 = -256, STRIDE_POINT_LOG2 = -8, LONGEST_STRIDE = 64 };
 
 /* Takes a stride, up to the first point where more than a plain check may be due. Returns the steps taken. */
-INLINE int strideAt(const Course *c, int power, int start, uint64_t iteration, Walkers *w, Resolving *r, Mask live) {
+INLINE int strideAt(const WalkConstants *c, int power, int start, uint64_t iteration, Walkers *w, Resolving *r,
+                    Mask live) {
   const GeneralOrbit *orbit = c->orbit;
   const int end = start < orbit->firstLast ? orbit->firstLast : orbit->last;
   Walkers plain = {.share = all(1), .own = powerOfTwo(all(pointAt(orbit, start)[POINT_EXPONENT]))};
@@ -189,7 +191,7 @@ INLINE int strideAt(const Course *c, int power, int start, uint64_t iteration, W
 }
 
 /* Takes a run of jumps if it can, or else a stride, or else one step. Returns the steps taken. */
-INLINE int move(const Course *c, int point, double iteration, Walkers *w, Resolving *r, Mask live) {
+INLINE int move(const WalkConstants *c, int point, double iteration, Walkers *w, Resolving *r, Mask live) {
   const int power = c->sheet->formula.power, jumped = c->sheet->shortcuts ? jump(c, point, w, live) : 0;
   const double *at = pointAt(c->orbit, point);
   if (!jumped && at[POINT_EXPONENT] >= STRIDE_POINT_LOG2 &&

@@ -63,9 +63,9 @@ export const quadratic: Method<QuadraticReference, Blocks, QuadraticTrace> = {
  * The iteration to which samples go on even if the round ends sooner, or 0. Where one jump takes any sample through the
  * whole orbit, stopping at the end of each round would cost more than many periods do.
  */
-function runAheadOf({ columns, rows, moves, unit, shortcuts }: Sheet, { table, last }: Orbit): number {
+function runAheadOf({ columns, rows, axes, unit, shortcuts }: Sheet, { table, last }: Orbit): number {
   const sides =
-    Math.max(2, Math.abs(moves[0]) + Math.abs(moves[1]), Math.abs(moves[2]) + Math.abs(moves[3])) *
+    Math.max(2, Math.abs(axes[0]) + Math.abs(axes[1]), Math.abs(axes[2]) + Math.abs(axes[3])) *
     (columns.length + rows.length);
   const distanceLog2 = Math.log2(Math.abs(columns[0]) + Math.abs(rows[0]) + sides);
   const isValid = table[ROW_END] === last && 2 * distanceLog2 + unit - JUMP_TOLERANCE_LOG2 < table[ROW_DC_REACH];

@@ -69,7 +69,7 @@ function isLongEnough({ end, insideLog2, length, table, last }: QuadraticReferen
 }
 
 export function isComplete(reference: QuadraticReference, length: number): boolean {
-  return reference.open.length === 0 && isLongEnough(reference, length);
+  return reference.unjoined.length === 0 && isLongEnough(reference, length);
 }
 
 export function extend(reference: QuadraticReference, length: number, kernel: OrbitKernel): void {
@@ -78,7 +78,7 @@ export function extend(reference: QuadraticReference, length: number, kernel: Or
     growOrbit(reference, { until, nearLog2: reference.nearLog2 }, kernel);
     if (reference.length >= reference.nextProbe) probe(reference);
   }
-  if (isLongEnough(reference, length)) closeJumps(reference, reference.open);
+  if (isLongEnough(reference, length)) closeJumps(reference, reference.unjoined);
 }
 
 /** Tries to prove that the reference's own point is inside, which makes the rest of its orbit needless. */

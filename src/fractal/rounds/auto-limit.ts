@@ -54,7 +54,7 @@ export function areSpecks(rule: Rule, samples: number, { undecided, patches }: C
  * Whether the derivatives of the undecided samples have stopped growing. That happens in a Siegel disc, for instance,
  * where neither cycle detection nor a probe will ever show that they are inside.
  */
-export function isStagnant(samples: number, spent: number, { steepness }: Census, before: Census): boolean {
-  if (steepness === undefined || spent < IDLE_STEPS * Math.max(LEAST_SAMPLES, samples)) return false;
-  return before.steepness !== undefined && !(steepness - before.steepness > LEAST_GROWTH_LOG2);
+export function isStagnant(samples: number, spent: number, { meanSlopeLog2 }: Census, before: Census): boolean {
+  if (meanSlopeLog2 === undefined || spent < IDLE_STEPS * Math.max(LEAST_SAMPLES, samples)) return false;
+  return before.meanSlopeLog2 !== undefined && !(meanSlopeLog2 - before.meanSlopeLog2 > LEAST_GROWTH_LOG2);
 }

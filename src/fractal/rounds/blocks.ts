@@ -1,7 +1,7 @@
-// Keeps the blocks of a sheet from round to round. A block advances until it is spent, which means that its
+// Keeps the blocks of a sheet from round to round. A block advances until it is exhausted, which means that its
 // approximation cannot take another step. It then splits into smaller blocks, or, if it is of the smallest size, it
 // opens: each of its samples gets a record of its own.
-import { BLOCK_SIDE, BLOCK_SPENT, CHUNK, LEAST_SIDE, RECORD_ITERATION, SPLIT } from '../constants.js';
+import { BLOCK_EXHAUSTED, BLOCK_SIDE, CHUNK, LEAST_SIDE, RECORD_ITERATION, SPLIT } from '../constants.js';
 import type { Kernel } from '../kernel.js';
 import { freeOf, popRecords, pushRecords, type RecordList, takeList } from './records.js';
 import { addSamples, type Round } from './round.js';
@@ -24,7 +24,7 @@ export interface Blocks {
   /** The blocks that have finished that round, those that have not, and those that are to be opened. */
   readonly waiting: RecordList;
   readonly due: RecordList;
-  readonly spent: RecordList;
+  readonly exhausted: RecordList;
 }
 
 const BLOCKS_AT_ONCE = 256;
@@ -45,9 +45,9 @@ export function sideFor({ width, height }: Sheet): number {
 export function startBlocks({ width, height }: Sheet, whole: Float64Array): Blocks {
   // Room for as many as if blocks at the edge had all their parts.
   const most = SPLIT * SPLIT * (Math.ceil(width / (LEAST_SIDE * SPLIT)) * Math.ceil(height / (LEAST_SIDE * SPLIT)) + 1);
-  const [waiting, due, spent] = [0, 1, 2].map(() => takeList(most, whole.length));
+  const [waiting, due, exhausted] = [0, 1, 2].map(() => takeList(most, whole.length));
   pushRecords(due, whole);
-  return { size: whole.length, until: 0, waiting, due, spent };
+  return { size: whole.length, until: 0, waiting, due, exhausted };
 }
 
 /** The `Stepper.open` of both methods: advances some blocks or opens some. Returns false if none is left this round. */
@@ -59,36 +59,36 @@ export function workOnBlocks(
   kernel: Kernel,
   fuel: number,
 ): boolean {
-  const { size, waiting, due, spent } = blocks;
+  const { size, waiting, due, exhausted } = blocks;
   while (blocks.until < round.until && waiting.length > 0)
     due.length += kernel.keepUndecided(sheet, popRecords(waiting, CHUNK * size), { size, isBlock: true }, freeOf(due));
   blocks.until = round.until;
   if (due.length > 0) {
     const records = popRecords(due, size * BLOCKS_AT_ONCE).slice();
     if (sheet.julia && !sheet.perturbed && round.until > LAST_JULIA_ITERATION)
-      for (let at = 0; at < records.length; at += size) records[at + BLOCK_SPENT] = 1;
+      for (let at = 0; at < records.length; at += size) records[at + BLOCK_EXHAUSTED] = 1;
     round.spent += loops.advance({ records, until: round.until, fuel });
     sortBlocks(blocks, records, loops);
-  } else if (spent.length > 0) {
-    const records = popRecords(spent, (size * CHUNK) / LEAST_SIDE ** 2);
+  } else if (exhausted.length > 0) {
+    const records = popRecords(exhausted, (size * CHUNK) / LEAST_SIDE ** 2);
     addSamples(round, (out) => loops.open(records, out));
   } else return false;
   return true;
 }
 
-function sortBlocks({ size, until, waiting, due, spent }: Blocks, records: Float64Array, loops: BlockLoops): void {
+function sortBlocks({ size, until, waiting, due, exhausted }: Blocks, records: Float64Array, loops: BlockLoops): void {
   for (let at = 0; at < records.length; ) {
     const fate = fateOf(records, at, until);
     let end = at + size;
     while (end < records.length && fateOf(records, end, until) === fate) end += size;
     const run = records.subarray(at, end);
     if (fate === 'split') due.length += loops.split(run, freeOf(due));
-    else pushRecords(fate === 'open' ? spent : fate === 'wait' ? waiting : due, run);
+    else pushRecords(fate === 'open' ? exhausted : fate === 'wait' ? waiting : due, run);
     at = end;
   }
 }
 
 function fateOf(records: Float64Array, at: number, until: number): 'advance' | 'wait' | 'split' | 'open' {
-  if (records[at + BLOCK_SPENT]) return records[at + BLOCK_SIDE] > LEAST_SIDE ? 'split' : 'open';
+  if (records[at + BLOCK_EXHAUSTED]) return records[at + BLOCK_SIDE] > LEAST_SIDE ? 'split' : 'open';
   return records[at + RECORD_ITERATION] < until ? 'advance' : 'wait';
 }

@@ -24,7 +24,7 @@ export interface Census {
    * For the same pictures: the mean log2 of the largest derivative that each other undecided sample has had. It is
    * undefined while most of them are still in blocks.
    */
-  readonly steepness?: number;
+  readonly meanSlopeLog2?: number;
 }
 
 /** Also writes into `listed` the samples that it counts as `patches`. */
@@ -50,7 +50,7 @@ export function takeCensus({ counts, width, height }: Sheet, until: number, list
   return census;
 }
 
-/** Adds `chaotic` and `steepness` to a census, from the records of the undecided samples. */
+/** Adds `chaotic` and `meanSlopeLog2` to a census, from the records of the undecided samples. */
 export function withRecords(census: Census, { records, length }: RecordList): Census {
   let [chaotic, sum] = [0, 0];
   for (let at = 0; at < length; at += SAMPLE)
@@ -59,5 +59,5 @@ export function withRecords(census: Census, { records, length }: RecordList): Ce
   // A patch of chaotic samples is no reason to go on: if they are to escape, some of them are doing so already.
   const patches = Math.min(census.patches, census.undecided - chaotic);
   const calm = length / SAMPLE - chaotic;
-  return { ...census, patches, chaotic, steepness: 2 * calm > census.undecided - chaotic ? sum / calm : undefined };
+  return { ...census, patches, chaotic, meanSlopeLog2: 2 * calm > census.undecided - chaotic ? sum / calm : undefined };
 }

@@ -30,10 +30,10 @@ export interface Search {
   mostCredit: number;
   /** The searches since the last one that found a disc. Each halves the next stake, up to MOST_MISSES times. */
   misses: number;
-  /** The samples to send scouts to. The first `length` entries are in use, and `looked` of those have been tried. */
+  /** The samples to send scouts to. The first `length` entries are in use, and `tried` of those have been tried. */
   readonly patches: Int32Array;
   length: number;
-  looked: number;
+  tried: number;
   /** The samples that lie beside a proven disc and are yet to be probed. The first entry is their number. */
   readonly frontier: Int32Array;
   /** For each sample, the period with which it last joined the frontier. */
@@ -72,7 +72,7 @@ export function startSearch(samples: number): Search {
     misses: 0,
     patches,
     length: 0,
-    looked: 0,
+    tried: 0,
     frontier,
     periods,
   };
@@ -86,7 +86,7 @@ export function renewSearch(search: Search, census: Census, roundCost: number, s
   const credit = Math.min(0, search.credit) + stake / 2 ** Math.min(MOST_MISSES, search.misses);
   if (stake > 0) search.misses++;
   const sampleCost = roundCost / census.undecided;
-  Object.assign(search, { sampleCost, horizon, credit, mostCredit: 2 * stake, length: census.patches, looked: 0 });
+  Object.assign(search, { sampleCost, horizon, credit, mostCredit: 2 * stake, length: census.patches, tried: 0 });
 }
 
 /** Probes for as long as it pays. Returns false if it was asked to pause. */
@@ -95,8 +95,8 @@ export function searchDiscs(search: Search, sheet: Sheet, prober: Prober, should
   const flood = new Flood(sheet, search.frontier, search.periods, prober.batch);
   while (search.credit > 0) {
     flood.chooseBeside();
-    while (flood.scouts < prober.scouts && flood.count === flood.scouts && search.looked < search.length)
-      flood.chooseScout(search.patches[spread(++search.looked, search.length)]);
+    while (flood.scouts < prober.scouts && flood.count === flood.scouts && search.tried < search.length)
+      flood.chooseScout(search.patches[spread(++search.tried, search.length)]);
     if (flood.count === 0) break;
     const spent = prober.run(flood.probes.subarray(0, flood.count * PROBE), search.horizon) + PROBE_COST * flood.count;
     const saved = ROUNDS_SAVED * search.sampleCost * flood.fill();

@@ -23,7 +23,7 @@ export class Flood {
   private readonly counts: Uint32Array;
   private readonly columns: Float64Array;
   private readonly rows: Float64Array;
-  private readonly moves: Float64Array;
+  private readonly axes: Float64Array;
   /** Upper bounds on the distance between columns and between rows, widened so that Pythagoras is safe under shear. */
   private readonly stepRe: number;
   private readonly stepIm: number;
@@ -36,8 +36,8 @@ export class Flood {
   ) {
     this.probes = new Float64Array(batch * PROBE);
     this.samples = new Int32Array(batch);
-    [this.counts, this.columns, this.rows, this.moves] = [sheet.counts, sheet.columns, sheet.rows, sheet.moves];
-    const [a, b, c, d] = sheet.moves;
+    [this.counts, this.columns, this.rows, this.axes] = [sheet.counts, sheet.columns, sheet.rows, sheet.axes];
+    const [a, b, c, d] = sheet.axes;
     const [across, down] = [Math.hypot(a, b), Math.hypot(c, d)];
     const shear = Math.sqrt(1 + Math.abs(a * c + b * d) / (across * down));
     [this.stepRe, this.stepIm] = [across * shear, down * shear];
@@ -76,8 +76,8 @@ export class Flood {
     const at = this.count * PROBE;
     const column = sample % this.columns.length;
     const row = (sample / this.columns.length) | 0;
-    this.probes[at + PROBE_CX] = this.columns[column] - row * this.moves[2];
-    this.probes[at + PROBE_CY] = this.rows[row] + column * this.moves[1];
+    this.probes[at + PROBE_CX] = this.columns[column] - row * this.axes[2];
+    this.probes[at + PROBE_CY] = this.rows[row] + column * this.axes[1];
     this.probes[at + PROBE_PERIOD] = period;
     this.samples[this.count++] = sample;
   }

@@ -9,9 +9,9 @@
 /* The vectors that a loop without a derivative steps at once. Its step is shorter, so it takes more of them to keep the
  * processor busy. */
 enum { PLAIN_CHAINS = 6 };
-/* The shortest batch that goes to `runQuietly`. Where batches are shorter, samples end so soon that it would have to
+/* The shortest batch that goes to `runUnchecked`. Where batches are shorter, samples end so soon that it would have to
  * stop at most checks. */
-enum { LEAST_QUIET_BATCH = 104 };
+enum { LEAST_UNCHECKED_BATCH = 104 };
 
 #define SCALAR(p) ((Kind){SCALAR_CHAINS, p, .slopes = true, .scalar = true, .resolving = true, .eachStep = true})
 
@@ -30,8 +30,8 @@ INLINE Lanes runBatch(const Sheet *sheet, State *z, Resolving *r, const Vector *
     EACH_CHAIN(k, kind.chains) r[k].recent = slopeLog2Of(sheet, biasedLog2(steepnessAs(z[k], kind)), LOG2_BIAS);
   for (int more = first; taken < *steps && (within == live || !settlesFromOutside(kind));
        taken += more, more = CHECK_STEPS) {
-    if (kind.scalar && kind.chains == SCALAR_CHAINS && *steps >= LEAST_QUIET_BATCH)
-      more = runQuietly(sheet, z, r, cx, cy, live & within, *steps - taken, kind.power);
+    if (kind.scalar && kind.chains == SCALAR_CHAINS && *steps >= LEAST_UNCHECKED_BATCH)
+      more = runUnchecked(sheet, z, r, cx, cy, live & within, *steps - taken, kind.power);
     else UNROLLED
       for (int n = 0; n < more; n++)
         EACH_CHAIN(k, kind.chains) {
@@ -132,7 +132,7 @@ INLINE void release(ActiveSamples *active, const States *z, int lane, Kind kind)
 /* The length of the next batch. A longer one tests less often, but wastes and repeats more steps of each sample. */
 INLINE int batchFor(double stepsPerSample, Kind kind) {
   if (kind.scalar && stepsPerSample > 1000)
-    return stepsPerSample > 4000 && settlesFromOutside(kind) ? 256 : LEAST_QUIET_BATCH;
+    return stepsPerSample > 4000 && settlesFromOutside(kind) ? 256 : LEAST_UNCHECKED_BATCH;
   if (settlesFromOutside(kind)) return stepsPerSample < 250 ? 32 : 96;
   return stepsPerSample < 24 ? 8 : stepsPerSample < 100 ? 16 : stepsPerSample < 400 ? 32 : 64;
 }

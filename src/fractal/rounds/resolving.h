@@ -9,24 +9,24 @@ typedef struct {
   Vector recent;
   /* The peak: the largest |d|² / |z|² of any step so far. It is held as the difference of the two doubles' bit
    * patterns, which is a rough logarithm and needs no division. */
-  Bits nearest;
+  Bits peak;
 } Resolving;
 
 /* The peak before any step. */
-#define NOT_NEAR ((uint64_t)-2000 << 52)
+#define NO_PEAK ((uint64_t)-2000 << 52)
 
 INLINE Resolving startResolving(void) {
   return (Resolving){
-      all(0), all(0), all(0), all(ZERO_EXPONENT), all(THICKET_LOG2), all(ZERO_EXPONENT), (Bits){0} + NOT_NEAR};
+      all(0), all(0), all(0), all(ZERO_EXPONENT), all(THICKET_LOG2), all(ZERO_EXPONENT), (Bits){0} + NO_PEAK};
 }
 
 /* `biasedPeak` gives log2 of a peak, plus this. */
 #define PEAK_BIAS (4096 + 2048)
-INLINE Vector biasedPeak(Bits nearest) { return biasedLog2((Vector)(nearest + ((uint64_t)2048 << 52))); }
+INLINE Vector biasedPeak(Bits peak) { return biasedLog2((Vector)(peak + ((uint64_t)2048 << 52))); }
 
 /* Updates the peak from |z|² and |d|². This is all that a step between two checks does for the resolving count. */
 INLINE void notePeak(Resolving *r, Vector size, Vector steepness) {
-  r->nearest = roughlyLarger((Bits)steepness - (Bits)size, r->nearest);
+  r->peak = roughlyLarger((Bits)steepness - (Bits)size, r->peak);
 }
 
 INLINE Mask isDueForCheck(Vector iteration) {
@@ -55,8 +55,8 @@ INLINE void updateResolving(Resolving *r, const Sheet *sheet, Mask due, Vector s
   const Thresholds thresholds = sheet->thresholds;
   const double rate = 0.5 / (thresholds.to - thresholds.from);
   const Vector pixelLog2 = roughLog2(all(sheet->pixelSide * sheet->pixelSide));
-  const Vector peak = biasedPeak(r->nearest) - PEAK_BIAS;
-  Vector measure = larger(slope - smaller(size, all(bias + 2 * thresholds.nearZero)), peak);
+  const Vector peakLog2 = biasedPeak(r->peak) - PEAK_BIAS;
+  Vector measure = larger(slope - smaller(size, all(bias + 2 * thresholds.nearZero)), peakLog2);
   Vector share = mulAdd(measure, all(rate), (pixelLog2 - 2 * thresholds.from) * rate);
   r->share = choose(due, larger(smaller(share, all(1)), r->share), r->share);
   r->steepest = choose(due, larger(r->recent, r->steepest), r->steepest);
@@ -87,7 +87,7 @@ INLINE void loadResolving(Resolving *chains, unsigned lane, const double *record
   LANE(&r->share, lane) = record[SAMPLE_SHARE], LANE(&r->lag, lane) = record[SAMPLE_LAG];
   LANE(&r->squaredLag, lane) = record[SAMPLE_SQUARED_LAG];
   LANE(&r->steepest, lane) = record[SAMPLE_STEEPEST], LANE(&r->bar, lane) = record[SAMPLE_BAR];
-  r->nearest[lane] = NOT_NEAR;
+  r->peak[lane] = NO_PEAK;
 }
 
 INLINE void storeResolving(const Resolving *chains, unsigned lane, double *record) {

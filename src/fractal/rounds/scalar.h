@@ -17,7 +17,7 @@ enum { SCALAR_CHAINS = 4 };
 
 /* A step of power 2 or 3 without folds, which takes fewer multiplications than `step`. `size` is |z|². For power 2, the
  * arguments hold 2z and 2c in place of z and c. */
-INLINE State stepSmooth(State z, Vector size, Vector cx, Vector cy, Vector addend, int power, bool conjugates) {
+INLINE State stepUnfolded(State z, Vector size, Vector cx, Vector cy, Vector addend, int power, bool conjugates) {
   const Vector yy = z.y * z.y, factor = power == 2 ? z.x : mulSub(yy, all(4), 3 * size);
   const Vector y = (conjugates ? mulSub : mulAdd)(factor, z.y, cy);
   if (power == 2) return (State){mulAdd(size, all(0.5), cx - yy), y, mulAdd(size, z.dx, addend), z.dy};
@@ -29,10 +29,10 @@ INLINE State stepSmooth(State z, Vector size, Vector cx, Vector cy, Vector adden
 
 /* Takes CHECK_STEPS at a time, up to `most` steps, until a `live` lane escapes or its share rises by over UNSEEN_SHARE.
  * Returns the steps taken. */
-INLINE int runQuietlyAs(const Sheet *sheet, State *kept, Resolving *r, const Vector *givenX, const Vector *givenY,
-                        Lanes live, int most, Kind kind, bool isSmooth, bool conjugates) {
+INLINE int runUncheckedAs(const Sheet *sheet, State *kept, Resolving *r, const Vector *givenX, const Vector *givenY,
+                          Lanes live, int most, Kind kind, bool isUnfolded, bool conjugates) {
   const Thresholds thresholds = sheet->thresholds;
-  const double scale = isSmooth && kind.power == 2 ? 2 : 1,
+  const double scale = isUnfolded && kind.power == 2 ? 2 : 1,
                pixelLog2 = roughLog2(all(sheet->pixelSide * sheet->pixelSide))[0];
   const Vector addend = all(addendFor(sheet, kind));
   /* Corrects a peak for the scale of z, as a bit pattern. */
@@ -40,7 +40,7 @@ INLINE int runQuietlyAs(const Sheet *sheet, State *kept, Resolving *r, const Vec
   State z[SCALAR_CHAINS];
   Vector cx[SCALAR_CHAINS], cy[SCALAR_CHAINS];
   /* These are needed only once in CHECK_STEPS, and must not take registers. */
-  volatile Bits nearest[SCALAR_CHAINS], mostNear[SCALAR_CHAINS];
+  volatile Bits peak[SCALAR_CHAINS], peakLimit[SCALAR_CHAINS];
   volatile Vector recent[SCALAR_CHAINS], outlived[SCALAR_CHAINS];
   EACH_CHAIN(k, SCALAR_CHAINS) {
     /* Lanes that are not live get z = c = 0, so that they never escape. */
@@ -51,34 +51,34 @@ INLINE int runQuietlyAs(const Sheet *sheet, State *kept, Resolving *r, const Vec
     cx[k] = givenX[k] * factor, cy[k] = givenY[k] * factor, recent[k] = outlived[k] = all(0);
     const Vector near = mulAdd(r[k].share + UNSEEN_SHARE, all(2 * (thresholds.to - thresholds.from)),
                                all(2 * thresholds.from - pixelLog2));
-    mostNear[k] =
+    peakLimit[k] =
         (Bits)choose(isLive & ~atMost(all(1), r[k].share), (Vector)((Bits)roughPower(near) - unscale), all(INFINITY));
-    nearest[k] = (Bits){0} + NOT_NEAR;
+    peak[k] = (Bits){0} + NO_PEAK;
   }
   int steps = 0;
-  for (bool hasNews = false; steps < most && !hasNews; steps += CHECK_STEPS) {
+  for (bool needsCheck = false; steps < most && !needsCheck; steps += CHECK_STEPS) {
     EACH_CHAIN(k, SCALAR_CHAINS) outlived[k] = larger(recent[k], outlived[k]), recent[k] = z[k].dx;
     Bits lately[SCALAR_CHAINS];
     UNROLLED for (int n = 0; n < CHECK_STEPS; n++) EACH_CHAIN(k, SCALAR_CHAINS) {
       const Vector size = squaredLength(z[k].x, z[k].y);
       const Bits near = (Bits)z[k].dx - (Bits)size;
       lately[k] = n > 1 ? roughlyLarger(near, lately[k]) : near;
-      z[k] = isSmooth ? stepSmooth(z[k], size, cx[k], cy[k], addend, kind.power, conjugates)
-                      : step(sheet, z[k], cx[k], cy[k], addend, kind);
+      z[k] = isUnfolded ? stepUnfolded(z[k], size, cx[k], cy[k], addend, kind.power, conjugates)
+                        : step(sheet, z[k], cx[k], cy[k], addend, kind);
     }
-    Mask isQuiet = ~maskOf(0);
+    Mask isUneventful = ~maskOf(0);
     EACH_CHAIN(k, SCALAR_CHAINS) {
       /* x and y are swapped so that the compiler does not keep this for the next step, and run out of registers. */
       const Vector size = squaredLength(z[k].y, z[k].x);
       const Bits near = roughlyLarger((Bits)z[k].dx - (Bits)size, lately[k]);
-      nearest[k] = roughlyLarger(near, nearest[k]);
-      isQuiet &= atMost(size, all(4 * scale * scale)) & ~isAbove(near, mostNear[k]);
+      peak[k] = roughlyLarger(near, peak[k]);
+      isUneventful &= atMost(size, all(4 * scale * scale)) & ~isAbove(near, peakLimit[k]);
     }
-    hasNews = lanesOf(isQuiet) != firstLanes(LANES);
+    needsCheck = lanesOf(isUneventful) != firstLanes(LANES);
   }
   EACH_CHAIN(k, SCALAR_CHAINS) {
     kept[k] = (State){z[k].x / scale, z[k].y / scale, z[k].dx, all(0)};
-    r[k].nearest = roughlyLarger(nearest[k] + (unscale - (Bits)all(1)), r[k].nearest);
+    r[k].peak = roughlyLarger(peak[k] + (unscale - (Bits)all(1)), r[k].peak);
     r[k].steepest = larger(slopeLog2Of(sheet, biasedLog2(outlived[k]), LOG2_BIAS), r[k].steepest);
     r[k].recent = slopeLog2Of(sheet, biasedLog2(recent[k]), LOG2_BIAS);
   }
@@ -86,13 +86,13 @@ INLINE int runQuietlyAs(const Sheet *sheet, State *kept, Resolving *r, const Vec
 }
 
 /* This is never inlined, so that nothing else competes for its registers. */
-__attribute__((noinline)) static int runQuietly(const Sheet *given, State *z, Resolving *r, const Vector *cx,
-                                                const Vector *cy, Lanes live, int most, int power) {
+__attribute__((noinline)) static int runUnchecked(const Sheet *given, State *z, Resolving *r, const Vector *cx,
+                                                  const Vector *cy, Lanes live, int most, int power) {
   const Sheet own = *given;
   const Formula f = own.formula;
-#define QUIET(p, ...) runQuietlyAs(&own, z, r, cx, cy, live, most, (Kind){.power = p, .scalar = true}, __VA_ARGS__)
-  if (power <= 2 && own.stopsInThickets) return power && f.conjugates ? QUIET(2, true, true) : QUIET(2, true, false);
-  if (power == 3 && own.stopsInThickets && !f.conjugates) return QUIET(3, true, false);
-  return power == 2 ? QUIET(2, false, false) : QUIET(power, false, false);
-#undef QUIET
+#define RUN(p, ...) runUncheckedAs(&own, z, r, cx, cy, live, most, (Kind){.power = p, .scalar = true}, __VA_ARGS__)
+  if (power <= 2 && own.stopsInThickets) return power && f.conjugates ? RUN(2, true, true) : RUN(2, true, false);
+  if (power == 3 && own.stopsInThickets && !f.conjugates) return RUN(3, true, false);
+  return power == 2 ? RUN(2, false, false) : RUN(power, false, false);
+#undef RUN
 }

@@ -11,7 +11,7 @@ import { THRESHOLDS, type Thresholds } from './resolving.js';
 export interface Sheet extends Field, Folds {
   readonly power: number;
   /** The change of c for one sample to the right, and for one up, each as re and im, in units of 2^unit. */
-  readonly moves: Float64Array;
+  readonly axes: Float64Array;
   /** The samples' c, rounded to doubles: the real parts along the first row, the imaginary down the first column. */
   readonly res: Float64Array;
   readonly ims: Float64Array;
@@ -60,12 +60,12 @@ export interface Chunk {
 }
 
 /** The δc of a sample, in the sheet's units. */
-export function offsetAt({ columns, rows, moves }: Sheet, column: number, row: number): [number, number] {
-  return [columns[column] - row * moves[2], rows[row] + column * moves[1]];
+export function offsetAt({ columns, rows, axes }: Sheet, column: number, row: number): [number, number] {
+  return [columns[column] - row * axes[2], rows[row] + column * axes[1]];
 }
 
-export function cAt({ res, ims, moves, scale }: Sheet, column: number, row: number): [number, number] {
-  return [res[column] - row * moves[2] * scale, ims[row] + column * moves[1] * scale];
+export function cAt({ res, ims, axes, scale }: Sheet, column: number, row: number): [number, number] {
+  return [res[column] - row * axes[2] * scale, ims[row] + column * axes[1] * scale];
 }
 
 /** The least exponent for which `scale` is not 0. Products with a smaller scale would be denormal, which is slow. */
@@ -102,7 +102,7 @@ function spaced(first: number, step: number, length: number): Float64Array {
   return positions;
 }
 
-/** Returns `columns`, `rows`, `pitch` and `moves` as in a `Sheet`, measured from re + i im in units of 2^unit. */
+/** Returns `columns`, `rows`, `pitch` and `axes` as in a `Sheet`, measured from re + i im in units of 2^unit. */
 export function offsetsOf(grid: Grid, re = 0n, im = 0n, unit = 0): [Float64Array, Float64Array, number, Float64Array] {
   const inUnits = (value: bigint) => fixedToNumber(value, grid.bits + unit);
   const [stepRe, stepIm] = [inUnits(grid.stepRe), inUnits(grid.stepIm)];
@@ -120,7 +120,7 @@ export function offsetsOf(grid: Grid, re = 0n, im = 0n, unit = 0): [Float64Array
 export function createSheet(grid: Grid, rule: Rule, field: Field, origin?: Position): Sheet {
   const plain = offsetsOf(grid);
   const unit = origin ? Math.floor(fixedLog2(finerStep(hullOf(grid)), grid.bits)) : 0;
-  const [columns, rows, pitch, moves] = origin
+  const [columns, rows, pitch, axes] = origin
     ? offsetsOf(grid, rescale(origin.re, origin.bits, grid.bits), rescale(origin.im, origin.bits, grid.bits), unit)
     : plain;
   const [juliaRe, juliaIm] = rule.julia?.map(Number) ?? [0, 0];
@@ -146,7 +146,7 @@ export function createSheet(grid: Grid, rule: Rule, field: Field, origin?: Posit
     conjugates,
     foldsRe,
     foldsIm,
-    moves,
+    axes,
     res: plain[0],
     ims: plain[1],
     columns,

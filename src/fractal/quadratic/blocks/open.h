@@ -81,8 +81,7 @@ INLINE double *openRows(const Sheet *sheet, const Opening *o, double *out, Kind 
   spread(e.cx, sheet->res, o->left, field->width, true), spread(e.cy, sheet->ims, o->top, field->height, false);
   for (int lane = 0; sheet->isRotated && lane < WIDTH; lane++) {
     // As in offsetAt and cAt. Lanes past the sheet's edge do not matter.
-    const double x = (o->top + lane / LEAST_SIDE) * sheet->moves[2],
-                 y = (o->left + lane % LEAST_SIDE) * sheet->moves[1];
+    const double x = (o->top + lane / LEAST_SIDE) * sheet->axes[2], y = (o->left + lane % LEAST_SIDE) * sheet->axes[1];
     LANE(columns, lane) -= x, LANE(rows, lane) += y;
     LANE(e.cx, lane) -= x * sheet->scale, LANE(e.cy, lane) += y * sheet->scale;
   }

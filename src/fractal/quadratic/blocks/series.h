@@ -77,7 +77,7 @@ INLINE double walkBlocks(const Sheet *sheet, const Orbit *orbit, Queue *queue, d
     spent += BLOCK_COST * __builtin_popcountll(live);
     Lanes failed = live & ~lanesOf(holds(sheet, orbit, next, &p, after, perSample));
     parkBlocks(orbit, blocks, failed, delta, place, elapsed);
-    EACH_LANE(lane, failed) blocks[lane][BLOCK_SPENT] = 1;
+    EACH_LANE(lane, failed) blocks[lane][BLOCK_EXHAUSTED] = 1;
     live &= ~failed;
 
     Delta *last = delta;
@@ -92,7 +92,7 @@ static double advanceBlocks(const Sheet *sheet, const Chunk *chunk, const Orbit 
   Queue queue;
   queue.head = queue.tail = 0;
   for (double *block = chunk->records; block < chunk->records + chunk->count * BLOCK; block += BLOCK)
-    if (block[BLOCK_SPENT] == 0 && block[RECORD_ITERATION] < chunk->until) enqueue(&queue, block);
+    if (block[BLOCK_EXHAUSTED] == 0 && block[RECORD_ITERATION] < chunk->until) enqueue(&queue, block);
   double spent = 0;
   while (!isEmpty(&queue) && spent < chunk->fuel)
     spent += walkBlocks(&own, orbit, &queue, chunk->until, chunk->fuel - spent);

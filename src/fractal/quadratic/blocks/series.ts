@@ -9,8 +9,8 @@ import {
   BLOCK_COST,
   BLOCK_CX,
   BLOCK_CY,
+  BLOCK_EXHAUSTED,
   BLOCK_RADIUS,
-  BLOCK_SPENT,
   DEGREE,
   MOST_BEND,
   RECORD_ITERATION,
@@ -29,12 +29,12 @@ export function advanceBlocks(sheet: Sheet, { records, until, fuel }: Chunk, orb
     if (sheet.julia) walker.aim(sheet.juliaRe, sheet.juliaIm, 0);
     else walker.aim(block[BLOCK_CX], block[BLOCK_CY], block[BLOCK_RADIUS]);
     walker.load(block);
-    for (; !block[BLOCK_SPENT] && block[RECORD_ITERATION] < until && spent < fuel; spent += BLOCK_COST) {
+    for (; !block[BLOCK_EXHAUSTED] && block[RECORD_ITERATION] < until && spent < fuel; spent += BLOCK_COST) {
       const steps = move(sheet, walker);
       if (holds(sheet, walker, sheet.pitch / block[BLOCK_RADIUS])) {
         walker.store(block);
         block[RECORD_ITERATION] += steps;
-      } else block[BLOCK_SPENT] = 1;
+      } else block[BLOCK_EXHAUSTED] = 1;
     }
   }
   return spent;

@@ -6,13 +6,13 @@
 INLINE void place(const Sheet *sheet, double *block, int column, int row, int side) {
   const int across = lesser(sheet->field.width - column, side) - 1, down = lesser(sheet->field.height - row, side) - 1;
   const Spot first = offsetAt(sheet, column, row), last = offsetAt(sheet, column + across, row + down);
-  const double *m = sheet->moves, excess = 4 * (m[0] * m[2] + m[1] * m[3]) * across * down;
+  const double *m = sheet->axes, excess = 4 * (m[0] * m[2] + m[1] * m[3]) * across * down;
   const double width = last.x - first.x, height = first.y - last.y;
   const double radius = sqrt(width * width + height * height + (excess > 0 ? excess : 0)) / 2;
   block[RECORD_SAMPLE] = row * sheet->field.width + column, block[BLOCK_SIDE] = side;
   block[BLOCK_CX] = (first.x + last.x) / 2, block[BLOCK_CY] = (first.y + last.y) / 2;
   block[BLOCK_RADIUS] = radius > sheet->pitch ? radius : sheet->pitch;
-  block[BLOCK_SPENT] = !sheet->shortcuts || sheet->testsEachStep;
+  block[BLOCK_EXHAUSTED] = !sheet->shortcuts || sheet->testsEachStep;
 }
 
 /* Gives up to LANES parts their polynomials. */

@@ -1,12 +1,12 @@
-// Makes the blocks of a sheet: one for all of it at first, and sixteen smaller ones for each block that is spent. A
+// Makes the blocks of a sheet: one for all of it at first, and sixteen smaller ones for each block that is exhausted. A
 // part's polynomial is that of the whole, expanded around the part's centre.
 import {
   BLOCK,
   BLOCK_CX,
   BLOCK_CY,
+  BLOCK_EXHAUSTED,
   BLOCK_RADIUS,
   BLOCK_SIDE,
-  BLOCK_SPENT,
   DEGREE,
   RECORD_EXPONENT,
   RECORD_SAMPLE,
@@ -22,14 +22,14 @@ function place(sheet: Sheet, records: Float64Array, at: number, column: number, 
   const [lastColumn, lastRow] = [Math.min(sheet.width, column + side) - 1, Math.min(sheet.height, row + side) - 1];
   const [[left, top], [right, bottom]] = [offsetAt(sheet, column, row), offsetAt(sheet, lastColumn, lastRow)];
   // Where the grid is sheared, the other diagonal may be the longer one.
-  const [a, b, c, d] = sheet.moves;
+  const [a, b, c, d] = sheet.axes;
   const excess = Math.max(0, 4 * (a * c + b * d) * (lastColumn - column) * (lastRow - row));
   records[at + RECORD_SAMPLE] = row * sheet.width + column;
   records[at + BLOCK_SIDE] = side;
   records[at + BLOCK_CX] = (left + right) / 2;
   records[at + BLOCK_CY] = (top + bottom) / 2;
   records[at + BLOCK_RADIUS] = Math.max(sheet.pitch, Math.sqrt((right - left) ** 2 + (top - bottom) ** 2 + excess) / 2);
-  records[at + BLOCK_SPENT] = sheet.shortcuts && !sheet.testsEachStep ? 0 : 1;
+  records[at + BLOCK_EXHAUSTED] = sheet.shortcuts && !sheet.testsEachStep ? 0 : 1;
 }
 
 /** The block of the whole sheet, at z_0. That is 0, or in a Julia set each sample's own position. */

@@ -13,7 +13,7 @@ export interface GrowingOrbit extends Tail {
   end: ExtensionEnd | 'full';
   shareOfBits: number;
   /** The jumps that may yet be joined. The orbit is ready for samples to use when this is empty. */
-  readonly open: OpenJump[];
+  readonly unjoined: OpenJump[];
   readonly mostBytes: number;
 }
 
@@ -45,7 +45,7 @@ export function startGrowth(point: Position, mostBytes = 2 ** 28): GrowingOrbit 
     count: 0,
     shareOfBits: 0,
     end: 'open',
-    open: [],
+    unjoined: [],
     mostBytes,
   };
 }
@@ -64,16 +64,16 @@ export function growOrbit(
 ): boolean {
   const isDone = () => orbit.length >= goal.until || orbit.end !== 'open';
   if (isDone()) return true;
-  const { open, rows, last, length } = orbit;
+  const { unjoined, rows, last, length } = orbit;
   const segments = Math.min(SEGMENTS_PER_CALL, goal.until - length);
-  const table = roomyTable(orbit.table, ROW * (rows + 2 * segments + open.length), orbit.mostBytes);
+  const table = roomyTable(orbit.table, ROW * (rows + 2 * segments + unjoined.length), orbit.mostBytes);
   if (table === 'full') orbit.end = table;
   if (typeof table === 'string') return isDone();
   orbit.table = table;
   const driftLog2 = goal.driftLog2 ?? (rows < DRIFT_LOG2.fromRows ? DRIFT_LOG2.least : DRIFT_LOG2.most);
   const until = Math.min(goal.until, length + Math.max(32, stepsPerMillisecond(orbit.bits)));
   orbit.end = kernel.extendOrbit(orbit, { until, nearLog2: goal.nearLog2, driftLog2, segments });
-  for (let row = last; row !== orbit.last; row = orbit.table[row * ROW + ROW_NEXT]) addSegment(orbit, open, row);
+  for (let row = last; row !== orbit.last; row = orbit.table[row * ROW + ROW_NEXT]) addSegment(orbit, unjoined, row);
   orbit.shareOfBits = orbit.slopeExponent / orbit.bits;
   return isDone();
 }
@@ -87,5 +87,5 @@ export function newtonStepLog2({ table, last, slopeX, slopeY, slopeExponent }: G
 export function forgetAllButLast(orbit: GrowingOrbit): void {
   orbit.table.copyWithin(0, orbit.last * ROW, (orbit.last + 1) * ROW);
   Object.assign(orbit, { rows: 1, last: 0, crossing: 0, end: 'open' });
-  orbit.open.length = 0;
+  orbit.unjoined.length = 0;
 }

@@ -17,20 +17,20 @@ INLINE bool isPeriodic(const Orbit *orbit, const Packet *p) {
 }
 
 /* Checks these lanes for a thicket at the end of a period, where δ is z. Returns the lanes that it has stopped. */
-INLINE Lanes lookAtZero(const Sheet *sheet, Packet *p, Lanes looking) {
+INLINE Lanes checkAfterPeriod(const Sheet *sheet, Packet *p, Lanes due) {
   Lanes stopped = 0;
   EACH_CHAIN(k, CHAINS) {
     const Delta *delta = p->delta + k;
     Vector slopeLog2 = mulAdd(all(0.5), roughLog2(normOf(delta->terms[1])), delta->exponent);
     Vector size = mulAdd(all(2), delta->exponent, roughLog2(normOf(delta->terms[0])));
-    stopped |= inChain(checkPacket(sheet, p->resolving + k, maskOf(looking >> (k * LANES)), size, slopeLog2), k);
+    stopped |= inChain(checkPacket(sheet, p->resolving + k, maskOf(due >> (k * LANES)), size, slopeLog2), k);
   }
-  stop(sheet, p, stopped & looking);
-  return stopped & looking;
+  stop(sheet, p, stopped & due);
+  return stopped & due;
 }
 
 /* Takes a packet through one period after another. A lane stands still once the jump is no longer valid for it. */
-INLINE void goRound(Pass *pass, Packet *p) {
+INLINE void runPeriods(Pass *pass, Packet *p) {
   const Sheet *sheet = pass->sheet;
   const double *whole = pass->orbit->table, *end = rowAt(pass->orbit, pass->orbit->last), steps = whole[ROW_STEPS];
   /* The constant terms share one exponent. */
@@ -43,8 +43,8 @@ INLINE void goRound(Pass *pass, Packet *p) {
     constant[k] = timesPlus(b, p->c[k], scaled(allAt(end + ROW_X), powerOfTwo(fine - constantExponent)));
 
   Lanes going = p->live;
-  for (int round = 1; pass->spent < pass->chunk->fuel; round++) {
-    Lanes moved = 0, looking = 0;
+  for (int periods = 1; pass->spent < pass->chunk->fuel; periods++) {
+    Lanes moved = 0, due = 0;
     EACH_CHAIN(k, CHAINS) {
       Delta *delta = p->delta + k, u;
       const Complex z = delta->terms[0], d = delta->terms[1];
@@ -68,13 +68,14 @@ INLINE void goRound(Pass *pass, Packet *p) {
       moved |= inChain(moves, k);
       if (!sheet->isPicture) continue;
       passStepsOf(p->resolving + k, taken);
-      looking |= inChain(moves & checksAt(sheet, p->start[k] + p->elapsed), k);
+      due |= inChain(moves & checksAt(sheet, p->start[k] + p->elapsed), k);
     }
     going = moved;
     pass->spent += SAMPLE_COST * __builtin_popcountll(moved);
-    if (looking) going &= ~lookAtZero(sheet, p, looking);
+    if (due) going &= ~checkAfterPeriod(sheet, p, due);
     /* If only a few lanes are still going, they return to the queue, where they can fill a packet with others. */
-    if (round % 4 == 0 && 4 * __builtin_popcountll(going) <= WIDTH && pass->queue.tail - pass->queue.head >= WIDTH / 2)
+    if (periods % 4 == 0 && 4 * __builtin_popcountll(going) <= WIDTH &&
+        pass->queue.tail - pass->queue.head >= WIDTH / 2)
       break;
     if (!going) break;
   }

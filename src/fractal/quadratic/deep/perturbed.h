@@ -140,7 +140,7 @@ INLINE void walkSamples(Pass *pass, Packet *p, bool areSorted) {
     const bool maySplit = !areSorted || p->elapsed > 0;
     if (mayNeedRebasing) rebaseIfDue(pass, p, at);
     if (p->live && maySplit && sheet->shortcuts && isAtStart(pass->orbit, p->place) && isPeriodic(pass->orbit, p)) {
-      goRound(pass, p);
+      runPeriods(pass, p);
       EACH_CHAIN(k, CHAINS) at[k] = locate(p->delta + k, p->place);
     }
     if (!p->live) return;

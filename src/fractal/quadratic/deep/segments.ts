@@ -101,8 +101,8 @@ function stepSlope(tail: Tail, at: number): void {
 }
 
 function stepPoint(tail: Tail): void {
-  const spare = Math.max(0, Math.min(tail.bits - LEAST_ORBIT_BITS, tail.slopeExponent - TAPER_GUARD_BITS));
-  const [dropped, kept] = [BigInt(spare), BigInt(tail.bits - spare)];
+  const droppedBits = Math.max(0, Math.min(tail.bits - LEAST_ORBIT_BITS, tail.slopeExponent - TAPER_GUARD_BITS));
+  const [dropped, kept] = [BigInt(droppedBits), BigInt(tail.bits - droppedBits)];
   const [x, y] = [tail.x >> dropped, tail.y >> dropped];
   tail.x = ((((x + y) * (x - y)) >> kept) + (tail.re >> dropped)) << dropped;
   tail.y = (((x * y) >> (kept - 1n)) + (tail.im >> dropped)) << dropped;
