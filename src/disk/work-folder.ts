@@ -26,7 +26,7 @@ export async function leftoversBeside(folder: string): Promise<string[]> {
       if (stats?.isFile()) bytes += stats.size;
     }
     notes.push(
-      `${other} holds ${Math.ceil(bytes / 2 ** 20)} MB of this file with other flags; remove it, or run that command again`,
+      `${other} holds ${Math.ceil(bytes / 2 ** 20)} MB of this file with other flags, or from another version; remove it, or run that command again`,
     );
   }
   return notes;
@@ -84,7 +84,8 @@ export async function inWorkFolder(folder: string, output: string, work: () => P
   try {
     if (!(await claim(folder))) throw taken;
     await work();
-    await rm(folder, { recursive: true, force: true });
+    // A second run that got past `claim` may still be writing here, and then removes the folder itself.
+    await rm(folder, { recursive: true, force: true }).catch(() => {});
   } catch (error) {
     if (error === taken) throw error;
     const isWorthKeeping = (await readdir(folder).catch(() => [])).some((name) => /^(\d|whole)/.test(name));

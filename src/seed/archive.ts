@@ -4,7 +4,8 @@ import { statSync } from 'node:fs';
 import { readFile, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Entry, tileIdToZxy, zxyToTileId } from 'pmtiles';
-import { flush, writableTarget } from '../disk/files.js';
+import { writeAtomically } from '../disk/atomic-file.js';
+import { writableTarget } from '../disk/files.js';
 import { besideOtherParts, inWorkFolder, leftoversBeside, workFolderOf } from '../disk/work-folder.js';
 import { InputError } from '../input/input-error.js';
 import { tilePath } from '../plane/tile.js';
@@ -82,8 +83,7 @@ export async function seedArchive(
   await inWorkFolder(folder, target, async () => {
     await drawTiles(folder, seeding);
     const whole = join(folder, 'whole.pmtiles');
-    await writeFile(whole, bytesOf(folder, seeding));
-    await flush(whole);
+    await writeAtomically(whole, (temporary) => writeFile(temporary, bytesOf(folder, seeding)));
     await rename(whole, await writableTarget(output, force));
   });
 }

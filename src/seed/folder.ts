@@ -57,7 +57,8 @@ export async function versionOfFolder(folder: string): Promise<string | undefine
 }
 
 function requireStyle(folder: string, { format, style: held }: Manifest['mandeltile'], style: Seeding['style']): void {
-  // Format 1 did not record `max-iterations`, so any may be the one that its tiles were drawn with.
+  // Format 1 did not record `max-iterations`, so any may be the one that its tiles were drawn with. The run that
+  // comes next records its own.
   const names = Object.keys({ ...held, ...style }).filter((name) => format > 1 || name !== 'max-iterations');
   const other = names.find((name) => held[name] !== style[name]);
   if (!other) return;
@@ -76,7 +77,7 @@ function manifestWith({ style, run }: Seeding, url?: string, old?: Manifest): st
     old?.mandeltile.runs ??
     (old ? [{ minzoom: old.minzoom, maxzoom: old.maxzoom, bounds: old.bounds ?? WORLD_BOUNDS }] : []);
   const runs = [...earlier.filter((other) => !isDeepStrictEqual(other, run)), run];
-  const mandeltile = { format: FOLDER_FORMAT, style, ...old?.mandeltile, runs };
+  const mandeltile = { ...old?.mandeltile, format: FOLDER_FORMAT, style, runs };
   return `${JSON.stringify({ ...old, ...tileJson(template, coverageOf(runs), Number(style.scale)), mandeltile }, null, 2)}\n`;
 }
 

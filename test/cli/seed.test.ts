@@ -150,6 +150,14 @@ test.each([
   expect(outcome.code).toBe(code);
 });
 
+test('records the max-iterations of the first run that adds to a folder of format 1', async () => {
+  const folder = scratch();
+  cpSync('test/data/stored/seeded-3', folder, { recursive: true });
+  const seed = (...flags) => run(['seed', folder, '--zoom', '1', '--format', 'webp', '--palette', 'ember', ...flags]);
+  expect((await seed('--part', '1/2', '--max-iterations', '5')).code).toBe(0);
+  expect((await seed()).stderr).toContain('its max-iterations is 5, not the default');
+});
+
 test('leaves alone a folder with tiles that are not its own', async () => {
   const folder = scratch();
   mkdirSync(join(folder, '0'));

@@ -143,7 +143,7 @@ describe('nothing is lost', () => {
     for (const name of ['.a.y4m.0123abcd.partial', '.b.y4m.0123abcd.partial']) mkdirSync(join(cwd, name));
     writeFileSync(join(cwd, '.a.y4m.0123abcd.partial/whole.y4m'), Buffer.alloc(3 * 2 ** 20));
     expect((await run(['video', ...flagsOf(SHORT), '-o', 'a.y4m'], { cwd })).stderr).toMatch(
-      /^mandeltile: .a.y4m.0123abcd.partial holds 3 MB of this file with other flags; remove it[^\n]*\n$/,
+      /^mandeltile: .a.y4m.0123abcd.partial holds 3 MB of this file with other flags, or from another version; remove it[^\n]*\n$/,
     );
   });
 });
