@@ -9,7 +9,7 @@ const SETTINGS = { workers: 2, tileCache: 16, countCache: 64, orbitCache: 64, im
 
 /** As "Sizing" in docs/deployment.md has it. */
 function promisedMegabytes({ workers, tileCache, countCache, orbitCache, imageMemory }: typeof SETTINGS): number {
-  return 330 + 170 * workers + tileCache + countCache + 2 * Math.max(64, orbitCache) + imageMemory;
+  return 370 + 200 * workers + tileCache + countCache + 2 * Math.max(64, orbitCache) + imageMemory;
 }
 
 const [DEEP] = tilesOf(placeNamed('morph-1157'));

@@ -9,6 +9,8 @@ const MEGABYTE = 2 ** 20;
 export const LONG_ORBIT_BYTES = 16 * MEGABYTE;
 /** The size that the orbit of a single point (as for `/point`) may reach, however small the cache of orbits is. */
 export const MOST_TRACE_BYTES = 64 * MEGABYTE;
+/** Orbits fill this many buffers, each about the size of their cache, before one is evicted to make room. */
+const ORBIT_BUFFERS = 2;
 /** The size of an orbit's first slot. Most orbits never outgrow it. */
 const FIRST_ORBIT_BYTES = MEGABYTE;
 /** The most idle references that are cached. It is small because finding one is a linear search. */
@@ -22,11 +24,8 @@ export interface MemoryBounds {
   readonly countCache: number;
   /** The megabytes of the cache of orbits. */
   readonly orbitCache: number;
-  /**
-   * The number of buffers, each about the size of `orbitCache`, in which long orbits may lie, including those in use.
-   * No limit by default.
-   */
-  readonly orbitBuffers?: number;
+  /** Whether long orbits, including those in use, have to fit in ORBIT_BUFFERS. */
+  readonly limitsOrbits?: boolean;
 }
 
 /**
@@ -55,7 +54,7 @@ export class Memory<Field = unknown, Orbit = unknown> {
   constructor(private readonly bounds: MemoryBounds) {
     this.fields = new SlotCache(bounds.countCache * MEGABYTE);
     this.orbits = new SlotCache(bounds.orbitCache * MEGABYTE, undefined, MOST_REFERENCES);
-    this.unfinished = new SlotCache((16 + 16 * bounds.workers) * MEGABYTE, cheapestOfLargestClient);
+    this.unfinished = new SlotCache((30 + 30 * bounds.workers) * MEGABYTE, cheapestOfLargestClient);
     this.mostOrbitBytes = Math.max(this.orbits.mostBytes, MOST_TRACE_BYTES);
     this.arenas = {
       fields: new Arena(40 * MEGABYTE),
@@ -76,7 +75,8 @@ export class Memory<Field = unknown, Orbit = unknown> {
    */
   enlarge({ slot, wantedBytes }: Entry): Slot | undefined {
     const most = wantedBytes > this.orbits.mostBytes ? this.mostOrbitBytes : this.orbits.mostBytes;
-    return this.takeOrbit(Math.min(most, Math.ceil(1.5 * wantedBytes) + FIRST_ORBIT_BYTES), slot);
+    const sizeWith = (factor: number) => Math.min(most, Math.ceil(factor * wantedBytes) + FIRST_ORBIT_BYTES);
+    return this.takeOrbit(sizeWith(1.5), slot) ?? this.takeOrbit(sizeWith(1.1), slot);
   }
 
   /** Forgets all that was computed. */
@@ -85,10 +85,14 @@ export class Memory<Field = unknown, Orbit = unknown> {
   }
 
   private takeOrbit(size: number, from?: Slot): Slot | undefined {
-    return this.arenas.orbits.take(size, {
-      from,
-      mostBuffers: size > LONG_ORBIT_BYTES ? this.bounds.orbitBuffers : undefined,
-      makeRoom: (buffer) => this.orbits.evictFrom(buffer) || this.unfinished.evictFrom(buffer),
-    });
+    const { orbits } = this.arenas;
+    return (
+      orbits.take(size, { from, mostBuffers: ORBIT_BUFFERS }) ??
+      orbits.take(size, {
+        from,
+        mostBuffers: size > LONG_ORBIT_BYTES && this.bounds.limitsOrbits ? ORBIT_BUFFERS : undefined,
+        makeRoom: (buffer) => this.orbits.evictFrom(buffer) || this.unfinished.evictFrom(buffer),
+      })
+    );
   }
 }

@@ -64,7 +64,7 @@ export class Renderer {
     this.jobs = new JobReader(settings, settings.patience);
     this.pool = createPool(settings.workers, kernel.name, settings.overstay ?? OVERSTAY_SECONDS);
     // The command line and the library set no `imageMemory`, and get no limit on long orbits either.
-    this.memory = new Memory({ ...settings, orbitBuffers: settings.imageMemory === undefined ? undefined : 2 });
+    this.memory = new Memory({ ...settings, limitsOrbits: settings.imageMemory !== undefined });
     this.scheduler = new Scheduler(settings, this.memory, this.pool);
     this.references = new OrbitCache(this.memory);
     this.pieces = new Pieces(this.scheduler, this.references, this.memory);

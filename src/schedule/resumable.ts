@@ -1,10 +1,13 @@
 // Runs tasks that take several slices. A task's progress lies in a cache entry, so any turn (see turn.ts) can continue
 // it: the turn that began it, a retry, or another request for the same result.
+import { setTimeout } from 'node:timers/promises';
 import type { Slot } from '../memory/arena.js';
 import type { Entry } from '../memory/cache.js';
-import { OverloadedError } from './caller.js';
 import type { OrderOf, ResultOf, TaskTable } from './slice.js';
 import type { Turn } from './turn.js';
+
+/** How long an orbit that has found no room to grow waits before it tries again. */
+const ROOM_WAIT_MS = 20;
 
 /**
  * Finds the cache entry of an unfinished task, or adds a new one. The turn inherits the worker time that the task has
@@ -35,7 +38,12 @@ export async function advance<Tasks extends TaskTable, Name extends keyof Tasks>
   }
   turn.keep(entry);
   const slot = entry.wantedBytes > 0 ? turn.memory.enlarge(entry) : entry.slot;
-  if (!slot) throw new OverloadedError('too many long orbits are in use; try again in a moment');
+  if (!slot) {
+    // Letting go allows another orbit that is waiting for room to evict this one, so one of them always goes on.
+    turn.letGo();
+    await setTimeout(ROOM_WAIT_MS);
+    return 'paused';
+  }
   const [release, startedAt] = [slot.hold(), performance.now()];
   const slice = { task, order, progress: entry.value, workspace: slot.bytes };
   const running = turn.run(slice, [entry.slot, slot, ...otherSlots]);

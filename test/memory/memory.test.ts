@@ -47,7 +47,7 @@ describe('a cache', () => {
   test('of unfinished work makes room at the cost of whoever has most in it, and keeps what took longest', () => {
     const { unfinished, arenas } = memoryOf();
     for (const [key, spentMs] of Object.entries({ a1: 9000, a2: 5000, a3: 7000, b1: 30 })) {
-      const entry = unfinished.add(key, {}, arenas.workspaces.take(10 * MEGABYTE));
+      const entry = unfinished.add(key, {}, arenas.workspaces.take(18 * MEGABYTE));
       Object.assign(entry, { client: key[0], spentMs }).hold()();
     }
     expect([...unfinished.entries.keys()]).toEqual(['a1', 'a3', 'b1']);
@@ -66,14 +66,24 @@ describe('an orbit that grows', () => {
     return release;
   }
 
-  test('takes the place of those that are not in use, so the cache size is all that they ever take', () => {
+  test('takes the place of those that are not in use, so twice the cache size is all that they ever take', () => {
     const memory = memoryOf();
     for (const [key, megabytes] of [3, 40, 20, 64, 5, 33, 64].entries()) grow(memory, key, megabytes)();
-    expect(memory.arenas.orbits.allocated).toBe(64 * MEGABYTE);
+    expect(memory.arenas.orbits.allocated).toBe(128 * MEGABYTE);
   });
 
-  test('is refused if it is long and two others of the greatest length are in use, while a short one is not', () => {
-    const memory = memoryOf({ orbitBuffers: 2 });
+  test('evicts none while all fit in the cache', () => {
+    const memory = memoryOf({ orbitCache: 256 });
+    for (const [key, megabytes] of [10, 10, 10, 10, 10, 10, 130].entries()) {
+      const release = grow(memory, key, megabytes);
+      memory.orbits.get(key).slot.shorten(megabytes * MEGABYTE);
+      release();
+    }
+    expect(memory.orbits.entries.size).toBe(7);
+  });
+
+  test('finds no room if it is long and two others of the greatest length are in use, while a short one is not', () => {
+    const memory = memoryOf({ limitsOrbits: true });
     const outcomes = [64, 64, 20, 8].map((megabytes, key) => grow(memory, key, megabytes) !== undefined);
     expect(outcomes).toEqual([true, true, false, true]);
   });

@@ -16,7 +16,15 @@ test('orbits that leave the cache give their memory to the next', async () => {
   for (const z of [41, 51, 61, 71]) await server.bytes(cuspTile(z, 250_000));
   expect(await server.metric('reference_steps_total')).toBeGreaterThanOrEqual(1e6);
   expect(await server.metric('cache_bytes{cache="orbits"}')).toBeGreaterThan(36 * MEGABYTE);
-  expect(server.renderer.memory.arenas.orbits.allocated).toBe(64 * MEGABYTE);
+  expect(server.renderer.memory.arenas.orbits.allocated).toBeLessThanOrEqual(128 * MEGABYTE);
+});
+
+test('long orbits that do not fit at once take turns', async () => {
+  const server = await ownServer({ orbitCache: 64, countCache: 0, workers: 3 });
+  const ask = (z) => server.get(cuspTile(z, 400_000).replace('.csv?', '.png?mapping=cyclic&'));
+  const answers = await Promise.all([41, 81, 121].map(ask));
+  expect(answers.map(({ status }) => status)).toEqual([200, 200, 200]);
+  expect(server.renderer.memory.arenas.orbits.allocated).toBeLessThanOrEqual(192 * MEGABYTE);
 });
 
 test('recolouring leaves nothing behind in a worker', { tags: 'long' }, async () => {
