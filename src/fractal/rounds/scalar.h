@@ -77,9 +77,13 @@ INLINE int runUncheckedAs(const Sheet *sheet, State *kept, Resolving *r, const V
     needsCheck = lanesOf(isUneventful) != firstLanes(LANES);
   }
   EACH_CHAIN(k, SCALAR_CHAINS) {
-    kept[k] = (State){z[k].x / scale, z[k].y / scale, z[k].dx, all(0)};
+    /* A lane that is not live may have escaped in an earlier call, and is then still to be settled from what it had. */
+    const Mask isLive = maskOf(live >> (k * LANES));
+    kept[k] =
+        (State){choose(isLive, z[k].x / scale, kept[k].x), choose(isLive, z[k].y / scale, kept[k].y), z[k].dx, all(0)};
     r[k].peak = roughlyLarger(peak[k] + (unscale - (Bits)all(1)), r[k].peak);
-    r[k].steepest = larger(slopeLog2Of(sheet, biasedLog2(outlived[k]), LOG2_BIAS), r[k].steepest);
+    const Vector steepest = larger(slopeLog2Of(sheet, biasedLog2(outlived[k]), LOG2_BIAS), r[k].steepest);
+    r[k].steepest = choose(isLive, steepest, r[k].steepest);
     r[k].recent = slopeLog2Of(sheet, biasedLog2(recent[k]), LOG2_BIAS);
   }
   return steps;
