@@ -123,6 +123,67 @@ export const DIRECT_BLOCK_LOG2 = -14;
 export const SAMPLE_COST = 5;
 export const BLOCK_COST = 24;
 
+/**
+ * The atlas (see atlas/cells.ts) has this many rings of 16 cells. The outermost ends at |w| = 2, and each is narrower
+ * than the one before by a factor of √2. Half a ring is a group, whose cells are built together.
+ */
+export const RINGS = 80;
+export const GROUP_CELLS = 8;
+/** The distance of a cell's centre from 0, and the cell's radius, over the inner radius of its ring. */
+export const CELL_CENTRE = 1.23;
+export const CELL_RADIUS = 0.32;
+/** The size of a group in the atlas's index, and its fields: the steps that its cells cover, and the demand for more. */
+export const GROUP = 2;
+export const GROUP_LENGTH = 0;
+export const GROUP_DEMAND = 1;
+/** A group is built to FIRST_LENGTH steps when this many samples have asked for it. */
+export const FIRST_DEMAND = 16;
+export const FIRST_LENGTH = 2048;
+/** It is built again four times as long, up to MOST_LENGTH, when its longest jumps have had this many uses a step. */
+export const DEMAND_PER_STEP = 1;
+export const MOST_LENGTH = 131072;
+/** A cell has up to this many jumps, called its stages, and none is shorter than LEAST_STAGE steps. */
+export const STAGES = 8;
+export const LEAST_STAGE = 32;
+/** The size of a cell. It begins with four lists that have a number for each stage, and then come the stages. */
+export const CELL = 224;
+export const CELL_STEPS = 0;
+export const CELL_PEAKS = 8;
+export const CELL_T_ERRORS = 16;
+export const CELL_U_ERRORS = 24;
+export const CELL_STAGES = 32;
+/** The size of a stage, which begins with the TERMS complex terms of its polynomial, and its further fields. */
+export const STAGE = 24;
+export const TERMS = 10;
+export const STAGE_STEPS = 20;
+export const STAGE_PEAK = 21;
+export const STAGE_STEEPEST = 22;
+/** 1 if the cell could go on, were its group built longer. */
+export const STAGE_IS_CUT = 23;
+/** A cell ends when its image is this wide beside |z|, or at all, or when its last term is this share of its first. */
+export const MOST_CELL_SPREAD = 0.22;
+export const MOST_CELL_WIDTH = 0.25;
+export const MOST_CELL_TAIL = 0.02;
+/** The errors of a stage may be these shares of a sample's d: that from the cell's size, and that from the sheet's. */
+export const T_TOLERANCE = 0.03;
+export const U_TOLERANCE = 0.008;
+/** A stage may skip steps at which a sample's e is above its highest so far by 2 to this power. */
+export const MOST_RISE_LOG2 = 0.12;
+/** A cell ends when its a_1 has shrunk by this factor, before it can become denormal, which is slow. */
+export const LEAST_CELL_SLOPE = 6e-8;
+/** A sample whose |d|² is under this is falling into a cycle, and is left for the direct loop to find that. */
+export const LEAST_STEEPNESS = 1e-30;
+/** A jump that halves d and comes back to within this share of |z| shows a cycle that attracts. */
+export const MOST_RETURN = 0.004;
+/** The plain steps that a sample takes before it asks the atlas again. */
+export const SEARCH_STEPS = 32;
+/** What asking the atlas, a plain step beside it and a step of one cell count for, in steps of the direct loop. */
+export const ASK_COST = 96;
+export const SEARCH_COST = 4;
+export const CELL_COST = 16;
+/** The moves for each of its samples after which a block may give way to an atlas; see `BlockChunk`. */
+export const MOVES_PER_SAMPLE = 3;
+
 /** The size of a probe's record, and its fields; rounds/probe.ts explains them. */
 export const PROBE = 4;
 export const PROBE_CX = 0;
@@ -188,6 +249,8 @@ export const LATTICE = 80;
 export const LATTICE_X = 30;
 export const LATTICE_Y = 55;
 export const NODES = 25;
+/** log2 of the largest derivative that a lattice has had between two batches of moves, as SAMPLE_STEEPEST is for a sample. */
+export const LATTICE_STEEPEST = 29;
 /** The most that a lattice's second differences may be, as a share of its spread (see general/lattice.ts). */
 export const MOST_LATTICE_BEND = 0.3;
 /** The least that |z| may be at the middle of a lattice, as a multiple of its spread. */

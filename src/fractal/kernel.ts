@@ -1,10 +1,11 @@
+import type { Atlas } from './atlas/atlas.js';
 import type { GeneralOrbit } from './general/orbit.js';
 import type { addPoints } from './general/points.js';
 import type { Orbit } from './quadratic/deep/orbit.js';
 import type { OrbitKernel } from './quadratic/deep/segments.js';
 import type { Census } from './rounds/census.js';
 import type { RecordKind } from './rounds/records.js';
-import type { Chunk, Sheet } from './rounds/sheet.js';
+import type { BlockChunk, Chunk, Sheet } from './rounds/sheet.js';
 
 /**
  * The table of inner loops. They exist in TypeScript and, under the same names, in C. Those that advance or probe
@@ -15,14 +16,15 @@ export interface Kernel extends OrbitKernel {
   /** Whether its loops are those in C, which are some tens of times as fast. */
   readonly isNative: boolean;
   markBulbs(sheet: Sheet): void;
-  advanceBlocks(sheet: Sheet, chunk: Chunk, orbit: Orbit): number;
+  advanceBlocks(sheet: Sheet, chunk: BlockChunk, orbit: Orbit): number;
   splitBlocks(sheet: Sheet, blocks: Float64Array, out: Float64Array): number;
   keepUndecided(sheet: Sheet, records: Float64Array, kind: RecordKind, out: Float64Array): number;
   openBlocks(sheet: Sheet, blocks: Float64Array, orbit: Orbit, out: Float64Array): number;
   advancePerturbed(sheet: Sheet, chunk: Chunk, orbit: Orbit): number;
   advanceDirect(sheet: Sheet, chunk: Chunk): number;
+  advanceByAtlas(sheet: Sheet, chunk: Chunk, atlas: Atlas): number;
   addPoints: typeof addPoints;
-  advanceLattices(sheet: Sheet, chunk: Chunk, orbit?: GeneralOrbit): number;
+  advanceLattices(sheet: Sheet, chunk: BlockChunk, orbit?: GeneralOrbit): number;
   openLattices(sheet: Sheet, blocks: Float64Array, out: Float64Array): number;
   advanceGeneralPerturbed(sheet: Sheet, chunk: Chunk, orbit: GeneralOrbit): number;
   advanceGeneralDirect(sheet: Sheet, chunk: Chunk): number;

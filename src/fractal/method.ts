@@ -3,8 +3,10 @@
 // plain data, so that paused work can move to another thread.
 import type { Grid } from '../plane/grid.js';
 import type { Position } from '../plane/position.js';
+import type { Atlas } from './atlas/atlas.js';
 import type { Kernel } from './kernel.js';
 import type { PointFacts, PointOrder } from './point-report.js';
+import type { Blocks } from './rounds/blocks.js';
 import type { Stepper } from './rounds/round.js';
 import type { Sheet } from './rounds/sheet.js';
 import type { Rule } from './rule.js';
@@ -50,12 +52,19 @@ export interface Task<OwnReference = Reference> {
   readonly grid: Grid;
   readonly rule: Rule;
   readonly sheet: Sheet;
+  /** The highest iteration that the rounds may reach. */
+  readonly limit: number;
   readonly reference?: OwnReference;
   readonly kernel: Kernel;
 }
 
-/** A `Stock` is the method's state for those samples that have no records yet. Both methods keep them in blocks. */
-export interface Method<OwnReference extends Reference = Reference, Stock = unknown, OwnTrace extends Trace = Trace> {
+/** What a method keeps for a sheet: the samples that have no records yet, and the jumps that samples share. */
+export interface Stock {
+  readonly blocks: Blocks;
+  readonly atlas?: Atlas;
+}
+
+export interface Method<OwnReference extends Reference = Reference, OwnTrace extends Trace = Trace> {
   /** How many steps of an orbit with this precision take about a millisecond. It may be a fraction. */
   stepsPerMillisecond(bits: number): number;
   /** The length to which `auto` follows an orbit however long that takes. */

@@ -5,7 +5,7 @@ import type { Grid } from '../plane/grid.js';
 import { methodFor } from './choose-method.js';
 import type { Field } from './field.js';
 import type { Kernel } from './kernel.js';
-import type { Reference } from './method.js';
+import type { Reference, Stock } from './method.js';
 import { isProvenInside, limitWith } from './reference.js';
 import { endRounds, type Rounds, runRounds, startRounds } from './rounds/plan.js';
 import { createSheet } from './rounds/sheet.js';
@@ -17,7 +17,7 @@ export const PIECE_SIDE = 256;
 /** A field has up to five numbers of four bytes a sample. */
 export const FIELD_BYTES = 20 * PIECE_SIDE ** 2;
 /** All that a piece holds while it is computed: its field, and the records of its samples, blocks and probes. */
-export const WORKSPACE_BYTES = 12.25 * 2 ** 20;
+export const WORKSPACE_BYTES = 14.5 * 2 ** 20;
 
 export interface Piece {
   readonly grid: Grid;
@@ -29,7 +29,7 @@ export interface Piece {
 /** How far a piece has come. It starts as `{}`. */
 export interface Progress {
   rounds?: Rounds;
-  stock?: unknown;
+  stock?: Stock;
 }
 
 /** Lays out a field in these bytes. `planes` is the number of its arrays, which lie one after the other. */
@@ -69,7 +69,7 @@ export function computePiece(
     reference ? limitWith(reference, grid, rule) : rule.iterations,
   );
   const { rounds } = progress;
-  const task = { grid, rule, reference, sheet: rounds.sheet, kernel };
+  const task = { grid, rule, reference, sheet: rounds.sheet, limit: rounds.limit, kernel };
   progress.stock ??= method.startSheet(task);
   if (!runRounds(rounds, rule, method.stepperOf(task, progress.stock), kernel, shouldPause)) return 'paused';
   const { width, height, counts, fractions, slopesX, slopesY, paces } = rounds.sheet;

@@ -68,6 +68,17 @@ static napi_value callAdvanceDirect(napi_env env, napi_callback_info info) {
   return call.reader.problem ? refuse(&call.reader) : number(env, call.loops->advanceDirect(&sheet, &chunk));
 }
 
+static napi_value callAdvanceByAtlas(napi_env env, napi_callback_info info) {
+  Call call = readCall(env, info);
+  Sheet sheet = readGeneralSheet(&call.reader, call.arguments[0]);
+  Chunk chunk = readChunk(&call.reader, call.arguments[1], SAMPLE);
+  Atlas atlas = readAtlas(&call.reader, call.arguments[2]);
+  if (!require(&call.reader, sheet.isPicture, "isPicture")) return refuse(&call.reader);
+  const double spent = call.loops->advanceByAtlas(&sheet, &chunk, &atlas);
+  writeNumber(env, call.arguments[2], "credit", atlas.credit);
+  return number(env, spent);
+}
+
 static napi_value callAdvanceLattices(napi_env env, napi_callback_info info) {
   Call call = readCall(env, info);
   Sheet sheet = readGeneralSheet(&call.reader, call.arguments[0]);
@@ -183,6 +194,7 @@ static void addKernel(napi_env env, napi_value kernels, const Loops *loops) {
       {.utf8name = "openBlocks", .method = callOpenBlocks, .data = (void *)loops},
       {.utf8name = "advancePerturbed", .method = callAdvancePerturbed, .data = (void *)loops},
       {.utf8name = "advanceDirect", .method = callAdvanceDirect, .data = (void *)loops},
+      {.utf8name = "advanceByAtlas", .method = callAdvanceByAtlas, .data = (void *)loops},
       {.utf8name = "advanceLattices", .method = callAdvanceLattices, .data = (void *)loops},
       {.utf8name = "openLattices", .method = callOpenLattices, .data = (void *)loops},
       {.utf8name = "advanceGeneralPerturbed", .method = callAdvanceGeneralPerturbed, .data = (void *)loops},

@@ -127,6 +127,8 @@ static Sheet readSheet(Reader *r, napi_value object) {
   s.blockTolerance = readReal(r, object, "blockTolerance"), s.cycleTolerance = readReal(r, object, "cycleTolerance");
   s.scalarFrom = readNumber(r, object, "scalarFrom", 0, __builtin_inf()),
   s.stopsInThickets = readFlag(r, object, "stopsInThickets");
+  s.thicketMargin = readReal(r, object, "thicketMargin");
+  s.hasAtlas = readFlag(r, object, "hasAtlas");
   if (s.isPicture) s.thresholds = readThresholds(r, property(r, object, "thresholds"));
   return s;
 }
@@ -167,6 +169,7 @@ static double *recordsIn(Reader *r, napi_value value, int size, int *count) {
 
 static Chunk readChunk(Reader *r, napi_value object, int size) {
   Chunk c = {.until = readNumber(r, object, "until", 1, HIGHEST_COUNT), .fuel = readNumber(r, object, "fuel", 1, 1e12)};
+  if (size > SAMPLE) c.yieldingSide = readNumber(r, object, "yieldingSide", 0, LONGEST_SIDE);
   c.records = recordsIn(r, property(r, object, "records"), size, &c.count);
   return c;
 }
@@ -179,6 +182,17 @@ static Orbit readOrbit(Reader *r, napi_value object, int room) {
   o.cx = readReal(r, object, "cx"), o.cy = readReal(r, object, "cy");
   o.table = readArray(r, object, "table", napi_float64_array, (size_t)(o.rows + room) * ROW);
   return o;
+}
+
+static Atlas readAtlas(Reader *r, napi_value object) {
+  Atlas a = {.groups = readArray(r, object, "groups", napi_float64_array, 2 * RINGS * GROUP)};
+  a.cells = readArray(r, object, "cells", napi_float64_array, 2 * RINGS * GROUP_CELLS * CELL);
+  a.cx = readReal(r, object, "cx"), a.cy = readReal(r, object, "cy"), a.radius = readReal(r, object, "radius");
+  a.limit = readReal(r, object, "limit"), a.credit = readReal(r, object, "credit");
+  const double *addend = readArray(r, object, "addend", napi_float64_array, 2);
+  const double *upward = readArray(r, object, "upward", napi_float64_array, 2);
+  if (!r->problem) memcpy(a.addend, addend, sizeof a.addend), memcpy(a.upward, upward, sizeof a.upward);
+  return a;
 }
 
 static Extension readExtension(Reader *r, napi_value object) {

@@ -27,8 +27,8 @@ typedef struct {
   Formula formula;
   Thresholds thresholds;
   const double *res, *ims, *columns, *rows;
-  double unit, pitch, pixelSide, blockTolerance, cycleTolerance, scalarFrom;
-  bool isPicture, perturbed, slopes, shortcuts, julia, testsEachStep, stopsInThickets;
+  double unit, pitch, pixelSide, blockTolerance, cycleTolerance, scalarFrom, thicketMargin;
+  bool isPicture, perturbed, slopes, shortcuts, julia, testsEachStep, stopsInThickets, hasAtlas;
   double juliaRe, juliaIm, norm, radius;
   double axes[4], scale;
   /* Whether a column changes the imaginary part, or a row the real one. */
@@ -78,8 +78,20 @@ enum { PAIR = 2 * POINT + JUMP };
 typedef struct {
   double *records;
   int count;
-  double until, fuel;
+  double until, fuel, yieldingSide;
 } Chunk;
+
+static inline double mostMovesOf(const Chunk *chunk, const double *block) {
+  const double side = block[BLOCK_SIDE];
+  return side <= chunk->yieldingSide ? MOVES_PER_SAMPLE * side * side : __builtin_inf();
+}
+
+typedef struct {
+  double *groups, *cells;
+  double cx, cy, radius, limit, credit;
+  /* Each step adds `addend` to d, and d times `upward` is the derivative per sample up. */
+  double addend[2], upward[2];
+} Atlas;
 
 typedef struct {
   int undecided, escaped, outline, patches;
@@ -173,4 +185,5 @@ typedef struct {
   void (*resample)(const Raster *source, const Mapping *, const Raster *out, float *scratch);
   ExtensionEnd (*extendOrbit)(Tail *, const Extension *, Workspace *);
   double (*addPoints)(Exact *, int count, double nearBits, Workspace *);
+  double (*advanceByAtlas)(const Sheet *, const Chunk *, Atlas *);
 } Loops;

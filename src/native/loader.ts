@@ -3,6 +3,7 @@ import type { Painter } from '../color/painter.js';
 import { resample } from '../color/resample.js';
 import { colourSmooth } from '../color/smooth.js';
 import { colourStructure } from '../color/structure.js';
+import { advanceByAtlas } from '../fractal/atlas/jumps.js';
 import { advanceGeneralDirect } from '../fractal/general/direct.js';
 import { advanceLattices } from '../fractal/general/lattice.js';
 import { openLattices } from '../fractal/general/open.js';
@@ -38,6 +39,7 @@ export const portableKernel: Loops = {
   openBlocks,
   advancePerturbed,
   advanceDirect,
+  advanceByAtlas,
   advanceGeneralPerturbed,
   advanceGeneralDirect,
   takeCensus,

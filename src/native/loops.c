@@ -1,6 +1,7 @@
 /* Compiled once for each instruction set, with ISA set to its name. */
 #include "../color/resample.h"
 #include "../color/structure.h"
+#include "../fractal/atlas/jumps.h"
 #include "../fractal/general/open.h"
 #include "../fractal/general/perturbed.h"
 #include "../fractal/general/points.h"
@@ -23,5 +24,5 @@ const Loops LOOPS_OF(ISA) = {
     NAME_OF(ISA),     markBulbs,     advanceBlocks,   splitBlocks,  keepUndecided,           openBlocks,
     advancePerturbed, advanceDirect, advanceLattices, openLattices, advanceGeneralPerturbed, advanceGeneralDirect,
     takeCensus,       probeDirect,   probePerturbed,  colourSmooth, colourStructure,         resample,
-    extendOrbit,      addPoints,
+    extendOrbit,      addPoints,     advanceByAtlas,
 };

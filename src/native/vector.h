@@ -3,6 +3,7 @@
 #pragma once
 #include <math.h>
 #include <stdint.h>
+#include <string.h>
 
 #define INLINE static inline __attribute__((always_inline))
 #if defined(__clang__)
@@ -132,6 +133,63 @@ INLINE Mask isAbove(Bits a, Bits b) {
 #endif
 }
 
+INLINE Vector vectorAt(const void *first) {
+  Vector v;
+  memcpy(&v, first, sizeof v);
+  return v;
+}
+
+/* Writes these lanes one after the other. It may write a whole vector. */
+INLINE void storeLanes(void *first, Vector v, Lanes lanes) {
+#if defined(__AVX512F__)
+  _mm512_storeu_pd(first, _mm512_mask_compress_pd(v, maskOf(lanes), v));
+#else
+  UNROLLED for (int lane = 0, at = 0; lane < LANES; at += lanes >> lane++ & 1)
+      memcpy((double *)first + at, (double *)&v + lane, sizeof(double));
+#endif
+}
+
+/* Exchanges the rows and the columns of LANES vectors. */
+INLINE void transpose(Vector *v) {
+#if defined(__AVX512F__)
+  Vector a[8], b[8];
+  UNROLLED for (int i = 0; i < 8; i += 2) a[i] = _mm512_unpacklo_pd(v[i], v[i + 1]),
+                                          a[i + 1] = _mm512_unpackhi_pd(v[i], v[i + 1]);
+  UNROLLED for (int n = 0; n < 4; n++) {
+    const int i = n + (n & 2);
+    b[i] = _mm512_shuffle_f64x2(a[i], a[i + 2], 0x88), b[i + 2] = _mm512_shuffle_f64x2(a[i], a[i + 2], 0xdd);
+  }
+  UNROLLED for (int i = 0; i < 4; i++) v[i] = _mm512_shuffle_f64x2(b[i], b[i + 4], 0x88),
+                                       v[i + 4] = _mm512_shuffle_f64x2(b[i], b[i + 4], 0xdd);
+#elif defined(__AVX2__)
+  const Vector a[4] = {_mm256_unpacklo_pd(v[0], v[1]), _mm256_unpackhi_pd(v[0], v[1]), _mm256_unpacklo_pd(v[2], v[3]),
+                       _mm256_unpackhi_pd(v[2], v[3])};
+  UNROLLED for (int i = 0; i < 2; i++) v[i] = _mm256_permute2f128_pd(a[i], a[i + 2], 0x20),
+                                       v[i + 2] = _mm256_permute2f128_pd(a[i], a[i + 2], 0x31);
+#else
+  const Vector first = {v[0][0], v[1][0]};
+  v[1] = (Vector){v[0][1], v[1][1]}, v[0] = first;
+#endif
+}
+
+/* Reads `length` numbers from each of LANES rows, so that `columns[i]` holds the i-th number of every row. */
+INLINE void loadColumns(Vector *columns, double *const *rows, int length) {
+  UNROLLED for (int first = 0; first < length; first += LANES) {
+    UNROLLED for (int lane = 0; lane < LANES; lane++) columns[first + lane] = vectorAt(rows[lane] + first);
+    transpose(columns + first);
+  }
+}
+
+/* The inverse of `loadColumns`. */
+INLINE void storeColumns(const Vector *columns, double *const *rows, int length) {
+  UNROLLED for (int first = 0; first < length; first += LANES) {
+    Vector square[LANES];
+    UNROLLED for (int i = 0; i < LANES; i++) square[i] = columns[first + i];
+    transpose(square);
+    UNROLLED for (int lane = 0; lane < LANES; lane++) memcpy(rows[lane] + first, square + lane, sizeof(Vector));
+  }
+}
+
 INLINE Vector rootOf(Vector v) {
   UNROLLED for (int lane = 0; lane < LANES; lane++) v[lane] = sqrt(v[lane]);
   return v;
@@ -170,6 +228,10 @@ INLINE Complex times(Complex a, Complex b) {
 INLINE Vector normOf(Complex a) { return squaredLength(a.x, a.y); }
 /* At least |a|, and at most 1.42 |a|. */
 INLINE Vector boundOf(Complex a) { return absolute(a.x) + absolute(a.y); }
+
+INLINE Complex chooseComplex(Mask mask, Complex yes, Complex no) {
+  return (Complex){choose(mask, yes.x, no.x), choose(mask, yes.y, no.y)};
+}
 
 /* a b + c */
 INLINE Complex timesPlus(Complex a, Complex b, Complex c) {

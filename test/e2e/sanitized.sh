@@ -10,4 +10,4 @@ CC=gcc CFLAGS='-O1 -g1 -Dalways_inline= -fsanitize=address,undefined -fno-saniti
   node scripts/build-addon.js --out "$MANDELTILE_ADDON"
 # Node itself frees little at its exit, so leaks are not looked for.
 ASAN_OPTIONS=detect_leaks=0 LD_PRELOAD="$(gcc -print-file-name=libasan.so)" \
-  node node_modules/vitest/vitest.mjs run test/native test/fractal/rounds/plan test/fractal/quadratic/{blocks,interior}
+  node node_modules/vitest/vitest.mjs run test/native test/fractal/rounds/plan test/fractal/atlas test/fractal/quadratic/{blocks,interior}

@@ -148,6 +148,8 @@ describe('the addon checks what it is handed', () => {
     ['out', () => fastest.openBlocks(sheet, block, orbit, new Float64Array(63 * SAMPLE))],
     ['out', () => fastest.splitBlocks(sheet, block, new Float64Array(15 * BLOCK))],
     ['out', () => fastest.keepUndecided(sheet, block, { size: BLOCK, isBlock: true }, new Float64Array(SAMPLE))],
+    ['cells', () => fastest.advanceByAtlas(sheet, chunk, { ...progress.stock.atlas, cells: new Float64Array(999) })],
+    ['groups', () => fastest.advanceByAtlas(sheet, chunk, { ...progress.stock.atlas, groups: new Float64Array(9) })],
     ['listed', () => fastest.takeCensus(sheet, 100, new Int32Array(64))],
     ['table', () => fastest.advancePerturbed(sheet, chunk, { ...orbit, rows: 1e6 })],
     ['last', () => fastest.advancePerturbed(sheet, chunk, { ...orbit, last: orbit.rows })],
@@ -207,10 +209,16 @@ describe('the addon checks what it is handed', () => {
       fc.property(fc.double(), fc.double(), (sample, place) => {
         const blank = { ...sheet, counts: new Uint32Array(64) };
         const samples = { ...chunk, records: recordOf(SAMPLE, sample, 8, place, 1, 1, -60, 1, 1, 1, 1), fuel: 1000 };
-        const blocks = { ...samples, records: recordOf(BLOCK, sample, 8, place, 1, 1, -60, 1, 1, 1, 1) };
+        const blocks = {
+          ...samples,
+          yieldingSide: 8,
+          records: recordOf(BLOCK, sample, 8, place, 1, 1, -60, 1, 1, 1, 1),
+        };
         expect(
           fastest.advancePerturbed(blank, samples, orbit) + fastest.advanceBlocks(blank, blocks, orbit),
         ).toBeLessThan(2100);
+        const direct = { ...samples, records: recordOf(SAMPLE, sample, 8, DIRECT, 0, 0, 0, place, sample, place, 1) };
+        expect(fastest.advanceByAtlas(blank, direct, progress.stock.atlas)).toBeLessThan(1e6);
         expect(
           fastest.advanceGeneralPerturbed({ ...generalSheet, counts: new Uint32Array(64) }, samples, generalOrbit),
         ).toBeLessThan(1100);

@@ -19,7 +19,7 @@ import {
   ZERO_EXPONENT,
 } from '../constants.js';
 import { roughLog2 } from '../powers.js';
-import { isInThicket, measureOf, passSteps, updateResolving } from '../rounds/resolving.js';
+import { endsInThicket, measureOf, passSteps, updateResolving } from '../rounds/resolving.js';
 import { advanceScalar } from '../rounds/scalar.js';
 import { type Escapee, settle, stopInThicket } from '../rounds/settle.js';
 import { type Chunk, cAt, offsetAt, type Sheet } from '../rounds/sheet.js';
@@ -131,7 +131,7 @@ function advanceOne(sheet: Sheet, record: Float64Array, until: number): number {
     const outlivedLog2 = slopeLog2;
     slopeLog2 = slopeLog2Now();
     if (isPicture) updateResolving(thresholds, record, measure, slopeLog2, outlivedLog2);
-    if (sheet.stopsInThickets && isInThicket(record)) stopInThicket(sheet, record, iteration);
+    if (endsInThicket(sheet, record)) stopInThicket(sheet, record, iteration);
     else if (Math.abs(state[0] - savedX) + Math.abs(state[1] - savedY) <= cycleTolerance)
       sheet.counts[record[RECORD_SAMPLE]] = INSIDE;
     else continue;

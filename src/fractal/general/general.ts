@@ -1,14 +1,16 @@
 // The method for every formula, and for deep Julia sets. Samples start out in lattices, walk along a reference orbit
 // where they have to, and finish in doubles.
+import { startAtlas } from '../atlas/atlas.js';
+import { advanceInDoubles, yieldingSideOf } from '../atlas/credit.js';
 import type { Method } from '../method.js';
-import { type BlockLoops, type Blocks, startBlocks, workOnBlocks } from '../rounds/blocks.js';
+import { type BlockLoops, startBlocks, workOnBlocks } from '../rounds/blocks.js';
 import { directProberOf } from '../rounds/discs.js';
 import { stepsPerMillisecond } from './exact.js';
 import { splitLattices, wholeLatticeOf } from './nodes.js';
 import { extend, type GeneralReference, isComplete, serves, startReference } from './reference.js';
 import { followTrace, type GeneralTrace, startTrace } from './trace.js';
 
-export const general: Method<GeneralReference, Blocks, GeneralTrace> = {
+export const general: Method<GeneralReference, GeneralTrace> = {
   stepsPerMillisecond,
   leastAutoOrbit: 2 ** 17,
   startReference,
@@ -16,19 +18,23 @@ export const general: Method<GeneralReference, Blocks, GeneralTrace> = {
   isComplete,
   extend,
 
-  startSheet: ({ sheet }) => startBlocks(sheet, wholeLatticeOf(sheet)),
+  startSheet: ({ sheet, limit }) => ({
+    blocks: startBlocks(sheet, wholeLatticeOf(sheet)),
+    atlas: startAtlas(sheet, limit, sheet.axes),
+  }),
 
-  stepperOf({ rule, sheet, reference, kernel }, blocks) {
+  stepperOf({ rule, sheet, reference, kernel }, { blocks, atlas }) {
     const loops: BlockLoops = {
       advance: (chunk) => kernel.advanceLattices(sheet, chunk, reference),
       split: (records, out) => splitLattices(sheet, records, out),
       open: (records, out) => kernel.openLattices(sheet, records, out),
     };
     return {
-      open: (round, fuel) => workOnBlocks(blocks, round, sheet, loops, kernel, fuel),
+      open: (round, fuel) => workOnBlocks(blocks, yieldingSideOf(atlas), round, sheet, loops, kernel, fuel),
       advance: (chunk) =>
         (reference ? kernel.advanceGeneralPerturbed(sheet, chunk, reference) : 0) +
-        kernel.advanceGeneralDirect(sheet, chunk),
+        advanceInDoubles(sheet, chunk, atlas, kernel, (own) => kernel.advanceGeneralDirect(sheet, own)),
+      lattices: blocks.waiting,
       prober: reference ? undefined : directProberOf(rule, sheet, kernel),
     };
   },

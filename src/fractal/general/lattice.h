@@ -244,7 +244,11 @@ static double advanceLattices(const Sheet *given, const Chunk *chunk, const Gene
           next.place == DIRECT ? batchDirect(&frame, &next, batch) : batchPerturbed(&frame, &next, batch);
       spent += BLOCK_COST * batch;
       if (isGood) lattice = next;
+      const double slope = spreadOf(&lattice.nodes) / frame.halfSides * sheet.pixelSide;
+      record[LATTICE_STEEPEST] = greater(record[LATTICE_STEEPEST], roughLog2Of(slope) + lattice.exponent);
       record[BLOCK_EXHAUSTED] = isGood ? next.isBack : batch == CHECK_STEPS;
+      if (lattice.place == DIRECT && lattice.iteration - record[RECORD_ITERATION] >= mostMovesOf(chunk, record))
+        record[BLOCK_EXHAUSTED] = 1;
       batch = !isGood ? CHECK_STEPS : batch < LONGEST_BATCH ? 2 * batch : batch;
     }
     record[RECORD_ITERATION] = lattice.iteration, record[RECORD_PLACE] = lattice.place,

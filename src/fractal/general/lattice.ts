@@ -11,6 +11,7 @@ import {
   CHECK_STEPS,
   DIRECT,
   LATTICE,
+  LATTICE_STEEPEST,
   LATTICE_X,
   LATTICE_Y,
   LEAST_ROOM,
@@ -22,8 +23,8 @@ import {
   RECORD_PLACE,
   ZERO_EXPONENT,
 } from '../constants.js';
-import { powerOfTwo } from '../powers.js';
-import type { Chunk, Sheet } from '../rounds/sheet.js';
+import { powerOfTwo, roughLog2 } from '../powers.js';
+import { type BlockChunk, mostMovesOf, type Sheet } from '../rounds/sheet.js';
 import { addendsOf, MIDDLE, spansOf } from './nodes.js';
 import type { GeneralOrbit } from './orbit.js';
 import { stepDirect } from './step.js';
@@ -169,13 +170,16 @@ function batchPerturbed(
   return true;
 }
 
-export function advanceLattices(sheet: Sheet, { records, until, fuel }: Chunk, orbit?: GeneralOrbit): number {
+export function advanceLattices(sheet: Sheet, chunk: BlockChunk, orbit?: GeneralOrbit): number {
+  const { records, until, fuel } = chunk;
   let spent = 0;
   for (let at = 0; at < records.length; at += LATTICE) {
     const lattice = records.subarray(at, at + LATTICE);
     // A perturbed lattice has no point to compare with before it is first rebased.
     const startX = lattice[RECORD_PLACE] === DIRECT ? lattice[LATTICE_X + MIDDLE] : Number.NaN;
     const cycles = new CycleFinder(startX, lattice[LATTICE_Y + MIDDLE]);
+    const [across, down] = spansOf(sheet, lattice);
+    const yieldsAt = lattice[RECORD_ITERATION] + mostMovesOf(chunk, lattice);
     for (let batch = CHECK_STEPS; !lattice[BLOCK_EXHAUSTED] && lattice[RECORD_ITERATION] < until && spent < fuel; ) {
       const next = lattice.slice();
       const isGood =
@@ -185,6 +189,10 @@ export function advanceLattices(sheet: Sheet, { records, until, fuel }: Chunk, o
       spent += BLOCK_COST * batch;
       if (isGood) lattice.set(next);
       else if (batch === CHECK_STEPS) lattice[BLOCK_EXHAUSTED] = 1;
+      const slopeLog2 =
+        roughLog2((spreadOf(lattice) / (across.half + down.half)) * sheet.pixelSide) + lattice[RECORD_EXPONENT];
+      lattice[LATTICE_STEEPEST] = Math.max(lattice[LATTICE_STEEPEST], slopeLog2);
+      if (lattice[RECORD_PLACE] === DIRECT && lattice[RECORD_ITERATION] >= yieldsAt) lattice[BLOCK_EXHAUSTED] = 1;
       batch = isGood ? Math.min(LONGEST_BATCH, 2 * batch) : CHECK_STEPS;
     }
   }

@@ -6,6 +6,7 @@ import {
   BLOCK_SIDE,
   DIRECT,
   LATTICE,
+  LATTICE_STEEPEST,
   LATTICE_X,
   LATTICE_Y,
   NODES,
@@ -13,6 +14,7 @@ import {
   RECORD_PLACE,
   RECORD_SAMPLE,
   SPLIT,
+  ZERO_EXPONENT,
 } from '../constants.js';
 import { sideFor } from '../rounds/blocks.js';
 import { isDecided } from '../rounds/records.js';
@@ -56,6 +58,7 @@ export function wholeLatticeOf(sheet: Sheet): Float64Array {
   const lattice = new Float64Array(LATTICE);
   [lattice[RECORD_PLACE], lattice[RECORD_EXPONENT]] = [sheet.perturbed ? 0 : DIRECT, sheet.unit];
   [lattice[BLOCK_SIDE], lattice[BLOCK_EXHAUSTED]] = [sideFor(sheet), sheet.shortcuts && !sheet.testsEachStep ? 0 : 1];
+  lattice[LATTICE_STEEPEST] = ZERO_EXPONENT;
   if (sheet.julia) lattice.set(addendsOf(sheet, lattice, true), LATTICE_X);
   return lattice;
 }

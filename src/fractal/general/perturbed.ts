@@ -17,7 +17,14 @@ import {
   ZERO_EXPONENT,
 } from '../constants.js';
 import { powerOfTwo } from '../powers.js';
-import { discountOf, isDueForCheck, isInThicket, measureOf, passSteps, updateResolving } from '../rounds/resolving.js';
+import {
+  discountOf,
+  endsInThicket,
+  isDueForCheck,
+  measureOf,
+  passSteps,
+  updateResolving,
+} from '../rounds/resolving.js';
 import { stopInThicket } from '../rounds/settle.js';
 import type { Chunk, Sheet } from '../rounds/sheet.js';
 import { addendOf, loadState, storeState } from './direct.js';
@@ -78,7 +85,7 @@ function walk(sheet: Sheet, orbit: GeneralOrbit, record: Float64Array, until: nu
         outlivedLog2,
       );
       outlivedLog2 = slopeLog2;
-      if (sheet.stopsInThickets && isInThicket(record)) {
+      if (endsInThicket(sheet, record)) {
         stopInThicket(sheet, record, iteration);
         return spent;
       }

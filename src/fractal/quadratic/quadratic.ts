@@ -2,10 +2,12 @@
 // doubles. Probes prove the inside.
 import { hullOf, stretchOf } from '../../plane/grid.js';
 import { product } from '../../plane/warp.js';
+import { startAtlas } from '../atlas/atlas.js';
+import { advanceInDoubles, yieldingSideOf } from '../atlas/credit.js';
 import { HIGHEST_COUNT, JUMP_TOLERANCE_LOG2, ROW_DC_REACH, ROW_END, ROW_STEPS } from '../constants.js';
 import { rotateSlopes } from '../field.js';
 import type { Method } from '../method.js';
-import { type BlockLoops, type Blocks, startBlocks, workOnBlocks } from '../rounds/blocks.js';
+import { type BlockLoops, startBlocks, workOnBlocks } from '../rounds/blocks.js';
 import { directProberOf, type Prober } from '../rounds/discs.js';
 import type { Sheet } from '../rounds/sheet.js';
 import { isStandard } from '../rule.js';
@@ -18,7 +20,7 @@ import { followTrace, type QuadraticTrace, startTrace } from './trace.js';
 /** The periods by which samples may run ahead of the rounds (see `runAheadOf`). */
 const CHEAP_PERIODS = 32;
 
-export const quadratic: Method<QuadraticReference, Blocks, QuadraticTrace> = {
+export const quadratic: Method<QuadraticReference, QuadraticTrace> = {
   stepsPerMillisecond,
   leastAutoOrbit: 2 ** 22,
   startReference: (grid, _rule, mostBytes) => startReference(hullOf(grid), mostBytes),
@@ -26,12 +28,14 @@ export const quadratic: Method<QuadraticReference, Blocks, QuadraticTrace> = {
   isComplete,
   extend,
 
-  startSheet({ rule, sheet, kernel }) {
+  startSheet({ rule, sheet, limit, kernel }) {
     if (rule.shortcuts && isStandard(rule) && !sheet.perturbed) kernel.markBulbs(sheet);
-    return startBlocks(sheet, wholeBlockOf(sheet));
+    // Its derivative is for a move along the real axis, however the grid is turned.
+    const atlas = startAtlas(sheet, limit, [sheet.pitch, 0, 0, sheet.pitch]);
+    return { blocks: startBlocks(sheet, wholeBlockOf(sheet)), atlas };
   },
 
-  stepperOf({ rule, sheet, reference, kernel }, blocks) {
+  stepperOf({ rule, sheet, reference, kernel }, { blocks, atlas }) {
     const orbit = reference ?? ORBIT_OF_ZERO;
     const ahead = runAheadOf(sheet, orbit);
     const loops: BlockLoops = {
@@ -41,10 +45,11 @@ export const quadratic: Method<QuadraticReference, Blocks, QuadraticTrace> = {
     };
     const run: Prober['run'] = (probes, horizon) => kernel.probePerturbed(sheet, probes, horizon, orbit);
     return {
-      open: (round, fuel) => workOnBlocks(blocks, round, sheet, loops, kernel, fuel),
+      open: (round, fuel) => workOnBlocks(blocks, yieldingSideOf(atlas), round, sheet, loops, kernel, fuel),
       advance({ records, until, fuel }) {
         const chunk = { records, until: Math.max(until, ahead), fuel };
-        return (reference ? kernel.advancePerturbed(sheet, chunk, orbit) : 0) + kernel.advanceDirect(sheet, chunk);
+        const perturbed = reference ? kernel.advancePerturbed(sheet, chunk, orbit) : 0;
+        return perturbed + advanceInDoubles(sheet, chunk, atlas, kernel, (own) => kernel.advanceDirect(sheet, own));
       },
       prober: reference ? { batch: 32, scouts: 1, run } : directProberOf(rule, sheet, kernel),
     };

@@ -1,5 +1,6 @@
 // The tests behind `iterations=auto`. After each round, plan.ts uses them to decide whether another is worth its cost.
 
+import { formulaOf, isQuadratic } from '../../plane/formula.js';
 import type { Rule } from '../rule.js';
 import type { Census } from './census.js';
 
@@ -28,17 +29,22 @@ const LEAST_SAMPLES = 2 ** 12;
 
 /** The bound on the steps that `auto` spends on all samples of a sheet together. */
 export function budgetOf(rule: Rule, samples: number): number {
-  const steps = rule.picture ? BUDGET_STEPS.pictures * (rule.picture.patience ?? 1) : BUDGET_STEPS.numbers;
+  // A step of any other formula takes about as many times as long as its power says.
+  const stepCost = isQuadratic(rule) ? 1 : formulaOf(rule).power;
+  const steps = rule.picture ? (BUDGET_STEPS.pictures * (rule.picture.patience ?? 1)) / stepCost : BUDGET_STEPS.numbers;
   return steps * Math.max(LEAST_SAMPLES, samples);
 }
 
 /** Whether the last round was quiet: samples have begun to escape, but too few did so in that round to matter. */
-export function isQuiet(rule: Rule, samples: number, census: Census, escapedBefore: number): boolean {
+export function isQuiet(rule: Rule, samples: number, census: Census, before: Census): boolean {
   const { escaped, outline, chaotic } = census;
   // Chaotic samples escape from all over their area, and not only at an outline.
   const visible = chaotic ? Math.min(LEAST_MOVE * outline, LEAST_THINNING * chaotic) : LEAST_MOVE * outline;
-  const least = Math.max(FEW * Math.max(LEAST_SAMPLES, samples), rule.picture ? visible : 0);
-  return (escaped > 0 || Boolean(chaotic)) && escaped - escapedBefore < least;
+  const few = FEW * Math.max(LEAST_SAMPLES, samples);
+  // While the outline grows, holes are opening in a chaotic area. However few they are, each round doubles them.
+  if (chaotic && outline - before.outline > 4 * few && escaped - before.escaped >= few) return false;
+  const least = Math.max(few, rule.picture ? visible : 0);
+  return (escaped > 0 || Boolean(chaotic)) && escaped - before.escaped < least;
 }
 
 /**

@@ -5,12 +5,12 @@ import { BLOCK_EXHAUSTED, BLOCK_SIDE, CHUNK, LEAST_SIDE, RECORD_ITERATION, SPLIT
 import type { Kernel } from '../kernel.js';
 import { freeOf, popRecords, pushRecords, type RecordList, takeList } from './records.js';
 import { addSamples, type Round } from './round.js';
-import type { Chunk, Sheet } from './sheet.js';
+import type { BlockChunk, Sheet } from './sheet.js';
 
 /** What a method does with its blocks. */
 export interface BlockLoops {
   /** Returns the steps spent. */
-  advance(chunk: Chunk): number;
+  advance(chunk: BlockChunk): number;
   /** These write the records of the parts, or of the samples, that are undecided. They return the length written. */
   split(blocks: Float64Array, out: Float64Array): number;
   open(blocks: Float64Array, out: Float64Array): number;
@@ -53,6 +53,7 @@ export function startBlocks({ width, height }: Sheet, whole: Float64Array): Bloc
 /** The `Stepper.open` of both methods: advances some blocks or opens some. Returns false if none is left this round. */
 export function workOnBlocks(
   blocks: Blocks,
+  yieldingSide: number,
   round: Round,
   sheet: Sheet,
   loops: BlockLoops,
@@ -60,17 +61,19 @@ export function workOnBlocks(
   fuel: number,
 ): boolean {
   const { size, waiting, due, exhausted } = blocks;
+  const opening = (size * CHUNK) / LEAST_SIDE ** 2;
   while (blocks.until < round.until && waiting.length > 0)
     due.length += kernel.keepUndecided(sheet, popRecords(waiting, CHUNK * size), { size, isBlock: true }, freeOf(due));
   blocks.until = round.until;
-  if (due.length > 0) {
+  // Where there is an atlas, a full chunk of samples opens at once, so that the other blocks learn whether it pays.
+  if (due.length > 0 && (yieldingSide === 0 || exhausted.length < opening)) {
     const records = popRecords(due, size * BLOCKS_AT_ONCE).slice();
     if (sheet.julia && !sheet.perturbed && round.until > LAST_JULIA_ITERATION)
       for (let at = 0; at < records.length; at += size) records[at + BLOCK_EXHAUSTED] = 1;
-    round.spent += loops.advance({ records, until: round.until, fuel });
+    round.spent += loops.advance({ records, until: round.until, fuel, yieldingSide });
     sortBlocks(blocks, records, loops);
   } else if (exhausted.length > 0) {
-    const records = popRecords(exhausted, (size * CHUNK) / LEAST_SIDE ** 2);
+    const records = popRecords(exhausted, opening);
     addSamples(round, (out) => loops.open(records, out));
   } else return false;
   return true;

@@ -1,5 +1,5 @@
 // Counts the samples of a sheet by their state after a round. The automatic limit and the probes go by these counts.
-import { INSIDE, SAMPLE, SAMPLE_STEEPEST } from '../constants.js';
+import { BLOCK_SIDE, INSIDE, LATTICE, LATTICE_STEEPEST, SAMPLE, SAMPLE_STEEPEST } from '../constants.js';
 import type { RecordList } from './records.js';
 import { isInThicket } from './resolving.js';
 import type { Sheet } from './sheet.js';
@@ -17,12 +17,12 @@ export interface Census {
   /** The undecided samples that have undecided ones on all four sides. */
   readonly patches: number;
   /**
-   * Only for a picture without probes: the undecided samples that are in a thicket. With folds, these are not stopped.
+   * The undecided samples that are in a thicket. Only for a picture that has no probes, or does not stop them at once.
    */
   readonly chaotic?: number;
   /**
    * For the same pictures: the mean log2 of the largest derivative that each other undecided sample has had. It is
-   * undefined while most of them are still in blocks.
+   * undefined while most of them are still in the blocks of the quadratic method.
    */
   readonly meanSlopeLog2?: number;
 }
@@ -50,14 +50,26 @@ export function takeCensus({ counts, width, height }: Sheet, until: number, list
   return census;
 }
 
-/** Adds `chaotic` and `meanSlopeLog2` to a census, from the records of the undecided samples. */
-export function withRecords(census: Census, { records, length }: RecordList): Census {
+/** Takes every sample that has no count for one of a patch. */
+export function withAllListed(census: Census, { counts }: Sheet, listed: Int32Array): Census {
+  let patches = 0;
+  for (let sample = 0; sample < counts.length; sample++) if (counts[sample] === 0) listed[patches++] = sample;
+  return { ...census, patches };
+}
+
+/** Adds `chaotic` and `meanSlopeLog2` to a census, from the records of the undecided samples and lattices. */
+export function withRecords(census: Census, samples: RecordList, lattices?: RecordList): Census {
   let [chaotic, sum] = [0, 0];
-  for (let at = 0; at < length; at += SAMPLE)
-    if (isInThicket(records, at)) chaotic++;
-    else sum += records[at + SAMPLE_STEEPEST];
+  for (let at = 0; at < samples.length; at += SAMPLE)
+    if (isInThicket(samples.records, at)) chaotic++;
+    else sum += samples.records[at + SAMPLE_STEEPEST];
+  let calm = samples.length / SAMPLE - chaotic;
+  for (let at = 0; lattices && at < lattices.length; at += LATTICE) {
+    const area = lattices.records[at + BLOCK_SIDE] ** 2;
+    calm += area;
+    sum += area * lattices.records[at + LATTICE_STEEPEST];
+  }
   // A patch of chaotic samples is no reason to go on: if they are to escape, some of them are doing so already.
   const patches = Math.min(census.patches, census.undecided - chaotic);
-  const calm = length / SAMPLE - chaotic;
   return { ...census, patches, chaotic, meanSlopeLog2: 2 * calm > census.undecided - chaotic ? sum / calm : undefined };
 }

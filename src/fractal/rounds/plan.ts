@@ -5,7 +5,7 @@ import { INSIDE } from '../constants.js';
 import type { Kernel } from '../kernel.js';
 import type { Rule } from '../rule.js';
 import { areSpecks, budgetOf, isQuiet, isStagnant } from './auto-limit.js';
-import { type Census, withRecords } from './census.js';
+import { type Census, withAllListed, withRecords } from './census.js';
 import { renewSearch, type Search, searchDiscs, startSearch } from './discs.js';
 import { firstRound, nextRound, type Round, runRound, type Stepper } from './round.js';
 import type { Sheet } from './sheet.js';
@@ -70,12 +70,12 @@ export function runRounds(
       const hasOverrun = () => rule.auto && rounds.spent + round.spent > OVERRUN * budgetOf(rule, sheet.counts.length);
       const hasEnded = runRound(round, sheet, stepper, kernel, () => hasOverrun() || shouldPause());
       if (!hasEnded && !hasOverrun()) return false;
-      rounds.stage = hasEnded ? plan(rounds, rule, kernel) : abandon(rounds);
+      rounds.stage = hasEnded ? plan(rounds, rule, stepper, kernel) : abandon(rounds);
       continue;
     }
     if (stepper.prober && !searchDiscs(search, sheet, stepper.prober, shouldPause)) return false;
     const isDone =
-      rounds.stage === 'quiet probes' && areSpecks(rule, sheet.counts.length, censusOf(rounds, rule, kernel));
+      rounds.stage === 'quiet probes' && areSpecks(rule, sheet.counts.length, censusOf(rounds, rule, stepper, kernel));
     if (!isDone) nextRound(round, Math.min(rounds.limit, 2 * round.until));
     rounds.stage = isDone ? 'done' : 'round';
   }
@@ -106,9 +106,13 @@ function clearCountsAbove(counts: Uint32Array, limit: number): void {
     if (signed[sample] < 0 || signed[sample] > limit) signed[sample] = 0;
 }
 
-function censusOf({ sheet, round, search, hasProbes }: Rounds, rule: Rule, kernel: Kernel): Census {
+function censusOf({ sheet, round, search, hasProbes }: Rounds, rule: Rule, stepper: Stepper, kernel: Kernel): Census {
   const census = kernel.takeCensus(sheet, round.until, search.patches);
-  return rule.picture && !hasProbes ? withRecords(census, round.samples) : census;
+  // Probes start from patches. A block one sample wide has none, and with nothing but the inside around it, it would
+  // be followed up to the bound.
+  if (hasProbes && census.escaped === 0 && census.patches === 0) return withAllListed(census, sheet, search.patches);
+  const needsRecords = rule.picture && (!hasProbes || sheet.thicketMargin > 0);
+  return needsRecords ? withRecords(census, round.samples, stepper.lattices) : census;
 }
 
 /**
@@ -123,14 +127,14 @@ function abandon(rounds: Rounds): Rounds['stage'] {
 }
 
 /** Decides what follows a round that has just ended. */
-function plan(rounds: Rounds, rule: Rule, kernel: Kernel): Rounds['stage'] {
+function plan(rounds: Rounds, rule: Rule, stepper: Stepper, kernel: Kernel): Rounds['stage'] {
   const { sheet, round, search, census: before } = rounds;
   const samples = sheet.counts.length;
   rounds.spent += round.spent;
   if (round.until >= rounds.limit) return 'done';
   const isUntouched = !round.hasOpened && 2 * round.spent <= LEAST_ROUND_COST;
-  const census = isUntouched ? before : censusOf(rounds, rule, kernel);
-  const wasQuiet = rule.auto && isQuiet(rule, samples, census, before.escaped);
+  const census = isUntouched ? before : censusOf(rounds, rule, stepper, kernel);
+  const wasQuiet = rule.auto && isQuiet(rule, samples, census, before);
   rounds.census = census;
   if (census.undecided === 0 || (wasQuiet && areSpecks(rule, samples, census))) return 'done';
   if (rule.auto && (wasQuiet || census.escaped === 0) && isStagnant(samples, rounds.spent, census, before))

@@ -76,7 +76,7 @@ INLINE Mask endsInThicket(Resolving *r, const Sheet *sheet) {
   const Vector growth =
       choose(atMost(r->lag, r->squaredLag), all(sheet->thresholds.leapGrowth), all(sheet->thresholds.growth));
   r->bar = choose(atMost(all(1), r->share), smaller(larger(r->recent, r->steepest) + growth, r->bar), r->bar);
-  return sheet->stopsInThickets ? ~atMost(r->steepest, r->bar) : maskOf(0);
+  return sheet->stopsInThickets ? ~atMost(r->steepest, r->bar + sheet->thicketMargin) : maskOf(0);
 }
 
 #define PACE_OF(thresholds, lag, squaredLag) (((lag) - (squaredLag)) * (6 / ((thresholds).to - (thresholds).from)))

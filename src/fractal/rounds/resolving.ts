@@ -129,6 +129,14 @@ export function isInThicket(records: Float64Array, at = 0): boolean {
   return records[at + SAMPLE_STEEPEST] > records[at + SAMPLE_BAR];
 }
 
+/** Whether to stop a sample now. `Sheet` explains the two settings. */
+export function endsInThicket(
+  sheet: { stopsInThickets: boolean; thicketMargin: number },
+  record: Float64Array,
+): boolean {
+  return sheet.stopsInThickets && record[SAMPLE_STEEPEST] > record[SAMPLE_BAR] + sheet.thicketMargin;
+}
+
 /**
  * The steps that e took to double between the thresholds. For a share that rises evenly, the sum of share (1 - share)
  * is a sixth of the steps that the rise takes.

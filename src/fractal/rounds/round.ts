@@ -32,6 +32,8 @@ export interface Stepper {
   advance(chunk: Chunk): number;
   /** Present where the method can prove that samples are inside. */
   readonly prober?: Prober;
+  /** Where the method's blocks are lattices: those that are still whole after a round. */
+  readonly lattices?: RecordList;
 }
 
 /** The fuel of one call of a kernel: the steps between two chances to pause, which take some milliseconds. */

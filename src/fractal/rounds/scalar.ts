@@ -18,7 +18,7 @@ import {
   ZERO_EXPONENT,
 } from '../constants.js';
 import { powerOfTwo, roughLog2 } from '../powers.js';
-import { isDueForCheck, isInThicket, measureOf, passSteps, updateResolving } from './resolving.js';
+import { endsInThicket, isDueForCheck, measureOf, passSteps, updateResolving } from './resolving.js';
 import { settle, stopInThicket } from './settle.js';
 import { cAt, type Sheet } from './sheet.js';
 
@@ -87,7 +87,7 @@ export function advanceScalar(sheet: Sheet, record: Float64Array, steepness: num
     if (!isDueForCheck(iteration)) continue;
     updateResolving(thresholds, record, measure, z.slopeLog2, slopeLog2);
     slopeLog2 = z.slopeLog2;
-    if (sheet.stopsInThickets && isInThicket(record)) stopInThicket(sheet, record, iteration);
+    if (endsInThicket(sheet, record)) stopInThicket(sheet, record, iteration);
     // Each call runs about as long as all before it, so comparing with its start is Brent's cycle detection.
     else if (Math.abs(z.x - startX) + Math.abs(z.y - startY) <= cycleTolerance) {
       sheet.counts[record[RECORD_SAMPLE]] = INSIDE;

@@ -1,8 +1,9 @@
 import { fixedLog2, fixedToNumber, rescale } from '../../plane/fixed.js';
-import { type Folds, formulaOf, hasFolds } from '../../plane/formula.js';
+import { type Folds, formulaOf, hasFolds, isQuadratic } from '../../plane/formula.js';
 import { finerStep, type Grid, hullOf, stretchOf, warped } from '../../plane/grid.js';
 import type { Position } from '../../plane/position.js';
 import { IDENTITY } from '../../plane/warp.js';
+import { BLOCK_SIDE, MOVES_PER_SAMPLE } from '../constants.js';
 import type { Field } from '../field.js';
 import { hasStandardTest, type Rule } from '../rule.js';
 import { THRESHOLDS, type Thresholds } from './resolving.js';
@@ -31,12 +32,16 @@ export interface Sheet extends Field, Folds {
   readonly thresholds: Thresholds;
   /** False for a formula with folds. Its orbits can be chaotic and yet never escape, so a thicket decides nothing. */
   readonly stopsInThickets: boolean;
+  /** A sample that is in a thicket is stopped once its derivative has grown by 2 to this power more. */
+  readonly thicketMargin: number;
   /**
    * The |d|² from which a sample may keep only that scalar derivative (see scalar.ts). What c adds to d then matters
    * only around minibrots that are smaller than a sample. It is infinite where the direction of d is needed.
    */
   readonly scalarFrom: number;
   readonly shortcuts: boolean;
+  /** Whether samples in doubles may take the jumps of an atlas (see ../atlas/atlas.ts). */
+  readonly hasAtlas: boolean;
   /** The error that a block's approximation may have, as a share of the pitch. */
   readonly blockTolerance: number;
   /** A sample that comes back this near to an earlier point has found a cycle. A negative value turns that test off. */
@@ -59,6 +64,18 @@ export interface Chunk {
   readonly fuel: number;
 }
 
+export interface BlockChunk extends Chunk {
+  /**
+   * A block with up to this side gives way to single samples, which then take the jumps of an atlas. It counts as
+   * exhausted once it has made MOVES_PER_SAMPLE moves for each of its samples, and these can go on in doubles.
+   */
+  readonly yieldingSide: number;
+}
+
+export function mostMovesOf({ yieldingSide }: BlockChunk, block: Float64Array): number {
+  return block[BLOCK_SIDE] <= yieldingSide ? MOVES_PER_SAMPLE * block[BLOCK_SIDE] ** 2 : Number.POSITIVE_INFINITY;
+}
+
 /** The δc of a sample, in the sheet's units. */
 export function offsetAt({ columns, rows, axes }: Sheet, column: number, row: number): [number, number] {
   return [columns[column] - row * axes[2], rows[row] + column * axes[1]];
@@ -72,6 +89,11 @@ export function cAt({ res, ims, axes, scale }: Sheet, column: number, row: numbe
 const LEAST_UNIT = -900;
 /** A share of the pitch that is too small to matter, and too large to be rounding. */
 const NEGLIGIBLE = 2 ** -30;
+/**
+ * The Tricorn has whole areas that are inside, but made of components far narrower than a pixel. Their orbits pass
+ * through a narrow gate, which makes d large once, and then fall into a cycle. So d has to go on growing for longer.
+ */
+const CONJUGATE_THICKET_MARGIN = 12;
 
 /**
  * For numbers, a block may err about as much as the rounding of plain iteration does, within fixed bounds, so that even
@@ -130,6 +152,10 @@ export function createSheet(grid: Grid, rule: Rule, field: Field, origin?: Posit
   const testsEachStep = !hasStandardTest(rule) || Math.hypot(juliaRe, juliaIm) > 2;
   // In a stretched view, the length of a slope depends on its direction.
   const isScalar = rule.picture?.isScalar && !testsEachStep && stretchOf(grid) < 1.001;
+  const thresholds = THRESHOLDS[rule.picture?.version ?? 3];
+  // Jumps are complex polynomials, and the general method's samples have a complex derivative only without a stretch.
+  const isConformal = isQuadratic(rule) && !(rule.julia && origin) ? true : stretchOf(grid) < 1.001;
+  const isAnalytic = isConformal && !hasFolds(rule) && !conjugates && !testsEachStep;
   const { width, height, counts, fractions, slopesX, slopesY, paces } = field;
   // Spreading the field would give every sheet a hidden class of its own, and slow down all code that reads one.
   return {
@@ -158,10 +184,12 @@ export function createSheet(grid: Grid, rule: Rule, field: Field, origin?: Posit
     slopes: rule.slopes,
     isPicture: rule.picture !== undefined,
     pixelSide: rule.picture?.pixelSide ?? 0,
-    thresholds: THRESHOLDS[rule.picture?.version ?? 3],
+    thresholds,
     stopsInThickets: !hasFolds(rule),
+    thicketMargin: conjugates ? CONJUGATE_THICKET_MARGIN : 0,
     scalarFrom: isScalar ? scalarFromOf(rule, plain[2]) : Number.POSITIVE_INFINITY,
     shortcuts: rule.shortcuts,
+    hasAtlas: rule.shortcuts && rule.picture !== undefined && thresholds.isEachStep && isAnalytic,
     blockTolerance: blockToleranceOf(rule, plain[2]),
     cycleTolerance: rule.shortcuts ? cycleTolerance : -1,
     julia: rule.julia !== undefined,

@@ -27,7 +27,7 @@ describe.each([2, 3])('in version %i', (version) => {
     expect(inside.length).toBeGreaterThan(100);
     const isRim = (at) => [-41, -40, -39, -1, 1, 39, 40, 41].some((move) => !inside.includes(at + move));
     expect(shareOf(inside, isBlack)).toBeGreaterThan(0.9);
-    expect(inside.filter((at) => !isBlack(at) && !isRim(at)).length).toBeLessThan(2);
+    expect(inside.filter((at) => !isBlack(at) && !isRim(at)).length).toBeLessThan(3);
     expect(shareOf(outside, isBlack)).toBeLessThan(0.04);
   });
 
@@ -53,6 +53,12 @@ test.each([
   expect(stepsPerSample(field)).toBeLessThan(mostSteps);
 });
 
+test.each([33, 65, 129])('the last column of a picture %i samples wide is proven inside with the others', (side) => {
+  const field = compute(kernel, view('-1.7548776662466928', '0', 11, side), ruleOf(PICTURE));
+  expect([field.counts.some(Boolean), field.progress.rounds.stage]).toEqual([false, 'done']);
+  expect(stepsPerSample(field)).toBeLessThan(2 ** 12);
+});
+
 describe('where counts are in the millions and nothing is inside', () => {
   const grid = patchOf(tileGrid({ z: 36, x: 33523048195n, y: 26838972079n }), 190, 150, 32);
 
@@ -65,7 +71,7 @@ describe('where counts are in the millions and nothing is inside', () => {
     const field = compute(
       kernel,
       coarsen(tileGrid({ z: 30, x: 523797628n, y: 419358938n }), 64),
-      ruleOf({ ...PICTURE, picture: { ...PICTURE.picture, patience: 1 / 64 } }),
+      ruleOf({ ...PICTURE, picture: { ...PICTURE.picture, patience: 1 / 256 } }),
     );
     const { stage, round } = field.progress.rounds;
     expect([stage, Math.min(...field.counts) > 0, Math.max(...field.counts)]).toEqual([

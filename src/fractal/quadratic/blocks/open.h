@@ -158,7 +158,7 @@ static int openBlocks(const Sheet *sheet, const double *blocks, int count, const
     const int sample = sampleOf(sheet, block);
     Vector slope = boundOf(allAt(block + RECORD_TERMS + 2)) * (own.pitch / block[BLOCK_RADIUS]);
     const double slopeLog2 = roughLog2(slope)[0] + block[RECORD_EXPONENT];
-    const bool isSteep = slopeLog2 > DIRECT_BLOCK_LOG2;
+    const bool isSteep = slopeLog2 > (own.hasAtlas ? DIRECT_SLOPE_LOG2 : DIRECT_BLOCK_LOG2);
     Opening o = {block, placeOf(orbit, block), !own.perturbed || (own.shortcuts && isSteep), sample % own.field.width,
                  sample / own.field.width};
     const bool isScalar = o.isDirect && block[RECORD_ITERATION] >= LEAST_GAIN && own.scalarFrom < INFINITY &&

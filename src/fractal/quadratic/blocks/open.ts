@@ -9,6 +9,7 @@ import {
   DEGREE,
   DIRECT,
   DIRECT_BLOCK_LOG2,
+  DIRECT_SLOPE_LOG2,
   LEAST_GAIN,
   LEAST_SIDE,
   OPENING_STEPS,
@@ -33,7 +34,8 @@ export function openBlocks(sheet: Sheet, blocks: Float64Array, orbit: Orbit, out
     const block = blocks.subarray(at, at + BLOCK);
     const walker = new Walker(orbit, sheet.unit, DEGREE).load(block);
     const slopeLog2 = walker.slopeLog2 + Math.log2(sheet.pitch / block[BLOCK_RADIUS]);
-    const isDirect = !sheet.perturbed || (sheet.shortcuts && slopeLog2 > DIRECT_BLOCK_LOG2);
+    const isDirect =
+      !sheet.perturbed || (sheet.shortcuts && slopeLog2 > (sheet.hasAtlas ? DIRECT_SLOPE_LOG2 : DIRECT_BLOCK_LOG2));
     const [left, top] = [block[RECORD_SAMPLE] % sheet.width, Math.floor(block[RECORD_SAMPLE] / sheet.width)];
     for (let row = top; row < Math.min(sheet.height, top + LEAST_SIDE); row++) {
       for (let column = left; column < Math.min(sheet.width, left + LEAST_SIDE); column++) {

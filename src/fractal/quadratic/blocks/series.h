@@ -21,6 +21,11 @@ INLINE Mask holds(const Sheet *sheet, const Orbit *orbit, const Delta *delta, co
 }
 
 /* Writes these lanes back into their records. */
+INLINE Mask opensInDoubles(const Sheet *sheet, const Delta *delta, Vector perSample) {
+  const Vector slopeLog2 = roughLog2(boundOf(delta->terms[1]) * perSample) + delta->exponent;
+  return sheet->perturbed ? ~atMost(slopeLog2, all(DIRECT_SLOPE_LOG2)) : ~maskOf(0);
+}
+
 INLINE void parkBlocks(const Orbit *orbit, double **blocks, Lanes lanes, const Delta *delta, Place place,
                        double elapsed) {
   EACH_LANE(lane, lanes) {
@@ -31,19 +36,20 @@ INLINE void parkBlocks(const Orbit *orbit, double **blocks, Lanes lanes, const D
 }
 
 /* Walks the queue's next blocks. Returns the steps spent. */
-INLINE double walkBlocks(const Sheet *sheet, const Orbit *orbit, Queue *queue, double until, double fuel) {
+INLINE double walkBlocks(const Sheet *sheet, const Orbit *orbit, Queue *queue, const Chunk *chunk, double fuel) {
   double *blocks[LANES], needed = 0, elapsed = 0, spent = 0;
   const int count = dequeue(queue, blocks, LANES);
   Delta buffers[2], *delta = &buffers[0], *next = &buffers[1];
   Complex c = {0};
-  Vector radius = {0};
+  Vector radius = {0}, mostMoves = {0};
   for (int lane = 0; lane < LANES; lane++) {
     const double *block = blocks[lane < count ? lane : 0];
     loadDelta(delta, lane, block, DEGREE);
     c.x[lane] = sheet->julia ? sheet->juliaRe : block[BLOCK_CX],
     c.y[lane] = sheet->julia ? sheet->juliaIm : block[BLOCK_CY];
     radius[lane] = block[BLOCK_RADIUS];
-    if (until - block[RECORD_ITERATION] > needed) needed = until - block[RECORD_ITERATION];
+    mostMoves[lane] = mostMovesOf(chunk, block);
+    if (chunk->until - block[RECORD_ITERATION] > needed) needed = chunk->until - block[RECORD_ITERATION];
   }
   const Vector addend = sheet->julia ? all(0) : radius, perSample = sheet->pitch / radius;
   const double dcReach = largestOf(dcReachOf(sheet, c, addend));
@@ -51,7 +57,7 @@ INLINE double walkBlocks(const Sheet *sheet, const Orbit *orbit, Queue *queue, d
   Place place = placeOf(orbit, blocks[0]);
   Position p = locate(delta, place);
 
-  while (live && elapsed < needed && spent < fuel) {
+  for (int moves = 0; live && elapsed < needed && spent < fuel; moves++) {
     bool atEnd = isAtEnd(orbit, place);
     if (atEnd || (sheet->perturbed && !isAtStart(orbit, place) && lanesOf(needsRebasing(delta, &p, place)) & live)) {
       Mask able = atEnd ? ~(Mask){0} : canBeRebased(delta, &p);
@@ -76,6 +82,8 @@ INLINE double walkBlocks(const Sheet *sheet, const Orbit *orbit, Queue *queue, d
     p = locate(next, after);
     spent += BLOCK_COST * __builtin_popcountll(live);
     Lanes failed = live & ~lanesOf(holds(sheet, orbit, next, &p, after, perSample));
+    const Lanes slow = live & lanesOf(atMost(mostMoves, all(moves)));
+    if (slow) failed |= slow & lanesOf(opensInDoubles(sheet, delta, perSample));
     parkBlocks(orbit, blocks, failed, delta, place, elapsed);
     EACH_LANE(lane, failed) blocks[lane][BLOCK_EXHAUSTED] = 1;
     live &= ~failed;
@@ -94,7 +102,6 @@ static double advanceBlocks(const Sheet *sheet, const Chunk *chunk, const Orbit 
   for (double *block = chunk->records; block < chunk->records + chunk->count * BLOCK; block += BLOCK)
     if (block[BLOCK_EXHAUSTED] == 0 && block[RECORD_ITERATION] < chunk->until) enqueue(&queue, block);
   double spent = 0;
-  while (!isEmpty(&queue) && spent < chunk->fuel)
-    spent += walkBlocks(&own, orbit, &queue, chunk->until, chunk->fuel - spent);
+  while (!isEmpty(&queue) && spent < chunk->fuel) spent += walkBlocks(&own, orbit, &queue, chunk, chunk->fuel - spent);
   return spent;
 }

@@ -12,16 +12,18 @@ import {
   BLOCK_EXHAUSTED,
   BLOCK_RADIUS,
   DEGREE,
+  DIRECT_SLOPE_LOG2,
   MOST_BEND,
   RECORD_ITERATION,
 } from '../../constants.js';
 import { exponentOf, powerOfTwo } from '../../powers.js';
-import type { Chunk, Sheet } from '../../rounds/sheet.js';
+import { type BlockChunk, mostMovesOf, type Sheet } from '../../rounds/sheet.js';
 import type { Orbit } from '../deep/orbit.js';
 import { move } from '../deep/perturbed.js';
 import { Walker } from '../deep/walker.js';
 
-export function advanceBlocks(sheet: Sheet, { records, until, fuel }: Chunk, orbit: Orbit): number {
+export function advanceBlocks(sheet: Sheet, chunk: BlockChunk, orbit: Orbit): number {
+  const { records, until, fuel } = chunk;
   const walker = new Walker(orbit, sheet.unit, DEGREE);
   let spent = 0;
   for (let at = 0; at < records.length; at += BLOCK) {
@@ -29,9 +31,12 @@ export function advanceBlocks(sheet: Sheet, { records, until, fuel }: Chunk, orb
     if (sheet.julia) walker.aim(sheet.juliaRe, sheet.juliaIm, 0);
     else walker.aim(block[BLOCK_CX], block[BLOCK_CY], block[BLOCK_RADIUS]);
     walker.load(block);
+    const perSample = sheet.pitch / block[BLOCK_RADIUS];
+    let movesLeft = mostMovesOf(chunk, block);
     for (; !block[BLOCK_EXHAUSTED] && block[RECORD_ITERATION] < until && spent < fuel; spent += BLOCK_COST) {
+      const opensInDoubles = !sheet.perturbed || walker.slopeLog2 + Math.log2(perSample) > DIRECT_SLOPE_LOG2;
       const steps = move(sheet, walker);
-      if (holds(sheet, walker, sheet.pitch / block[BLOCK_RADIUS])) {
+      if (holds(sheet, walker, perSample) && !(movesLeft-- <= 0 && opensInDoubles)) {
         walker.store(block);
         block[RECORD_ITERATION] += steps;
       } else block[BLOCK_EXHAUSTED] = 1;

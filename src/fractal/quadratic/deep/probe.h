@@ -26,9 +26,6 @@ INLINE Vector lengthOfAll(Complex a) { return rootOf(normOf(a)); }
 INLINE Complex minus(Complex a, Complex b) { return (Complex){a.x - b.x, a.y - b.y}; }
 INLINE Complex fromOne(Complex a) { return (Complex){1 - a.x, -a.y}; }
 INLINE Complex divided(Complex a, Complex b) { return scaled(times(a, (Complex){b.x, -b.y}), 1 / normOf(b)); }
-INLINE Complex chooseComplex(Mask mask, Complex yes, Complex no) {
-  return (Complex){choose(mask, yes.x, no.x), choose(mask, yes.y, no.y)};
-}
 INLINE Vector slopeLog2In(const Delta *delta) {
   return mulAdd(roughLog2(normOf(delta->terms[1])), all(0.5), delta->exponent);
 }

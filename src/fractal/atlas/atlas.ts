@@ -1,0 +1,53 @@
+// An atlas of jumps, for pictures of z^p + c. In a dense spiral the orbits linger for thousands of steps near a cycle
+// that hardly repels. All samples of a sheet have nearly the same c, so they wander in one plane and repeat each other's
+// steps. The atlas cuts that plane into cells, and iterates each cell once, as a polynomial (cells.ts). Every sample that
+// lands in a cell then takes its jump (jumps.ts). credit.ts decides when that pays.
+import { takeBytes } from '../../memory/workspace.js';
+import { CELL, GROUP, GROUP_CELLS, RINGS } from '../constants.js';
+import { cAt, type Sheet } from '../rounds/sheet.js';
+
+/** Plain data, so that a paused computation can move to another thread. */
+export interface Atlas {
+  /** For each group of cells, the fields GROUP_LENGTH and GROUP_DEMAND. */
+  readonly groups: Float64Array;
+  /** The cells. Those of a group that has not been built hold arbitrary numbers. */
+  readonly cells: Float64Array;
+  /** The centre and the radius of a disc that holds the c of all samples. */
+  readonly cx: number;
+  readonly cy: number;
+  readonly radius: number;
+  /** What each step adds to d, as re and im. */
+  readonly addend: Float64Array;
+  /** The factor from d to the derivative per sample up, which the records of the general method hold too. */
+  readonly upward: Float64Array;
+  /** No jump passes this iteration, so that a sample which is stopped on the way counts as within the limit. */
+  readonly limit: number;
+  /** The steps that the atlas has lately saved. credit.ts explains it. */
+  credit: number;
+}
+
+/** In a deep sheet the samples' c differ by their rounding alone, which is under this. */
+const LEAST_RADIUS = 2 ** -50;
+
+/** `axes` are the changes of c that a sample's derivatives are for, as in a `Sheet`: to the right and up. */
+export function startAtlas(sheet: Sheet, limit: number, [a, b, c, d]: Iterable<number>): Atlas | undefined {
+  if (!sheet.hasAtlas) return undefined;
+  const { width, height, julia, scale, pitch, pixelSide } = sheet;
+  const { buffer, byteOffset } = takeBytes(8 * 2 * RINGS * (GROUP + GROUP_CELLS * CELL));
+  const groups = new Float64Array(buffer, byteOffset, 2 * RINGS * GROUP).fill(0);
+  const [first, last, other] = [cAt(sheet, 0, 0), cAt(sheet, width - 1, height - 1), cAt(sheet, width - 1, 0)];
+  const [cx, cy] = julia ? [sheet.juliaRe, sheet.juliaIm] : [(first[0] + last[0]) / 2, (first[1] + last[1]) / 2];
+  // A cell bounds what c adds to e by the spread that it adds, which is enough only if the disc is many pixels wide.
+  const least = Math.max(LEAST_RADIUS, 32 * pixelSide * pitch * scale);
+  return {
+    groups,
+    cells: new Float64Array(buffer, byteOffset + groups.byteLength, 2 * RINGS * GROUP_CELLS * CELL),
+    cx,
+    cy,
+    radius: julia ? 1 : Math.max(least, ...[first, other].map(([x, y]) => Math.hypot(x - cx, y - cy))),
+    addend: julia ? Float64Array.of(0, 0) : Float64Array.of(a * scale, b * scale),
+    upward: Float64Array.of((c * a + d * b) / (a * a + b * b), (d * a - c * b) / (a * a + b * b)),
+    limit,
+    credit: 0,
+  };
+}
