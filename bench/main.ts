@@ -1,5 +1,6 @@
 // usage: npm run bench [-- SECTION...]
 import { coldTiles, formulaTiles, hardTiles, ordinaryTiles, shallowTiles, unchangedTiles } from './cold-tiles.js';
+import { denseTiles, previews } from './dense.js';
 import { explorer } from './explorer.js';
 import { largeImages } from './images.js';
 import { besideImagina, longestOrbits } from './imagina.js';
@@ -20,6 +21,8 @@ await runSections({
   shallow: shallowTiles,
   ordinary: ordinaryTiles,
   unchanged: unchangedTiles,
+  dense: denseTiles,
+  previews,
   wanderer,
   sets: otherSets,
   cliff,

@@ -63,13 +63,14 @@ export async function wanderer(): Promise<void> {
       'met the bound, %',
       'the slowest',
     );
-    const means: number[] = [];
+    const [means, tails]: number[][] = [[], []];
     for (const [at, server] of servers.entries()) {
       await warmUp(server, [...SHALLOW_PLACES, ...DEEP_PLACES.slice(0, 2)], 3);
       const [before, times] = [(await server.usage()).cutShort ?? Number.NaN, [] as number[]];
       for (const tile of tiles) times.push((await server.time([tileUrl(tile)])).cpuMs);
       const bounded = (100 * (((await server.usage()).cutShort ?? Number.NaN) - before)) / tiles.length;
       means.push(mean(times));
+      tails.push(percentile(times, 0.99));
       const slowest = tileUrl(tiles[times.indexOf(Math.max(...times))], '');
       row(
         at === 0 ? 'this one' : 'baseline',
@@ -81,7 +82,9 @@ export async function wanderer(): Promise<void> {
       );
     }
     console.log();
-    if (means.length > 1) verdict("the mean, times the baseline's speed", means[1] / means[0], 'at least', 1);
+    if (servers.length < 2) return;
+    verdict("the mean, times the baseline's speed", means[1] / means[0], 'at least', 3);
+    verdict('the 99th percentile', tails[1] / tails[0], 'at least', 5);
   });
 }
 
