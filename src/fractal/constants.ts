@@ -164,6 +164,13 @@ export const STAGE_IS_CUT = 23;
 export const MOST_CELL_SPREAD = 0.22;
 export const MOST_CELL_WIDTH = 0.25;
 export const MOST_CELL_TAIL = 0.02;
+/** A cell has a stage by this share of its length at the latest, and one that ends after the second share counts as cut. */
+export const FIRST_STAGE_SHARE = 0.03125;
+export const LATE_SHARE = 0.75;
+/** Noting a step as a possible end of a stage is slow, so the one before has to lie under this share of its steps. */
+export const LANDING_GAP = 0.94;
+/** At each check, the gain that a pass has to reach fades by steps / (steps + this): as the fourth power of time. */
+export const FADING_STEPS = 32;
 /** The errors of a stage may be these shares of a sample's d: that from the cell's size, and that from the sheet's. */
 export const T_TOLERANCE = 0.03;
 export const U_TOLERANCE = 0.008;

@@ -8,7 +8,7 @@ import { cAt, type Sheet } from '../rounds/sheet.js';
 
 /** Plain data, so that a paused computation can move to another thread. */
 export interface Atlas {
-  /** For each group of cells, the fields GROUP_LENGTH and GROUP_DEMAND. */
+  /** For each group of cells (see cells.ts), the fields GROUP_LENGTH and GROUP_DEMAND. */
   readonly groups: Float64Array;
   /** The cells. Those of a group that has not been built hold arbitrary numbers. */
   readonly cells: Float64Array;
@@ -18,9 +18,12 @@ export interface Atlas {
   readonly radius: number;
   /** What each step adds to d, as re and im. */
   readonly addend: Float64Array;
-  /** The factor from d to the derivative per sample up, which the records of the general method hold too. */
+  /**
+   * d is the derivative for one sample to the right. Times this, it is that for one sample up, which the records of the
+   * general method hold too.
+   */
   readonly upward: Float64Array;
-  /** No jump passes this iteration, so that a sample which is stopped on the way counts as within the limit. */
+  /** No jump goes past this iteration, so a sample that is stopped after a jump has a count within the limit. */
   readonly limit: number;
   /** The steps that the atlas has lately saved. credit.ts explains it. */
   credit: number;
@@ -29,15 +32,18 @@ export interface Atlas {
 /** In a deep sheet the samples' c differ by their rounding alone, which is under this. */
 const LEAST_RADIUS = 2 ** -50;
 
-/** `axes` are the changes of c that a sample's derivatives are for, as in a `Sheet`: to the right and up. */
-export function startAtlas(sheet: Sheet, limit: number, [a, b, c, d]: Iterable<number>): Atlas | undefined {
+/** `axes` are the changes of c for which a sample keeps derivatives: to the right and up, as in a `Sheet`. */
+export function startAtlas(sheet: Sheet, limit: number, axes: Iterable<number>): Atlas | undefined {
   if (!sheet.hasAtlas) return undefined;
+  const [rightX, rightY, upX, upY] = axes;
+  const across = rightX * rightX + rightY * rightY;
   const { width, height, julia, scale, pitch, pixelSide } = sheet;
   const { buffer, byteOffset } = takeBytes(8 * 2 * RINGS * (GROUP + GROUP_CELLS * CELL));
   const groups = new Float64Array(buffer, byteOffset, 2 * RINGS * GROUP).fill(0);
   const [first, last, other] = [cAt(sheet, 0, 0), cAt(sheet, width - 1, height - 1), cAt(sheet, width - 1, 0)];
   const [cx, cy] = julia ? [sheet.juliaRe, sheet.juliaIm] : [(first[0] + last[0]) / 2, (first[1] + last[1]) / 2];
-  // A cell bounds what c adds to e by the spread that it adds, which is enough only if the disc is many pixels wide.
+  // In choosing a stage, a sample ignores what c adds to its d on the way. That is safe if the disc is many pixels wide,
+  // since the cell then ends before that part matters. A Julia set has one c, so any radius will do there.
   const least = Math.max(LEAST_RADIUS, 32 * pixelSide * pitch * scale);
   return {
     groups,
@@ -45,8 +51,8 @@ export function startAtlas(sheet: Sheet, limit: number, [a, b, c, d]: Iterable<n
     cx,
     cy,
     radius: julia ? 1 : Math.max(least, ...[first, other].map(([x, y]) => Math.hypot(x - cx, y - cy))),
-    addend: julia ? Float64Array.of(0, 0) : Float64Array.of(a * scale, b * scale),
-    upward: Float64Array.of((c * a + d * b) / (a * a + b * b), (d * a - c * b) / (a * a + b * b)),
+    addend: julia ? Float64Array.of(0, 0) : Float64Array.of(rightX * scale, rightY * scale),
+    upward: Float64Array.of((upX * rightX + upY * rightY) / across, (upY * rightX - upX * rightY) / across),
     limit,
     credit: 0,
   };

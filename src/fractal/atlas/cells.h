@@ -10,6 +10,7 @@ typedef struct {
 
 /* The four masks are the bits of a cell's number within its ring. */
 INLINE Disc discOf(Vector ring, Mask isDiagonal, Mask isSteep, Mask isLeft, Mask isBelow) {
+  /* `half` is ring / 2, rounded up, and `inner` is 2^((1 - ring) / 2). */
   const Vector half = (ring * 0.5 + 0.25 + WHOLE) - WHOLE;
   const Vector inner = powerOfTwo(-half) * choose(atMost(half + half, ring), all(M_SQRT2), all(2));
   const Vector along =
@@ -26,16 +27,16 @@ typedef struct {
   Vector steps, peak, steepest;
 } Landing;
 
-/* Writes the landings of these lanes as their cells' next stages. */
+/* Writes the landings of these lanes as their cells' next stages. `addStage` in cells.ts explains the errors. */
 static void addStages(const Atlas *atlas, double *cells, int *counts, const Landing *at, Lanes lanes, Lanes cut) {
   const Complex *p = at->series.terms;
-  const Vector first = rootOf(normOf(p[1])), last = rootOf(normOf(p[TERM_B - 1]));
-  const Vector drift = rootOf(normOf(p[TERM_B])), bend = rootOf(normOf(p[TERM_C]));
-  const Vector ratio = rootOf(rootOf(last / first));
-  const Vector own = drift * (hypot(atlas->addend[0], atlas->addend[1]) / atlas->radius / 2);
-  const Vector tError = (last / T_TOLERANCE + rootOf(normOf(p[TERM_C - 1])) / U_TOLERANCE) * ratio;
-  const Vector uError = bend * smaller(2 * ratio + bend / (drift + 0x1p-500), all(1)) / U_TOLERANCE;
-  const Vector tLeast = larger(tError - own, all(0)) / first, uLeast = larger(uError - own, all(0)) / first;
+  const Vector a1 = rootOf(normOf(p[1])), a5 = rootOf(normOf(p[TERM_B - 1]));
+  const Vector b0 = rootOf(normOf(p[TERM_B])), c0 = rootOf(normOf(p[TERM_C]));
+  const Vector ratio = rootOf(rootOf(a5 / a1));
+  const Vector fromC = b0 * (hypot(atlas->addend[0], atlas->addend[1]) / atlas->radius / 2);
+  const Vector tError = (a5 / T_TOLERANCE + rootOf(normOf(p[TERM_C - 1])) / U_TOLERANCE) * ratio;
+  const Vector uError = c0 * smaller(2 * ratio + c0 / (b0 + 0x1p-500), all(1)) / U_TOLERANCE;
+  const Vector tLeast = larger(tError - fromC, all(0)) / a1, uLeast = larger(uError - fromC, all(0)) / a1;
   EACH_LANE(lane, lanes) {
     double *cell = cells + lane * CELL;
     const int k = counts[lane]++;
@@ -48,43 +49,48 @@ static void addStages(const Atlas *atlas, double *cells, int *counts, const Land
   }
 }
 
-/* Builds LANES cells from the number `first` on. Returns the steps that they took. */
+/* Builds LANES cells from the number `first` on. Returns the steps that they took. `buildCell` explains the
+ * variables. */
 INLINE double buildCells(const Sheet *sheet, const Atlas *atlas, int first, double length, int power) {
   const int inGroup = first % GROUP_CELLS;
   const Disc disc = discOf(all(first / (2 * GROUP_CELLS)), maskOf(0xaa >> inGroup), maskOf(0xcc >> inGroup),
                            maskOf(0xf0 >> inGroup), maskOf(first & GROUP_CELLS ? 0xff : 0));
   double *cells = atlas->cells + (size_t)first * CELL, spent = 0;
   for (int lane = 0; lane < LANES; lane++) memset(cells + lane * CELL, 0, CELL_STAGES * sizeof *cells);
-  const Vector cx = all(atlas->cx), cy = all(atlas->cy), addend = all(sheet->julia ? 0 : atlas->radius);
+  const Vector cx = all(atlas->cx), cy = all(atlas->cy), cRadius = all(sheet->julia ? 0 : atlas->radius);
   const Vector least = disc.radius * disc.radius * (LEAST_CELL_SLOPE * LEAST_CELL_SLOPE);
   Series s = {.terms = {disc.centre, {disc.radius, all(0)}}};
-  Landing best = {0};
-  Vector peak = all(0), lately = all(0), steepest = all(0), recent = all(0), due = all(length / 32 + 3 * LEAST_STAGE);
-  Vector passed = all(CELL_RADIUS * CELL_RADIUS / (CELL_CENTRE * CELL_CENTRE * power * power));
+  Landing pendingAt = {0};
+  Vector peak = all(0), lately = all(0), steepest = all(0), recent = all(0),
+         due = all(length * FIRST_STAGE_SHARE + 3 * LEAST_STAGE);
+  Vector highestGain = all(CELL_RADIUS * CELL_RADIUS / (CELL_CENTRE * CELL_CENTRE * power * power));
   int counts[LANES] = {0};
   Lanes live = firstLanes(LANES), pending = 0;
   for (int steps = 1; live && steps <= length; steps++) {
-    s.terms[0].x += cx, s.terms[0].y += cy, s.terms[TERM_B].x += addend;
-    const Vector size = normOf(s.terms[0]), slope = normOf(s.terms[1]), gain = slope * roughInverse(size + 0x1p-200);
-    const Vector spread = mulAdd(normOf(s.terms[TERM_B]), all(4), slope);
-    const Lanes sound =
-        lanesOf(atMost(size, all(4)) & atMost(spread, all(MOST_CELL_WIDTH * MOST_CELL_WIDTH)) &
-                atMost(normOf(s.terms[TERM_B - 1]), slope * (MOST_CELL_TAIL * MOST_CELL_TAIL)) & atMost(least, slope));
-    const Lanes wide = ~lanesOf(atMost(spread, size * (MOST_CELL_SPREAD * MOST_CELL_SPREAD)));
-    const Mask isPass = atMost(lately, gain + gain), isRecord = atMost(passed * exp2(2 * MOST_RISE_LOG2), gain);
+    s.terms[0].x += cx, s.terms[0].y += cy, s.terms[TERM_B].x += cRadius;
+    const Vector size = normOf(s.terms[0]), steepness = normOf(s.terms[1]),
+                 gain = steepness * roughInverse(size + 0x1p-200);
+    const Vector squaredWidth = mulAdd(normOf(s.terms[TERM_B]), all(4), steepness);
+    const Lanes sound = lanesOf(atMost(size, all(4)) & atMost(squaredWidth, all(MOST_CELL_WIDTH * MOST_CELL_WIDTH)) &
+                                atMost(normOf(s.terms[TERM_B - 1]), steepness * (MOST_CELL_TAIL * MOST_CELL_TAIL)) &
+                                atMost(least, steepness));
+    const Lanes tooWide = ~lanesOf(atMost(squaredWidth, size * (MOST_CELL_SPREAD * MOST_CELL_SPREAD)));
+    const Mask isPass = atMost(lately, gain + gain), isNewHigh = atMost(highestGain * exp2(2 * MOST_RISE_LOG2), gain);
+    /* `landing` lanes note this step as one at which a stage could end, and `closing` lanes keep it as a stage. */
     const Lanes able = steps < LEAST_STAGE ? 0 : live & sound;
-    const Lanes closing = able & (wide | lanesOf(isRecord | (isPass & atMost(due, all(steps)))));
-    const Lanes landing = closing | (able & lanesOf(isPass & atMost(best.steps, all(steps * 0.94))));
-    Lanes ended = live & (~sound | wide);
+    const Lanes closing = able & (tooWide | lanesOf(isNewHigh | (isPass & atMost(due, all(steps)))));
+    const Lanes landing = closing | (able & lanesOf(isPass & atMost(pendingAt.steps, all(steps * LANDING_GAP))));
+    Lanes ended = live & (~sound | tooWide);
     if (landing) {
       const Mask isLanding = maskOf(landing), isClosing = maskOf(closing);
-      EACH_OF(k, TERMS) best.series.terms[k] = chooseComplex(isLanding, s.terms[k], best.series.terms[k]);
-      best.steps = choose(isLanding, all(steps), best.steps), best.peak = choose(isLanding, peak, best.peak);
-      best.steepest = choose(isLanding, steepest, best.steepest);
+      EACH_OF(k, TERMS) pendingAt.series.terms[k] = chooseComplex(isLanding, s.terms[k], pendingAt.series.terms[k]);
+      pendingAt.steps = choose(isLanding, all(steps), pendingAt.steps),
+      pendingAt.peak = choose(isLanding, peak, pendingAt.peak);
+      pendingAt.steepest = choose(isLanding, steepest, pendingAt.steepest);
       pending = (pending | landing) & ~closing;
-      if (closing) addStages(atlas, cells, counts, &best, closing, 4 * steps > 3 * length ? closing : 0);
+      if (closing) addStages(atlas, cells, counts, &pendingAt, closing, steps > LATE_SHARE * length ? closing : 0);
       EACH_LANE(lane, closing) ended |= (Lanes)(counts[lane] == STAGES) << lane;
-      passed = choose(isClosing, larger(larger(peak, gain), passed), passed);
+      highestGain = choose(isClosing, larger(larger(peak, gain), highestGain), highestGain);
       due = choose(isClosing, larger(all(3 * steps), due), due);
     }
     if (ended) {
@@ -92,13 +98,12 @@ INLINE double buildCells(const Sheet *sheet, const Atlas *atlas, int first, doub
       live &= ~ended, spent += steps * __builtin_popcountll(ended);
       EACH_OF(k, TERMS) s.terms[k] = chooseComplex(maskOf(live), s.terms[k], (Complex){0});
     }
-    if (steps % CHECK_STEPS == 0) steepest = larger(recent, steepest), recent = slope, lately *= steps / (steps + 32.);
+    if (steps % CHECK_STEPS == 0)
+      steepest = larger(recent, steepest), recent = steepness, lately *= (double)steps / (steps + FADING_STEPS);
     peak = larger(gain, peak), lately = larger(gain, lately);
-    const Series base = s;
-    s = squared(&base);
-    for (int done = 2; done < power; done++) s = multiplied(&s, &base);
+    raiseSeries(&s, power);
   }
-  if (pending) addStages(atlas, cells, counts, &best, pending, live);
+  if (pending) addStages(atlas, cells, counts, &pendingAt, pending, live);
   return spent + length * __builtin_popcountll(live);
 }
 

@@ -4,10 +4,13 @@
 //   z_n = a_0 + a_1 t + ... + a_5 t^5 + (b_0 + b_1 t + b_2 t²) u + c_0 u²
 //   w = the cell's centre + its radius t,  c = the atlas's centre + its radius u,  |t| <= 1, |u| <= 1
 //
-// The cell ends when its image grows too wide. On the way it keeps the series of some steps, its stages, which are the
-// jumps that samples take. A stage ends at a near pass by 0, for two reasons: the cells there are small enough to last
-// long, and a sample's e = |d| / |z| (see ../rounds/resolving.ts) peaks there, so it has to be measured there. The gain
-// |a_1|² / |z|² of a step says how high e² is at that step, for a sample in the middle of the cell.
+// Half a ring, eight cells, is a group. A group is built once enough samples have asked for it, up to a length in steps.
+// A cell ends sooner if it escapes, shrinks to a point, or grows so wide that the series no longer describes it.
+//
+// On the way a cell keeps the series of some steps, its stages, which are the jumps that samples take. Most stages end
+// at a near pass by 0, for two reasons: the cells there are small enough to last long, and a sample's e = |d| / |z| (see
+// ../rounds/resolving.ts) peaks there, so it has to be measured there. The gain |a_1|² / |z|² of a step says how high e²
+// is at that step, for a sample in the middle of the cell.
 import {
   CELL,
   CELL_CENTRE,
@@ -19,11 +22,15 @@ import {
   CELL_T_ERRORS,
   CELL_U_ERRORS,
   CHECK_STEPS,
+  FADING_STEPS,
   FIRST_LENGTH,
+  FIRST_STAGE_SHARE,
   GROUP,
   GROUP_CELLS,
   GROUP_DEMAND,
   GROUP_LENGTH,
+  LANDING_GAP,
+  LATE_SHARE,
   LEAST_CELL_SLOPE,
   LEAST_STAGE,
   MOST_CELL_SPREAD,
@@ -41,7 +48,7 @@ import {
 import { exponentOf } from '../powers.js';
 import type { Sheet } from '../rounds/sheet.js';
 import type { Atlas } from './atlas.js';
-import { A0, A1, A5, B0, B2, C0, createSeries, normAt, raise, type Series } from './series.js';
+import { A0, A1, A5, B0, B2, C0, createSeries, normAt, raiseSeries, type Series } from './series.js';
 
 const RING_CELLS = 2 * GROUP_CELLS;
 
@@ -75,66 +82,70 @@ interface Landing {
 }
 
 /**
- * Each degree of a series is smaller than the one before by about one ratio, which gives the first terms that are left
- * out: those in t^6 and t³ u, and those in t u² and u³. Divided by their tolerances and by |a_1|, they are the least
- * derivative of t with which a sample may take the stage. What c adds to d during the stage counts towards that.
+ * Stores a stage with its errors. Each degree of a series is smaller than the one before by about one ratio, which gives
+ * the first terms that are left out: those in t^6 and t³ u, and those in t u² and u³. They have to be a small part of how
+ * far z differs between two samples at the stage's end. That distance is |a_1| times the sample's derivative of t, plus
+ * what c adds on the way. So the errors are stored as the least derivative of t with which they are small enough.
+ * `isCut` says that the cell would have longer stages if it were built longer.
  */
 function addStage(atlas: Atlas, cell: Float64Array, index: number, landing: Landing, isCut: boolean): void {
   const { series, steps, peak, steepest } = landing;
-  const [first, last, drift, mixed, bend] = [A1, A5, B0, B2, C0].map((term) => Math.sqrt(normAt(series, term)));
-  const ratio = (last / first) ** (1 / 4);
-  const own = (drift * Math.hypot(...atlas.addend)) / atlas.radius / 2;
-  const tError = (last / T_TOLERANCE + mixed / U_TOLERANCE) * ratio;
-  const uError = (bend * Math.min(1, 2 * ratio + (bend / drift || 0))) / U_TOLERANCE;
+  const [a1, a5, b0, b2, c0] = [A1, A5, B0, B2, C0].map((term) => Math.sqrt(normAt(series, term)));
+  const ratio = (a5 / a1) ** (1 / 4);
+  const fromC = (b0 * Math.hypot(...atlas.addend)) / atlas.radius / 2;
+  const tError = (a5 / T_TOLERANCE + b2 / U_TOLERANCE) * ratio;
+  const uError = (c0 * Math.min(1, 2 * ratio + (c0 / b0 || 0))) / U_TOLERANCE;
   cell[CELL_STEPS + index] = steps;
   cell[CELL_PEAKS + index] = peak;
-  cell[CELL_T_ERRORS + index] = Math.max(0, tError - own) / first;
-  cell[CELL_U_ERRORS + index] = Math.max(0, uError - own) / first;
+  cell[CELL_T_ERRORS + index] = Math.max(0, tError - fromC) / a1;
+  cell[CELL_U_ERRORS + index] = Math.max(0, uError - fromC) / a1;
   cell.set(series, CELL_STAGES + index * STAGE);
   cell.set([steps, peak, steepest, isCut ? 1 : 0], CELL_STAGES + index * STAGE + STAGE_STEPS);
 }
 
 /**
- * A stage is kept at each pass whose gain is a record, so that samples can measure their e there; at a pass three times
- * as late as the last stage, for samples that cannot bear the errors of a longer one; and at the cell's last pass.
- * Returns the steps taken.
+ * A stage is kept at each step whose gain is a new high, so that samples can measure their e there; at a pass three times
+ * as late as the last stage, for samples that cannot bear the errors of a longer one; and where the cell has grown too
+ * wide, or else at its last pass. Returns the steps taken.
  */
 function buildCell({ power, julia }: Sheet, atlas: Atlas, number: number, length: number): number {
   const cell = atlas.cells.subarray(number * CELL, (number + 1) * CELL).fill(0, 0, CELL_STAGES);
   const { x, y, radius } = DISCS[number];
   const series = createSeries(x, y, radius);
-  // `lately` is a peak that fades, so that a cell whose gain is falling still has passes.
-  let [peak, lately, steepest, recent, due] = [0, 0, 0, 0, length / 32 + 3 * LEAST_STAGE];
-  // A sample has already measured e where it starts, so no lower gain is a record.
-  let passed = (CELL_RADIUS / CELL_CENTRE / power) ** 2;
+  // `peak` is the highest gain so far. `lately` is the same but fades, so that a cell whose gain is falling still has
+  // passes. `recent` is |a_1|² at the last check, and `due` the step from which the next pass is kept anyway.
+  let [peak, lately, steepest, recent, due] = [0, 0, 0, 0, length * FIRST_STAGE_SHARE + 3 * LEAST_STAGE];
+  // A sample has already measured e where it starts, so no lower gain is a new high.
+  let highestGain = (CELL_RADIUS / CELL_CENTRE / power) ** 2;
+  // `pending` is the last pass that has not become a stage, and `landed` the step of the last that was noted.
   let [stages, landed, steps] = [0, 0, 1];
   let pending: Landing | undefined;
-  for (; steps <= length; steps++, raise(series, power)) {
+  for (; steps <= length; steps++, raiseSeries(series, power)) {
     series[A0] += atlas.cx;
     series[A0 + 1] += atlas.cy;
     series[B0] += julia ? 0 : atlas.radius;
     const size = normAt(series, A0);
-    const slope = normAt(series, A1);
-    const gain = slope / size;
-    const spread = slope + 4 * normAt(series, B0);
-    const isAccurate = spread <= MOST_CELL_WIDTH ** 2 && normAt(series, A5) <= MOST_CELL_TAIL ** 2 * slope;
-    if (!(size <= 4 && isAccurate && slope >= (LEAST_CELL_SLOPE * radius) ** 2)) break;
+    const steepness = normAt(series, A1);
+    const gain = steepness / size;
+    const squaredWidth = steepness + 4 * normAt(series, B0);
+    const isAccurate = squaredWidth <= MOST_CELL_WIDTH ** 2 && normAt(series, A5) <= MOST_CELL_TAIL ** 2 * steepness;
+    if (!(size <= 4 && isAccurate && steepness >= (LEAST_CELL_SLOPE * radius) ** 2)) break;
     // From here on, the middle of the cell would no longer tell the e of its other points.
-    const isWide = spread > MOST_CELL_SPREAD ** 2 * size;
+    const isTooWide = squaredWidth > MOST_CELL_SPREAD ** 2 * size;
     const isPass = 2 * gain >= lately;
-    const isStage = isWide || gain >= passed * 4 ** MOST_RISE_LOG2 || (isPass && steps >= due);
-    if (steps >= LEAST_STAGE && (isStage || (isPass && landed <= 0.94 * steps))) {
+    const isStage = isTooWide || gain >= highestGain * 4 ** MOST_RISE_LOG2 || (isPass && steps >= due);
+    if (steps >= LEAST_STAGE && (isStage || (isPass && landed <= LANDING_GAP * steps))) {
       [pending, landed] = [{ series: series.slice(), steps, peak, steepest }, steps];
       if (isStage) {
-        addStage(atlas, cell, stages++, pending, 4 * steps > 3 * length);
-        [pending, passed, due] = [undefined, Math.max(passed, peak, gain), Math.max(due, 3 * steps)];
+        addStage(atlas, cell, stages++, pending, steps > LATE_SHARE * length);
+        [pending, highestGain, due] = [undefined, Math.max(highestGain, peak, gain), Math.max(due, 3 * steps)];
       }
     }
-    if (isWide || stages === STAGES) break;
+    if (isTooWide || stages === STAGES) break;
     if (steps % CHECK_STEPS === 0) {
-      // As for a sample, a derivative counts once the orbit has outlived it by a check.
-      [steepest, recent] = [Math.max(steepest, recent), slope];
-      lately *= steps / (steps + 32);
+      // As for a sample, a derivative counts only if the orbit has still not escaped one check later.
+      [steepest, recent] = [Math.max(steepest, recent), steepness];
+      lately *= steps / (steps + FADING_STEPS);
     }
     peak = Math.max(peak, gain);
     lately = Math.max(lately, gain);

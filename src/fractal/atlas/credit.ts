@@ -13,8 +13,8 @@ const TRIAL_SHARE = 1 / 32;
 const MOST_CREDIT = 2 ** 22;
 
 /**
- * The largest blocks that give way to single samples (see `BlockChunk`). Before the atlas's first trial those are the
- * smallest, which are not much faster than the direct loop. While it pays, the next larger ones do so too.
+ * Blocks up to this side open early, so that their samples can use the atlas (see `BlockChunk`). That is the smallest
+ * side before its first trial, the next larger one while it pays, and none while it loses.
  */
 export function yieldingSideOf(atlas?: Atlas): number {
   if (!atlas || atlas.credit < 0) return 0;

@@ -1,6 +1,6 @@
 // Samples that take the jumps of an atlas. A sample asks the cell that it is in for the longest stage that it may take,
-// and asks again where it lands. Where it gets none, it searches: it takes some plain steps, and asks at the one that
-// came nearest to 0. A sample that is about to escape is left as it is, for the direct loop to finish.
+// and asks again where it lands. Where it gets none, it searches: it takes some plain steps, and asks at the one where
+// e = |d| / |z| was highest, which is usually a near pass by 0. A sample that is about to escape is left as it is, for the direct loop to finish.
 import {
   ASK_COST,
   CELL,
@@ -123,7 +123,7 @@ class Visitor {
     return true;
   }
 
-  /** Returns whether there was a stage to take. */
+  /** Returns whether the sample has jumped. */
   private jump(): boolean {
     const { sheet, atlas, offset, next, record, asking } = this;
     stepByPower(asking, offset, NOTHING, sheet.power);
@@ -140,9 +140,10 @@ class Visitor {
     next.set(z);
     next[D] = byT[0] * offset[D] - byT[1] * offset[D + 1] + byU[0] * addX - byU[1] * addY;
     next[D + 1] = byT[0] * offset[D + 1] + byT[1] * offset[D] + byU[0] * addY + byU[1] * addX;
-    const slope = normAt(offset, D);
+    const steepness = normAt(offset, D);
+    // A jump that comes back to its start, and halves d, has found a cycle that attracts.
     const isBack = (z[0] - asking[Z]) ** 2 + (z[1] - asking[Z + 1]) ** 2 <= MOST_RETURN ** 2 * normAt(z, 0);
-    if (isBack && 4 * normAt(byT, 0) * slope <= normAt(asking, D)) {
+    if (isBack && 4 * normAt(byT, 0) * steepness <= normAt(asking, D)) {
       sheet.counts[record[RECORD_SAMPLE]] = INSIDE;
       record[RECORD_ITERATION] = Number.POSITIVE_INFINITY;
       return true;
@@ -151,19 +152,23 @@ class Visitor {
     // On the way, the share is taken to rise evenly to what the stage's peak would give it.
     const { from, to } = sheet.thresholds;
     const share = record[SAMPLE_SHARE];
-    const reached = Math.max(share, Math.min(1, (this.log2Of(stage[STAGE_PEAK] * slope) - from) / (to - from)));
+    const reached = Math.max(share, Math.min(1, (this.log2Of(stage[STAGE_PEAK] * steepness) - from) / (to - from)));
     passSteps(record, -this.back);
     record[SAMPLE_SHARE] = (share + reached) / 2;
     passSteps(record, stage[STAGE_STEPS]);
     record[SAMPLE_SHARE] = reached;
-    const goesOn = this.arrive(stage[STAGE_STEPS] - this.back, this.measureOf(next), stage[STAGE_STEEPEST] * slope);
+    const goesOn = this.arrive(stage[STAGE_STEPS] - this.back, this.measureOf(next), stage[STAGE_STEEPEST] * steepness);
     if (goesOn && stage[STAGE_IS_CUT]) this.demand(cell);
     asking.set(next);
     this.back = 0;
     return true;
   }
 
-  /** The longest stage that skips no step at which e would rise, and whose error is small beside the sample's d. */
+  /**
+   * The longest stage that skips no step at which e would be much above its highest so far, and whose errors are small
+   * beside the sample's d. The errors are stored for the rim of the cell and of the sheet, and fall at least as fast as
+   * |t|⁴ and |u|².
+   */
   private chooseStage(cell: number): Float64Array | undefined {
     const { offset, record } = this;
     const { groups, cells, limit } = this.atlas;
@@ -171,14 +176,14 @@ class Visitor {
     const { from, to } = this.sheet.thresholds;
     const share = record[SAMPLE_SHARE];
     const highest = share < 1 ? from + share * (to - from) + MOST_RISE_LOG2 : Number.POSITIVE_INFINITY;
-    const slope = normAt(offset, D);
+    const steepness = normAt(offset, D);
     const [tWeight, uWeight] = [normAt(offset, Z) ** 2, normAt(this.u, 0)];
     for (let index = STAGES - 1; index >= 0; index--) {
       const at = cell * CELL + index;
       const steps = cells[at + CELL_STEPS] - this.back;
       if (steps < LEAST_STAGE || record[RECORD_ITERATION] + steps > limit) continue;
       const error = cells[at + CELL_T_ERRORS] * tWeight + cells[at + CELL_U_ERRORS] * uWeight;
-      if (error * error > slope || this.log2Of(cells[at + CELL_PEAKS] * slope) > highest) continue;
+      if (error * error > steepness || this.log2Of(cells[at + CELL_PEAKS] * steepness) > highest) continue;
       const first = cell * CELL + CELL_STAGES + index * STAGE;
       return cells.subarray(first, first + STAGE);
     }
@@ -195,7 +200,7 @@ class Visitor {
 
   /**
    * Moves the record on to `next`, and checks it. `measure` is log2 of the highest e on the way, and `outlived` is the
-   * largest |d|² that the sample has outlived by a check. Returns false if that stops it in a thicket.
+   * largest |d|² on the way, leaving out the last steps. Returns false if that stops it in a thicket.
    */
   private arrive(steps: number, measure: number, outlived: number): boolean {
     const { record, next, sheet, atlas } = this;

@@ -1,4 +1,4 @@
-/* Products of the series of cells, one in each lane: the twin of series.ts, which explains their terms. */
+/* Arithmetic on the series of cells, one in each lane: the twin of series.ts, which explains their terms. */
 #pragma once
 #include "../../native/vector.h"
 
@@ -40,4 +40,26 @@ INLINE Series squared(const Series *series) {
   EACH_OF(k, TERM_C - TERM_B) out.terms[TERM_B + k] = convolved(twice, p + TERM_B, k);
   out.terms[TERM_C] = timesPlus(twice[0], p[TERM_C], times(p[TERM_B], p[TERM_B]));
   return out;
+}
+
+INLINE void raiseSeries(Series *series, int power) {
+  const Series base = *series;
+  *series = squared(&base);
+  for (int done = 2; done < power; done++) *series = multiplied(series, &base);
+}
+
+/* The value of a series, and its derivatives by t and by u. */
+typedef struct {
+  Complex z, byT, byU;
+} Value;
+
+/* It overwrites the terms. */
+INLINE Value evaluate(Complex *p, Complex t, Complex u) {
+  const Complex c0u = times(p[TERM_C], u);
+  p[TERM_B] = plus(p[TERM_B], c0u);
+  EACH_OF(k, TERM_C - TERM_B) p[k] = timesPlus(p[TERM_B + k], u, p[k]);
+  const Complex byU = timesPlus(timesPlus(p[TERM_B + 2], t, p[TERM_B + 1]), t, plus(p[TERM_B], c0u));
+  Complex byT = p[TERM_B - 1], z = timesPlus(byT, t, p[TERM_B - 2]);
+  EACH_OF(k, TERM_B - 2) byT = timesPlus(byT, t, z), z = timesPlus(z, t, p[TERM_B - 3 - k]);
+  return (Value){z, byT, byU};
 }

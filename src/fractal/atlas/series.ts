@@ -34,7 +34,7 @@ export function normAt(series: Series, at: number): number {
   return series[at] * series[at] + series[at + 1] * series[at + 1];
 }
 
-export function raise(series: Series, power: number): void {
+export function raiseSeries(series: Series, power: number): void {
   base.set(series);
   for (let done = 1; done < power; done++) {
     factor.set(series);
@@ -68,6 +68,7 @@ export function evaluate(series: Series, t: Float64Array, u: Float64Array): type
   };
   addTimesU(B0, C0);
   for (let at = B0; at <= B2; at += 2) addTimesU(at - B0, at);
+  // Once more, since the derivative of c_0 u² is 2 c_0 u.
   addTimesU(B0, C0);
   z[0] = z[1] = byT[0] = byT[1] = byU[0] = byU[1] = 0;
   for (let at = B2; at >= B0; at -= 2) horner(byU, t, base, at);
