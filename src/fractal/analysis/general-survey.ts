@@ -1,5 +1,5 @@
-// A survey (see survey.ts) for any formula. The derivative is a matrix there. It is reported as a `slope`, the root of
-// its determinant, and a `skew`, the matrix divided by that.
+// A survey (see survey.ts) for any formula. The derivative is a matrix there. The report's `slope` is therefore
+// a real number, the square root of the determinant's magnitude, and its `skew` is the matrix divided by that.
 import { type Choice, formulaOf } from '../../plane/formula.js';
 import { ORIGIN } from '../../plane/position.js';
 import { apply, inverseOf, type Matrix } from '../../plane/warp.js';
@@ -14,6 +14,7 @@ import { MOST_NEAR_MISSES, MOST_PERIODS, type SurveyOrder, type SurveyReport, wi
 export interface GeneralSurvey {
   readonly orbit: FillingOrbit;
   readonly periods: number[];
+  // The passes near 0 whose nucleus, by Newton's step, lies outside the search radius.
   nearMisses: number;
 }
 
@@ -27,6 +28,7 @@ export function startGeneralSurvey(
   return { orbit: startFilling(exact, { isJulia: false, toleranceLog2: 0, mostBytes }), periods: [], nearMisses: 0 };
 }
 
+/** Follows the orbit for about a millisecond. Returns the report once the survey has ended. */
 export function followGeneralSurvey(
   survey: GeneralSurvey,
   order: SurveyOrder,
@@ -36,6 +38,8 @@ export function followGeneralSurvey(
   const wantsPeriods = periods.length < MOST_PERIODS && survey.nearMisses < MOST_NEAR_MISSES;
   // Once a search has found a period, it goes on to twice that length for others.
   const until = order.search && periods.length > 0 ? Math.min(order.length, 2 * periods[0]) : order.length;
+  // `end` is negative if the orbit has come near 0 or escaped, the period if it has found a cycle, 0 if it has only
+  // gone on, and 'full' if its table cannot grow.
   const end = orbit.last < until ? fillOrbit(orbit, until, wantsPeriods ? 0 : ZERO_EXPONENT, kernel) : 0;
   if (end === 'full') return { ...stateOf(survey, order), growth: ONE_WIDE, isCutShort: true };
   if (end < 0 && newtonStepLog2(stateOf(survey, order)) < order.radiusLog2) periods.push(orbit.last);
@@ -67,6 +71,7 @@ function stateOf({ orbit: { table, last, exact }, periods }: GeneralSurvey, { ra
   };
 }
 
+/** log2 of the distance to the nucleus of this period, as one step of Newton's method estimates it. */
 function newtonStepLog2({ z, slope, skew }: State): number {
   return Math.log2(Math.hypot(...apply(inverseOf(skew), z.x, z.y))) + z.exponent - wideLog2(slope);
 }

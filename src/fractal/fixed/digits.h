@@ -10,8 +10,8 @@
 #include "../../native/vector.h"
 #include <string.h>
 
-/* The digits for a precision, with some bits more for rounding: a square errs by up to one unit of its last digit for
- * each digit that it has. */
+/* The digits for a precision, with 12 bits more for rounding: a square errs by up to one unit of its last digit for
+ * each digit that it has. One more digit holds the whole part, and one rounds the division up. */
 INLINE int digitsFor(double bits) { return ((int)bits + 12) / DIGIT_BITS + 2; }
 
 /* Splits a column into its digit and what it carries into the one before. */
@@ -53,6 +53,7 @@ INLINE void carry(const Column *columns, const int64_t *addend, int count, int64
   out[0] = (int64_t)(rest + columns[0] + (addend ? addend[0] : 0));
 }
 
+/* The index of the first digit that is not 0, or `count`. */
 INLINE int firstDigitOf(const int64_t *digits, int count) {
   int first = 0;
   while (first < count && digits[first] == 0) first++;
@@ -73,6 +74,7 @@ static int marginOf(const int64_t *x, const int64_t *y, int count, Workspace *sp
   a[0] += 2;
   const int firstA = firstDigitOf(a, count), firstY = firstDigitOf(y, count);
   const int start = firstA < 2 * firstY ? firstA : 2 * firstY;
+  /* Try twice as many digits each time, from the first that can differ from 0. */
   for (int more = 6;; more *= 2) {
     const int length = start + more < count ? start + more : count;
     for (int column = 0; column <= length; column++) {

@@ -36,6 +36,7 @@ INLINE void butterfly(Pair *q, Pair root, bool isInverse) {
   q[3] = product((Pair){odd.x - turned.x, odd.y - turned.y}, cubed);
 }
 
+/* The butterflies of one span, whose length is four times `quarter`. */
 INLINE void pass(double *restrict x, double *restrict y, int quarter, Pair root, bool isInverse) {
   INDEPENDENT for (int i = 0; i < quarter; i++) {
     Pair q[4];
@@ -55,6 +56,7 @@ INLINE void passSpans(const Workspace *space, double *x, double *y, int length, 
 /* A span of this length stays in the nearest cache, and is done level by level. */
 enum { SHORT_SPAN = 256 };
 
+/* Splits a short span down to single coefficients, squares those, and joins them again. */
 INLINE void squareShortSpan(const Workspace *space, double *restrict x, double *restrict y, int span) {
   passSpans(space, x, y, 256, span, 1, false), passSpans(space, x, y, 64, 4 * span, 4, false);
   passSpans(space, x, y, 16, 16 * span, 16, false);
@@ -79,6 +81,7 @@ static void squareSpan(const Workspace *space, double *x, double *y, int length,
   passSpans(space, x, y, length, span, 1, true);
 }
 
+/* Extends the workspace's roots to `count`. The angle of root k is the bits of k in reverse order, times π/2. */
 static void findRoots(Workspace *space, int count) {
   for (int k = space->roots; k < count; k++, space->roots++) {
     double angle = 0, part = M_PI / 4;
@@ -87,6 +90,7 @@ static void findRoots(Workspace *space, int count) {
   }
 }
 
+/* Cuts each digit but the first into PIECES balanced pieces, and fills up to `length` with zeros. */
 INLINE void cutIntoPieces(const int64_t *digits, int count, double *pieces, int length) {
   const int64_t half = (int64_t)1 << (PIECE_BITS - 1);
   pieces[0] = (double)digits[0];
@@ -123,6 +127,7 @@ INLINE bool joinPieces(double *restrict pieces, const double *restrict other, do
   return !doubtful;
 }
 
+/* The length of the transform: a power of two that holds all pieces of the square. */
 INLINE int lengthFor(int count) {
   int length = 2 * SHORT_SPAN;
   while (length < 2 * PIECES * count + 2) length *= 2;

@@ -24,6 +24,7 @@ INLINE MatrixState chooseState(Mask mask, MatrixState yes, MatrixState no) {
   return no;
 }
 
+/* One column of the derivative after a step, without the addend. `factor` is p w^(p-1). */
 INLINE Complex multiplyColumn(Complex d, Signs signs, Complex factor) {
   d = times(factor, (Complex){flipped(d.x, signs.x), flipped(d.y, signs.y)});
   return (Complex){flipped(d.x, signs.re), flipped(d.y, signs.im)};
@@ -54,6 +55,7 @@ INLINE void storeMatrixState(const MatrixState *s, const Resolving *r, int lane,
   storeResolving(r, lane, record);
 }
 
+/* What a step adds to each lane's state: c and its derivatives. With `isInUnits` it is δc, in the sheet's units. */
 INLINE MatrixState addendOfLanes(const Sheet *sheet, double *const *records, int count, bool isInUnits) {
   const Vector scale = all(isInUnits ? 1 : sheet->scale);
   MatrixState addend = {.right = scaled(allAt(sheet->axes), scale), .up = scaled(allAt(sheet->axes + 2), scale)};
@@ -65,6 +67,7 @@ INLINE MatrixState addendOfLanes(const Sheet *sheet, double *const *records, int
   return addend;
 }
 
+/* Whether a sample is undecided, and has yet to reach `until` or to finish its escape. */
 INLINE bool isDueFor(const Sheet *sheet, const double *record, double until) {
   return (record[RECORD_ITERATION] < until || record[SAMPLE_CROSSING] > 0) &&
          sheet->field.counts[sampleOf(sheet, record)] == 0;
@@ -87,6 +90,7 @@ INLINE Mask isInCircle(const Sheet *sheet, Complex z) {
 static void leaveAsEscapees(const Sheet *sheet, double *const *records, Lanes lanes, MatrixState s,
                             const MatrixState *addend, Vector start, Vector count, const Resolving *r,
                             Escapees *escapees) {
+  /* Step on to SMOOTH_RADIUS or twice the escape radius, and note the count on the way. `far` is a |z|². */
   const double twice = 4 * sheet->radius * sheet->radius;
   const Vector far = all(twice > SMOOTH_RADIUS * SMOOTH_RADIUS ? twice : SMOOTH_RADIUS * SMOOTH_RADIUS);
   Vector iteration = start;
@@ -97,6 +101,8 @@ static void leaveAsEscapees(const Sheet *sheet, double *const *records, Lanes la
     count = choose(going & atMost(count, all(0)) & ~isInCircle(sheet, s.z), iteration, count);
     going &= atMost(normOf(s.z), far);
   }
+  /* Make up the complex d that gives ln|z| the same gradient, and the iteration that gives power 2 the same smooth
+   * count. */
   const Vector size = normOf(s.z), inverse = 1 / size;
   const Vector right = mulAdd(s.z.x, s.right.x, s.z.y * s.right.y) * inverse,
                up = mulAdd(s.z.x, s.up.x, s.z.y * s.up.y) * inverse;
@@ -105,6 +111,7 @@ static void leaveAsEscapees(const Sheet *sheet, double *const *records, Lanes la
   iteration += logarithm(logarithm(size) * 0.5) * (1 - 1 / logarithm(all(sheet->formula.power)));
   EACH_LANE(lane, lanes) {
     Escapee one = {s.z.x[lane], s.z.y[lane], d.x[lane], d.y[lane], 0, 0, iteration[lane], count[lane]};
+    /* A lane that never got far out is given a point whose smooth count is its count: 1 - log2 log2 2^32 = -4. */
     if (lanesOf(going) >> lane & 1) one = (Escapee){.x = 0x1p32, .iteration = one.count + 4, .count = one.count};
     addEscapee(sheet, escapees, records[lane], one, r, lane, start[lane] - one.iteration);
   }
@@ -112,6 +119,7 @@ static void leaveAsEscapees(const Sheet *sheet, double *const *records, Lanes la
 
 enum { GENERAL_CHAINS = 2 };
 
+/* Advances up to GENERAL_CHAINS vectors of samples in batches of CHECK_STEPS. Returns the steps spent. */
 INLINE double advanceTogether(const Sheet *sheet, double **records, int count, double until, double fuel, int power,
                               Escapees *escapees) {
   MatrixState s[GENERAL_CHAINS], addend[GENERAL_CHAINS];
@@ -119,6 +127,7 @@ INLINE double advanceTogether(const Sheet *sheet, double **records, int count, d
   Complex saved[GENERAL_CHAINS];
   Vector iteration[GENERAL_CHAINS], crossing[GENERAL_CHAINS];
   Mask live[GENERAL_CHAINS], escaped[GENERAL_CHAINS];
+  /* Load the lanes. A sample that has a crossing escaped in the perturbed loop. */
   EACH_CHAIN(k, GENERAL_CHAINS) {
     const int own = count - k * LANES < 0 ? 0 : count - k * LANES < LANES ? count - k * LANES : LANES;
     double **mine = records + (own > 0 ? k * LANES : 0);
@@ -131,6 +140,7 @@ INLINE double advanceTogether(const Sheet *sheet, double **records, int count, d
   }
   double spent = 0;
   for (Lanes alive; (alive = inChain(live[0], 0) | inChain(live[1], 1)) && spent < fuel;) {
+    /* Take a batch of steps. */
     MatrixState next[GENERAL_CHAINS];
     Mask within[GENERAL_CHAINS];
     EACH_CHAIN(k, GENERAL_CHAINS) next[k] = s[k], within[k] = live[k];
@@ -141,6 +151,8 @@ INLINE double advanceTogether(const Sheet *sheet, double **records, int count, d
         if (sheet->testsEachStep || step == CHECK_STEPS) within[k] &= isInCircle(sheet, next[k].z);
       }
     spent += CHECK_STEPS * __builtin_popcountll(alive);
+    /* Keep the batch for the lanes that stayed within the circle, and check them. The `shallow` lanes are those whose
+     * derivative is still too small to become scalar. Once there are none, the scalar loop takes over. */
     Lanes shallow = 0;
     EACH_CHAIN(k, GENERAL_CHAINS) {
       escaped[k] |= live[k] & ~within[k], live[k] = within[k];
@@ -155,6 +167,7 @@ INLINE double advanceTogether(const Sheet *sheet, double **records, int count, d
           stopInThicket(sheet, sampleOf(sheet, records[k * LANES + lane]), r + k, lane, iteration[k][lane]);
         live[k] &= ~stopped;
       }
+      /* A lane that is back where this call began is in a cycle. */
       const Mask caught = live[k] & atMost(boundOf((Complex){s[k].z.x - saved[k].x, s[k].z.y - saved[k].y}),
                                            all(sheet->cycleTolerance));
       EACH_LANE(lane, lanesOf(caught)) sheet->field.counts[sampleOf(sheet, records[k * LANES + lane])] = INSIDE;
@@ -163,6 +176,7 @@ INLINE double advanceTogether(const Sheet *sheet, double **records, int count, d
     }
     if (!shallow && sheet->scalarFrom < INFINITY) break;
   }
+  /* Write the lanes back, or hand them on to be settled. */
   EACH_CHAIN(k, GENERAL_CHAINS) {
     EACH_LANE(lane, firstLanes(count) >> k * LANES & firstLanes(LANES) & ~lanesOf(escaped[k])) {
       storeMatrixState(s + k, r + k, lane, records[k * LANES + lane]);
@@ -181,10 +195,12 @@ INLINE bool needsMatrix(const Sheet *sheet, const double *record) {
   return sheet->slopes && (sheet->scalarFrom == INFINITY || steepnessIn(record, SCALAR(2)) < sheet->scalarFrom);
 }
 
+/* Advances a chunk's direct samples. Returns the steps spent. */
 static double advanceGeneralDirect(const Sheet *given, const Chunk *chunk) {
   const Sheet own = *given, *sheet = &own;
   Escapees escapees = {0};
   double spent = 0;
+  /* First the samples that need the matrix. */
   for (int next = 0; next < chunk->count && spent < chunk->fuel;) {
     double *records[GENERAL_CHAINS * LANES];
     int count = 0;
@@ -199,6 +215,7 @@ static double advanceGeneralDirect(const Sheet *given, const Chunk *chunk) {
 #undef ADVANCE
   }
   if (escapees.length > 0) settle(sheet, &escapees, firstLanes(escapees.length));
+  /* Then the others, with a scalar derivative or with none. */
   if (spent >= chunk->fuel || own.testsEachStep) return spent;
 #define ADVANCE(KIND)                                                                                                  \
   (own.formula.power == 2   ? advanceLanes(sheet, chunk, KIND(2))                                                      \

@@ -111,9 +111,10 @@ export function stepExact(orbit: Exact, table: Float64Array, at: number): void {
   const { formula, c, z } = orbit;
   const slopeLog2 = normLog2(orbit.slope);
   orbit.mark.roomLog2 = Math.min(orbit.mark.roomLog2, table[at + POINT_EXPONENT] - slopeLog2);
-  const coming = slopeLog2 + (formula.power - 1) * Math.max(table[at + POINT_EXPONENT], slopeLog2);
+  const nextSlopeLog2 = slopeLog2 + (formula.power - 1) * Math.max(table[at + POINT_EXPONENT], slopeLog2);
   const needed =
-    ORBIT_GUARD_BITS - Math.min(0, slopeLog2 < -c.bits ? 0 : slopeLog2, Math.max(coming, normLog2(orbit.addend)));
+    ORBIT_GUARD_BITS -
+    Math.min(0, slopeLog2 < -c.bits ? 0 : slopeLog2, Math.max(nextSlopeLog2, normLog2(orbit.addend)));
   const bits = Math.min(c.bits, 32 * Math.ceil(needed / 32));
   let [x, y] = [rescale(z.re, z.bits, bits), rescale(z.im, z.bits, bits)];
   [x, y] = [formula.foldsX ? magnitude(x) : x, formula.foldsY ? magnitude(y) : y];

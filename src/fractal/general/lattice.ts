@@ -1,4 +1,5 @@
-// Advances lattices, the blocks of the general method (see nodes.ts). Each node is iterated like a sample,
+// Advances lattices, the blocks of the general method (see nodes.ts). A lattice has 5 x 5 nodes, numbered row by row
+// from 0 to 24. Each node is iterated like a sample,
 //
 //   z <- fold(fold(z)^p) + c
 //
@@ -73,15 +74,16 @@ function sumOf(lattice: Float64Array, first: number, apart: number, factors: rea
   return Math.abs(part(LATTICE_X)) + Math.abs(part(LATTICE_Y));
 }
 
+/** Half the distance between the ends of the middle row, plus the same for the middle column. */
 function spreadOf(lattice: Float64Array): number {
   return sumOf(lattice, 10, 4, [-0.5, 0.5]) + sumOf(lattice, 2, 20, [-0.5, 0.5]);
 }
 
 /**
- * Whether interpolation between the nodes is still good for all samples. `size` is |z| at the middle, in the units of
- * the nodes, and `isWithin` is whether the lattice is well inside the escape circle.
+ * Whether interpolation between the nodes is still good for all samples. `magnitude` is |z| at the middle, in the
+ * units of the nodes, and `isWithin` is whether the lattice is well inside the escape circle.
  */
-function holds(sheet: Sheet, lattice: Float64Array, size: number, isWithin: boolean): boolean {
+function holds(sheet: Sheet, lattice: Float64Array, magnitude: number, isWithin: boolean): boolean {
   const [across, down] = spansOf(sheet, lattice);
   const [spread, halfSides] = [spreadOf(lattice), across.half + down.half];
   // The coefficients of the last Chebyshev polynomial, along each row and each column.
@@ -89,13 +91,16 @@ function holds(sheet: Sheet, lattice: Float64Array, size: number, isWithin: bool
   const error = Math.max(
     ...[0, 1, 2, 3, 4].flatMap((at) => [sumOf(lattice, 5 * at, 1, last), sumOf(lattice, at, 5, last)]),
   );
+  // The second differences along the middle row (nodes 10 and 14), along the middle column (2 and 22), and across the
+  // corners (0, 4, 20 and 24).
   const bend =
     sumOf(lattice, 10, 4, [0.25, 0.25]) +
     sumOf(lattice, 2, 20, [0.25, 0.25]) +
     sumOf(lattice, 0, 4, [0.25, -0.25, 0, 0, 0, -0.25, 0.25]);
-  // A pass near 0 bends the lattice. So while the bend is slight, no sample has begun to be resolved.
+  // A pass near 0 bends the lattice. So while the bend is slight, no sample has passed the first threshold.
   const isUnresolved =
-    bend <= MOST_LATTICE_BEND * Math.min(1, halfSides / (4 * sheet.pixelSide)) * spread && size >= LEAST_ROOM * spread;
+    bend <= MOST_LATTICE_BEND * Math.min(1, halfSides / (4 * sheet.pixelSide)) * spread &&
+    magnitude >= LEAST_ROOM * spread;
   return isWithin && isUnresolved && error * halfSides <= toleranceOf(sheet) * spread;
 }
 
@@ -106,11 +111,11 @@ function toleranceOf({ blockTolerance, isPicture, perturbed, pitch }: Sheet): nu
 
 /** Takes a batch of steps in doubles. Returns whether the lattice is still good. */
 function batchDirect(sheet: Sheet, lattice: Float64Array, steps: number, cycles: CycleFinder): boolean {
-  const [state, addend, addends] = [new Float64Array(6), new Float64Array(6), addendsOf(sheet, lattice, false)];
+  const [state, c, cs] = [new Float64Array(6), new Float64Array(6), addendsOf(sheet, lattice, false)];
   for (let node = 0; node < NODES; node++) {
     state.set([lattice[LATTICE_X + node], lattice[LATTICE_Y + node]]);
-    addend.set(sheet.julia ? [sheet.juliaRe, sheet.juliaIm] : [addends[node], addends[NODES + node]]);
-    for (let step = 0; step < steps; step++) stepDirect(sheet, state, addend);
+    c.set(sheet.julia ? [sheet.juliaRe, sheet.juliaIm] : [cs[node], cs[NODES + node]]);
+    for (let step = 0; step < steps; step++) stepDirect(sheet, state, c);
     [lattice[LATTICE_X + node], lattice[LATTICE_Y + node]] = state;
   }
   lattice[RECORD_ITERATION] += steps;
@@ -127,14 +132,15 @@ function batchPerturbed(
   moves: number,
   cycles: CycleFinder,
 ): boolean {
-  const [addends, [across, down]] = [addendsOf(sheet, lattice, true), spansOf(sheet, lattice)];
+  const [dcs, [across, down]] = [addendsOf(sheet, lattice, true), spansOf(sheet, lattice)];
   const walkers = Array.from({ length: NODES }, (_, node) => {
-    const [state, addend] = [new Float64Array(6), new Float64Array(6)];
+    const [state, dc] = [new Float64Array(6), new Float64Array(6)];
     state.set([lattice[LATTICE_X + node], lattice[LATTICE_Y + node]]);
-    addend.set([addends[node], addends[NODES + node]]);
-    return new Walker(sheet, orbit, state, lattice[RECORD_EXPONENT], lattice[RECORD_PLACE], addend);
+    dc.set([dcs[node], dcs[NODES + node]]);
+    return new Walker(sheet, orbit, state, lattice[RECORD_EXPONENT], lattice[RECORD_PLACE], dc);
   });
   const middle = walkers[MIDDLE];
+  // Writes the walkers into the lattice, with one exponent. Returns log2 of its spread.
   const gather = () => {
     const exponent = Math.max(sheet.julia ? ZERO_EXPONENT : sheet.unit, ...walkers.map((walker) => walker.exponent));
     for (const [node, walker] of walkers.entries()) {
@@ -161,8 +167,10 @@ function batchPerturbed(
     lattice[RECORD_ITERATION] += steps;
     spreadLog2 = gather();
   }
-  const size = Math.hypot(middle.x, middle.y) * powerOfTwo(middle.level - lattice[RECORD_EXPONENT]);
-  if (!holds(sheet, lattice, size, 2 ** middle.sizeLog2 + 2 ** (spreadLog2 + 1) < 1.9)) return false;
+  const magnitude = Math.hypot(middle.x, middle.y) * powerOfTwo(middle.level - lattice[RECORD_EXPONENT]);
+  // 1.9 is the escape radius less a safety margin.
+  if (!holds(sheet, lattice, magnitude, 2 ** middle.sizeLog2 + 2 ** (spreadLog2 + 1) < 1.9)) return false;
+  // Switch to doubles 2 bits later than a sample would, because the lattice knows only its mean derivative.
   if (spreadLog2 - Math.log2(across.half + down.half) < directLog2Of(sheet) + 2) return true;
   for (const [node, { x, y, level }] of walkers.entries())
     [lattice[LATTICE_X + node], lattice[LATTICE_Y + node]] = [x * powerOfTwo(level), y * powerOfTwo(level)];
@@ -170,6 +178,7 @@ function batchPerturbed(
   return true;
 }
 
+/** Advances each lattice of a chunk until it is exhausted or has reached `until`. Returns the steps spent. */
 export function advanceLattices(sheet: Sheet, chunk: BlockChunk, orbit?: GeneralOrbit): number {
   const { records, until, fuel } = chunk;
   let spent = 0;

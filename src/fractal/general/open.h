@@ -8,6 +8,7 @@ typedef struct {
   int length;
 } Weights;
 
+/* Fills in the Lagrange weights for a span. They depend only on its length, so they are kept while that is the same. */
 static void weigh(Weights *w, Span span) {
   if (w->length == span.last - span.first + 1) return;
   w->length = span.last - span.first + 1;
@@ -42,6 +43,8 @@ INLINE void interpolate(const double *nodes, const Weights *across, const Weight
     }
 }
 
+/* Writes a record for each undecided sample of the lattices that have the least side. Returns the length of what it
+ * wrote. */
 static int openLattices(const Sheet *sheet, const double *lattices, int count, double *out) {
   const int width = sheet->field.width;
   Weights columns = {.length = 0}, rows = {.length = 0};
@@ -51,6 +54,7 @@ static int openLattices(const Sheet *sheet, const double *lattices, int count, d
     const int first = sampleOf(sheet, lattice);
     const Span across = spanOf(first % width, lattice, width),
                down = spanOf(first / width, lattice, sheet->field.height);
+    /* Index 0 of `x` and `y` gets the value, 1 the derivative to the right, and 2 the derivative up. */
     weigh(&columns, across), weigh(&rows, down);
     interpolate(lattice + LATTICE_X, &columns, &rows, x), interpolate(lattice + LATTICE_Y, &columns, &rows, y);
     for (int j = 0; j < rows.length; j++)
@@ -70,11 +74,13 @@ static int openLattices(const Sheet *sheet, const double *lattices, int count, d
                                        [SAMPLE_STEEPEST] = ZERO_EXPONENT,
                                        [SAMPLE_BAR] = THICKET_LOG2};
         memcpy(next, record, sizeof record);
+        /* A Julia sample that has taken no step starts from its exact position. */
         if (sheet->julia && lattice[RECORD_ITERATION] == 0) {
           const Spot start = offsetAt(sheet, across.first + i, down.first + j);
           next[RECORD_TERMS] = start.x, next[RECORD_TERMS + 1] = start.y, next[RECORD_EXPONENT] = sheet->unit;
           for (int part = 2; part < 6; part++) next[FIELD_OF(part)] = sheet->axes[part - 2];
         }
+        /* A sample on the real axis stays on it, whatever the interpolation's error. */
         if (!sheet->perturbed && sheet->juliaIm == 0 && cAt(sheet, across.first + i, down.first + j).y == 0)
           next[RECORD_TERMS + 1] = 0;
         next += SAMPLE;

@@ -36,14 +36,22 @@ INLINE void finishPart(int64_t *digits, const int64_t *c, int count, double *wid
   carry(columns, c, count, digits);
 }
 
+/* Takes one step from `point`, the last in the table, and fills in its RAISED fields. Z is the workspace's x + iy, and
+ * `slopeLog2` is log2 of its derivative. */
 static void stepExact(Exact *e, double *point, double slopeLog2, Workspace *space) {
   const Formula f = e->formula;
+  /* The room is the least |Z| over the derivative since the mark (see `periodOf`). */
   e->roomLog2 = least(e->roomLog2, point[POINT_EXPONENT] - slopeLog2);
-  const double coming = slopeLog2 + (f.power - 1) * greater(point[POINT_EXPONENT], slopeLog2);
-  const double finest = least(slopeLog2 < -e->bits ? 0 : least(0, slopeLog2), greater(coming, e->addend.exponent));
-  const int count = digitsFor(least(e->bits, ORBIT_GUARD_BITS - finest));
+  /* Choose the precision. An error is like a shift of the start by that error over the derivative, so the step keeps
+   * ORBIT_GUARD_BITS below the derivative before it or after it, whichever is less. A derivative under the orbit's last
+   * bit counts as none. */
+  const double nextSlopeLog2 = slopeLog2 + (f.power - 1) * greater(point[POINT_EXPONENT], slopeLog2);
+  const double finestLog2 =
+      least(slopeLog2 < -e->bits ? 0 : least(0, slopeLog2), greater(nextSlopeLog2, e->addend.exponent));
+  const int count = digitsFor(least(e->bits, ORBIT_GUARD_BITS - finestLog2));
   for (; e->digits > count; e->digits--) space->x[e->digits - 1] = space->y[e->digits - 1] = 0;
   e->digits = count;
+  /* Fold, raise to the power, fold again and add C. */
   if (f.foldsX && point[POINT_FOLDS] < 0) negate(space->x, count);
   if ((f.foldsY && point[POINT_FOLDS + 2] < 0) != f.conjugates) negate(space->y, count);
   raiseDigits(f.power, count, space);
@@ -53,6 +61,7 @@ static void stepExact(Exact *e, double *point, double slopeLog2, Workspace *spac
   e->length++;
 }
 
+/* Writes Z at `point` (orbit.ts has the fields), all but the RAISED fields. Returns |Z|². */
 static double writeExactPoint(const Exact *e, double *point, Workspace *space) {
   double *folds = point + POINT_FOLDS;
   writeWide(space->x, firstDigitOf(space->x, e->digits), e->digits, folds);
@@ -62,25 +71,33 @@ static double writeExactPoint(const Exact *e, double *point, Workspace *space) {
                y = point[POINT_X + 1] = folds[2] * twoTo(folds[3] - exponent);
   const double size = (x * x + y * y) * twoTo(2 * exponent), shift = floorLog2Of(fabs(4 - size));
   point[POINT_MARGIN] = (4 - size) * twoTo(-shift), point[POINT_MARGIN + 1] = shift;
+  /* Near the escape circle, 4 - |Z|² cancels in doubles and is computed from the digits. */
   if (fabs(size - 4) < CIRCLE_MARGIN)
     writeWide(space->margin, marginOf(space->x, space->y, e->digits, space), e->digits, point + POINT_MARGIN);
   return size;
 }
 
+/* Whether a long number is within 2^toleranceLog2 of the mark's. */
 INLINE bool isBack(const int64_t *digits, const int64_t *mark, int count, double toleranceLog2) {
   double apart = 0;
   for (int i = 0; i < count; i++) {
     apart = apart * 0x1p54 + (digits[i] - mark[i]);
+    /* The later digits add about 1 at most, so they cannot cancel a difference over 2. */
     if (fabs(apart) > 2) return roughLog2Of(fabs(apart)) - DIGIT_BITS * i <= toleranceLog2;
   }
   return true;
 }
 
+/* Brent's cycle detection, to be called after each step. Z is compared with the mark, an earlier point that is replaced
+ * whenever the orbit's length has doubled. Returns the period of the cycle that it has found, or 0. */
 static double periodOf(Exact *e, double slopeLog2, Workspace *space) {
   const int count = digitsFor(e->bits);
+  /* log2 of the radius around the mark within which the steps since then act linearly. It is known only where the
+   * derivative has no addend, as in a Julia set. */
   const double linearLog2 =
       e->addend.exponent == ZERO_EXPONENT ? least(0, e->markSlopeLog2 + e->roomLog2) : ZERO_EXPONENT;
   const double toleranceLog2 = greater(ORBIT_CYCLE_BITS - e->bits, linearLog2 - ORBIT_LINEAR_BITS);
+  /* The cycle attracts only if the derivative has not grown. 2^-20 allows for rounding. */
   if (slopeLog2 <= e->markSlopeLog2 + 0x1p-20 && isBack(space->x, space->markX, count, toleranceLog2) &&
       isBack(space->y, space->markY, count, toleranceLog2))
     return e->length - e->markLength;
@@ -90,6 +107,8 @@ static double periodOf(Exact *e, double slopeLog2, Workspace *space) {
   return 0;
 }
 
+/* Adds up to `count` points and their jumps. Returns -1 if the orbit has escaped, or has come so near to 0 that a
+ * sample 2^nearBits pitches away could be at 0. Returns its period if it has found a cycle, and otherwise 0. */
 static double addPoints(Exact *e, int count, double nearBits, Workspace *space) {
   double slopeLog2 = normLog2(e->slope);
   for (int added = 0; added < count; added++) {

@@ -13,9 +13,11 @@
 enum { MUST_REBASE_BITS = 8, MAY_REBASE_BITS = 4, MAY_LOSE_BITS = 26 };
 
 typedef struct {
+  /* δ and its derivatives, in units of 2^exponent. */
   MatrixState state;
   Vector exponent;
-  /* z, in units of 2^level. `own` and `share` are the factors that bring Z and δ to those units. */
+  /* z, in units of 2^level, the larger of the exponents of Z and δ. `own` and `share` are the factors that bring Z and
+   * δ to those units. The last three are log2 of |z|, |δ| and |d|. */
   Complex z;
   Vector level, own, share, sizeLog2, deltaLog2, slopeLog2;
 } Walkers;
@@ -25,6 +27,7 @@ INLINE const double *jumpAt(const GeneralOrbit *orbit, int start, int steps) {
   return orbit->table + jumpIndex(start, steps);
 }
 
+/* Computes all fields from `z` on, for walkers that stand at this point. */
 INLINE void locateWalkers(Walkers *w, const double *point) {
   w->level = larger(w->exponent, all(point[POINT_EXPONENT]));
   w->own = powerOfTwo(point[POINT_EXPONENT] - w->level), w->share = powerOfTwo(w->exponent - w->level);
@@ -35,6 +38,7 @@ INLINE void locateWalkers(Walkers *w, const double *point) {
   w->slopeLog2 = mulAdd(roughLog2(steepnessOf(w->state)), all(0.5), w->exponent);
 }
 
+/* The lanes with |z| > 2, tested as 2 Z·δ + |δ|² > 4 - |Z|² so that a tiny δ counts. */
 INLINE Mask isOutside(const Walkers *w, const double *point) {
   const Complex d = w->state.z;
   const Vector along = mulAdd(d.x, all(point[0]), d.y * point[1]) * powerOfTwo(all(point[POINT_EXPONENT] + 1));
@@ -42,12 +46,15 @@ INLINE Mask isOutside(const Walkers *w, const double *point) {
   return ~atMost(mulAdd(normOf(d), powerOfTwo(w->exponent), along), margin);
 }
 
+/* Returns z and its derivatives in units of 2^unit. Their factor is at least 2^-300, so that their squares are not
+ * 0. */
 INLINE MatrixState asZ(const Walkers *w, Vector unit) {
   const Vector share = powerOfTwo(larger(all(-300), w->exponent - unit));
   return (MatrixState){scaled(w->z, powerOfTwo(w->level - unit)), scaled(w->state.right, share),
                        scaled(w->state.up, share)};
 }
 
+/* Sets the state to state 2^own + other 2^otherUnit, with the exponent at which it is about 1. */
 INLINE void addMoving(Walkers *w, Vector own, MatrixState other, double otherUnit) {
   const Vector unit = larger(own, all(otherUnit)), keep = powerOfTwo(own - unit), gain = powerOfTwo(otherUnit - unit);
   EACH_PART(part) PART(w->state, part) = mulAdd(PART(w->state, part), keep, PART(other, part) * gain);
@@ -65,6 +72,7 @@ INLINE Bits fold(Vector *delta, const double *wide, Vector unit) {
   return sign ^ ((Bits)sum & SIGN_BIT);
 }
 
+/* Takes one step, all but adding δc. Returns the exponent of the units in which it leaves the state. */
 INLINE Vector stepWalkers(const Sheet *sheet, int power, Walkers *w, const double *point) {
   Complex a = scaled(allAt(point), w->own), d = w->state.z;
   const Formula f = sheet->formula;
@@ -98,16 +106,20 @@ typedef struct {
   /* δc and its derivatives: in units of 2^addendUnit, and as plain doubles. */
   MatrixState addend, directAddend;
   Vector addendLog2;
+  /* A sample can go on in doubles once its derivative has passed 2^directLog2. It has to be rebased once |z| is `slack`
+   * bits under |δ|. */
   double addendUnit, directLog2, slack;
   /* 2^(2 directLog2) and 2^(2 slack), for comparisons of squared lengths. */
   double directSquared, slackSquared;
 } WalkConstants;
 
+/* From this log2 of its derivative on, a sample can go on in doubles. */
 INLINE double directLog2Of(const Sheet *sheet) {
   const double power = sheet->formula.power;
   return sheet->isPicture ? fmax(DIRECT_SLOPE_LOG2, PICTURE_POWER_LOG2 / power) : DIRECT_POWER_LOG2 / power;
 }
 
+/* Returns the constants for the samples of these records. */
 INLINE WalkConstants courseOf(const Sheet *sheet, const GeneralOrbit *orbit, double *const *records, int count) {
   WalkConstants c = {sheet, orbit, .addend = addendOfLanes(sheet, records, count, true)};
   c.addendUnit = sheet->julia ? ZERO_EXPONENT : sheet->unit;
@@ -119,12 +131,14 @@ INLINE WalkConstants courseOf(const Sheet *sheet, const GeneralOrbit *orbit, dou
   return c;
 }
 
+/* Whether the table has a jump of this length from this point. */
 INLINE bool mayJump(const GeneralOrbit *orbit, int point, int length) {
   return ((point - 1) & (length - 1)) == 0 && point + length <= orbit->last;
 }
 
 /* Takes the longest jump that is accurate enough for all live lanes, for as long as there is one. Returns the steps. */
 INLINE int jump(const WalkConstants *c, int start, Walkers *w, Mask live) {
+  /* The bits by which δ and δc have to stay under the reach. Far from the reference it takes more. */
   const Vector room = larger(w->deltaLog2 - w->slopeLog2 - JUMP_DISTANCE_LOG2, all(0)) + 2;
   const Vector dcReach = c->addendLog2 + room;
   for (int point = start;;) {
@@ -141,6 +155,7 @@ INLINE int jump(const WalkConstants *c, int start, Walkers *w, Mask live) {
     const double *a = longest + JUMP_A, *b = longest + JUMP_B;
     w->state = timesMatrix(a, w->state);
     addMoving(w, w->exponent + a[4], timesMatrix(b, c->addend), c->addendUnit + b[4]);
+    /* `length` is now twice that of the jump taken. */
     point += length / 2;
   }
 }
@@ -159,6 +174,7 @@ INLINE int strideAt(const WalkConstants *c, int power, int start, uint64_t itera
   EACH_PART(part) PART(plain.state, part) = PART(w->state, part) * scale;
   int point = start, passed = start;
   for (;;) {
+    /* Step in plain doubles. */
     stepWalkers(c->sheet, power, &plain, pointAt(orbit, point));
     EACH_PART(part) PART(plain.state, part) += PART(c->directAddend, part);
     const double *next = pointAt(orbit, ++point);
@@ -168,13 +184,17 @@ INLINE int strideAt(const WalkConstants *c, int power, int start, uint64_t itera
     const Vector delta = normOf(d);
     if (c->sheet->thresholds.isEachStep && next[POINT_EXPONENT] >= STRIDE_POINT_LOG2)
       notePeak(r, size, steepnessOf(plain.state));
+    /* End where the reference ends or is tiny, where rebasing is due, or near the escape circle. */
     if (point == end || next[POINT_EXPONENT] < STRIDE_POINT_LOG2 || !lanesOf(live & atMost(delta, size)) ||
         lanesOf(live & (atMost(size * c->slackSquared, delta) | atMost(all(4 - CIRCLE_MARGIN), size))))
       break;
+    /* End where a jump is likely to be valid: every |δ| is 3 bits under its reach. */
     if (mayJump(orbit, point, LEAST_JUMP) &&
         !lanesOf(live & atMost(powerOfTwo(all(floor(2 * jumpAt(orbit, point, LEAST_JUMP)[JUMP_REACH] - 6))), delta)))
       break;
     if (++iteration % CHECK_STEPS != 0) continue;
+    /* At a check, end if a lane can go on in doubles, has passed both thresholds, or has too small a derivative.
+     * Otherwise update the resolving count, and with `endsInThicket` the bar. */
     const Vector steepness = steepnessOf(plain.state);
     const Mask isOdd = atMost(all(c->directSquared), steepness) | atMost(all(1), r->share) |
                        atMost(steepness, powerOfTwo(all(2 * STRIDE_DELTA_LOG2)));
@@ -185,6 +205,7 @@ INLINE int strideAt(const WalkConstants *c, int power, int start, uint64_t itera
     endsInThicket(r, c->sheet);
   }
   passSteps(r, point - passed);
+  /* Give the state an exponent again. The addend comes with ZERO_EXPONENT, so nothing is added. */
   w->state = plain.state;
   addMoving(w, all(0), c->addend, ZERO_EXPONENT);
   return point - start;

@@ -6,6 +6,7 @@
 #pragma once
 #include "../rounds/lanes.h"
 
+/* Marks the samples in the main cardioid and in the disc of period 2 as inside. */
 static void markBulbs(const Sheet *given) {
   const Sheet own = *given, *sheet = &own;
   const int width = sheet->field.width;
@@ -28,6 +29,7 @@ static void markBulbs(const Sheet *given) {
    : (sheet).slopes                ? RUN(((Kind){CHAINS, .slopes = true}))                                             \
                                    : RUN(((Kind){.chains = PLAIN_CHAINS})))
 
+/* Advances a chunk's direct samples, last those whose derivative has become scalar. Returns the steps spent. */
 static double advanceDirect(const Sheet *sheet, const Chunk *chunk) {
   /* A copy, which the compiler knows that no store to a record can change. */
   const Sheet own = *sheet;

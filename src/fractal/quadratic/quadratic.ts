@@ -30,7 +30,7 @@ export const quadratic: Method<QuadraticReference, QuadraticTrace> = {
 
   startSheet({ rule, sheet, limit, kernel }) {
     if (rule.shortcuts && isStandard(rule) && !sheet.perturbed) kernel.markBulbs(sheet);
-    // Its derivative is for a move along the real axis, however the grid is turned.
+    // This method's d is for a move along the real axis, however the grid is turned, so the atlas gets unturned axes.
     const atlas = startAtlas(sheet, limit, [sheet.pitch, 0, 0, sheet.pitch]);
     return { blocks: startBlocks(sheet, wholeBlockOf(sheet)), atlas };
   },
@@ -69,10 +69,14 @@ export const quadratic: Method<QuadraticReference, QuadraticTrace> = {
  * whole orbit, stopping at the end of each round would cost more than many periods do.
  */
 function runAheadOf({ columns, rows, axes, unit, shortcuts }: Sheet, { table, last }: Orbit): number {
+  // `columns` and `rows` hold the δc of the sheet's columns and rows. `sides` bounds its width plus its height, in
+  // units, so the distance bounds every |δc|.
   const sides =
     Math.max(2, Math.abs(axes[0]) + Math.abs(axes[1]), Math.abs(axes[2]) + Math.abs(axes[3])) *
     (columns.length + rows.length);
   const distanceLog2 = Math.log2(Math.abs(columns[0]) + Math.abs(rows[0]) + sides);
+  // The table's first row holds the longest jump from Z_0. It needs a reach of |δc|² / pitch over the tolerance (see
+  // `reachFor` in deep/walker.h), and the pitch is about one unit.
   const isValid = table[ROW_END] === last && 2 * distanceLog2 + unit - JUMP_TOLERANCE_LOG2 < table[ROW_DC_REACH];
   return shortcuts && isValid ? Math.min(HIGHEST_COUNT, CHEAP_PERIODS * table[ROW_STEPS]) : 0;
 }

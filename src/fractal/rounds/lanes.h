@@ -30,6 +30,7 @@ INLINE Lanes runBatch(const Sheet *sheet, State *z, Resolving *r, const Vector *
     EACH_CHAIN(k, kind.chains) r[k].recent = slopeLog2Of(sheet, biasedLog2(steepnessAs(z[k], kind)), LOG2_BIAS);
   for (int more = first; taken < *steps && (within == live || !settlesFromOutside(kind));
        taken += more, more = CHECK_STEPS) {
+    /* Step to the next check. */
     if (kind.scalar && kind.chains == SCALAR_CHAINS && *steps >= LEAST_UNCHECKED_BATCH)
       more = runUnchecked(sheet, z, r, cx, cy, live & within, *steps - taken, kind.power);
     else UNROLLED
@@ -40,6 +41,7 @@ INLINE Lanes runBatch(const Sheet *sheet, State *z, Resolving *r, const Vector *
           if (kind.testsEachStep) within &= ~inChain(~isWithin(sheet, z[k], true), k);
         }
     if (!kind.resolving) continue;
+    /* Check the lanes that have not escaped. */
     Lanes inside = 0;
     EACH_CHAIN(k, kind.chains) {
       Vector size = squaredLength(z[k].x, z[k].y), slope = steepnessAs(z[k], kind);
@@ -65,6 +67,7 @@ INLINE void storeState(States *states, int k, State z, bool slopes) {
   if (slopes) states->dx[k] = z.dx, states->dy[k] = z.dy;
 }
 
+/* Writes a lane's z and d. A scalar derivative is written as a real d, which also reads as a matrix of that length. */
 INLINE void writeRecord(double *record, const States *states, int lane, double iteration, bool scalar) {
   record[RECORD_ITERATION] = iteration;
   record[RECORD_TERMS] = LANE(states->x, lane), record[RECORD_TERMS + 1] = LANE(states->y, lane);
@@ -124,6 +127,7 @@ INLINE void refill(const Sheet *sheet, const Chunk *chunk, ActiveSamples *active
   }
 }
 
+/* Writes an undecided lane back into its record. */
 INLINE void release(ActiveSamples *active, const States *z, int lane, Kind kind) {
   writeRecord(active->record[lane], z, lane, LANE(active->start, lane) + active->elapsed, kind.scalar);
   if (kind.resolving) storeResolving(active->resolving, lane, active->record[lane]);
@@ -137,6 +141,7 @@ INLINE int batchFor(double stepsPerSample, Kind kind) {
   return stepsPerSample < 24 ? 8 : stepsPerSample < 100 ? 16 : stepsPerSample < 400 ? 32 : 64;
 }
 
+/* Advances those of a chunk's direct samples that suit this kind of loop. Returns the steps spent. */
 INLINE double advanceLanes(const Sheet *sheet, const Chunk *chunk, Kind kind) {
   const int lanes = kind.chains * LANES;
   Escapees escapees = {.addend = addendFor(sheet, kind), .kind = kind};
@@ -146,12 +151,15 @@ INLINE double advanceLanes(const Sheet *sheet, const Chunk *chunk, Kind kind) {
   for (int lane = 0; lane < lanes; lane++) refill(sheet, chunk, &active, after, lane, kind);
 
   while (active.live && spent < chunk->fuel) {
+    /* Run a batch, and keep the states from before it. On average, the samples in the lanes are half done. */
     int batch = batchFor(spent / (active.taken > lanes / 2 ? active.taken - lanes / 2 : 1), kind);
     States *last = after;
     after = before, before = last;
     State z[PLAIN_CHAINS];
     EACH_CHAIN(k, kind.chains) z[k] = (State){before->x[k], before->y[k], before->dx[k], before->dy[k]};
     Lanes escaped = ~runBatch(sheet, z, active.resolving, active.cx, active.cy, active.live, CHECK_STEPS, &batch, kind);
+    /* Find the lanes that are in a thicket, are back where they were loaded and so in a cycle, or are `due` to leave
+     * this loop undecided. */
     Lanes stopped = 0, repeated = 0, due = 0;
     const double elapsed = active.elapsed += batch;
     EACH_CHAIN(k, kind.chains) {
@@ -164,6 +172,7 @@ INLINE double advanceLanes(const Sheet *sheet, const Chunk *chunk, Kind kind) {
     }
     spent += batch * __builtin_popcountll(active.live);
 
+    /* Let go of the lanes that are done, and refill them. */
     Lanes done = (escaped | stopped | repeated | due) & active.live;
     active.live &= ~done;
     EACH_LANE(lane, done) {

@@ -71,14 +71,18 @@ INLINE Lap startSolving(Attempt *a, double period) {
   return (Lap){a->x, a->y, 1, .left = period};
 }
 
-/* Gives the attempt's next lap, or one with no steps left once the probe has its answer. */
+/* Gives the attempt's next lap, or one with no steps left once the probe has its answer. The multiplier λ is the
+ * derivative of a lap. */
 INLINE Lap nextLap(Attempt *a, Lap lap, double horizon) {
+  /* This bound lies under the 8 at which `runLapsAs` ends a lap, so it catches every lane that ended for that. */
   const bool hasEscaped = !(lap.x * lap.x + lap.y * lap.y < 7);
+  /* Scouting has passed near 0, so try the steps so far as the period. */
   if (a->stage == SCOUTING) {
     if (hasEscaped || lap.left == 0) return (Lap){0};
     a->scout = lap;
     return startSolving(a, horizon + 1 - lap.left);
   }
+  /* Measuring gives the rate d ln λ / dc, and so the radius. 0.45 is the 1/2 of Koebe's bound, less a margin. */
   if (a->stage >= MEASURING) {
     const Lap last = a->last;
     const double complex move = (lap.dx + I * lap.dy) * inverseOf(1 - last.dx, -last.dy);
@@ -89,19 +93,25 @@ INLINE Lap nextLap(Attempt *a, Lap lap, double horizon) {
     a->probe[PROBE_PERIOD] = a->period, a->probe[PROBE_RADIUS] = multiplier > 0 && radius > 0 ? radius : 0;
     return (Lap){0};
   }
+  /* Solving: take a step of Newton's method. `surprise` is how far λ is from what the last step expected, `change` is
+   * how far this step expects it to move, and `gap` is 1 - |λ| there. */
   const double surprise = lengthOf(lap.dx - a->last.dx, lap.dy - a->last.dy);
   stepOf(a, lap);
   const double gap = 1 - lengthOf(a->last.dx, a->last.dy), change = lengthOf(a->last.dx - lap.dx, a->last.dy - lap.dy);
+  /* Give up on this period if the cycle clearly repels. */
   if (hasEscaped || !(gap > -1) || (change < -gap && surprise / 4 < -gap) || ++a->newtonSteps > NEWTON_STEPS) {
     a->stage = SCOUTING;
     return a->isScout ? a->scout : (Lap){0};
   }
+  /* Go on until both are small beside the gap, which shows that the cycle attracts. */
   if (!(8 * change < gap && surprise < gap / 2)) return (Lap){a->x, a->y, 1, .left = a->period};
+  /* With conjugation a real λ gives no disc, so only the sample itself is decided. */
   if (a->conjugates && fabs(a->last.dy) < gap / 4) return a->probe[PROBE_PERIOD] = a->period, (Lap){0};
   a->stage = MEASURING;
   return (Lap){a->x, a->y, 0, .addend = 1, .left = a->period};
 }
 
+/* Starts a probe, and returns its first lap. A probe that has no period tries 1, and then scouts. */
 INLINE Lap startAttempt(Attempt *a, double *probe, double horizon, bool conjugates) {
   a->conjugates = conjugates;
   const double period = probe[PROBE_PERIOD], cx = probe[PROBE_CX], cy = probe[PROBE_CY];
@@ -111,6 +121,7 @@ INLINE Lap startAttempt(Attempt *a, double *probe, double horizon, bool conjugat
   return startSolving(a, a->isScout ? 1 : floor(period));
 }
 
+/* Adds (p - 1) d / z to the sums of chain k, and takes one step. The 1e-300 avoids a division by 0. */
 INLINE void stepLaps(Laps *t, int k, int power, bool conjugates) {
   const Complex z = {t->x[k], t->y[k]}, d = {t->dx[k], t->dy[k]};
   const Bits sign = (Bits){0} + conjugates * SIGN_BIT;
@@ -166,6 +177,8 @@ static Lanes runLaps(Laps *laps, Lanes live, double *steps, Formula f) {
                                        : runLapsAs(laps, live, steps, f.power, f.conjugates);
 }
 
+/* Writes into each probe its period and the radius of its disc, or the period 0 if it has failed. A scout searches for
+ * `horizon` steps. Returns the steps spent. */
 static double probeDirect(const Sheet *sheet, double *probes, int count, double horizon) {
   const Formula f = sheet->formula;
   Laps laps = {0};

@@ -6,6 +6,7 @@
 
 INLINE int lesser(int a, int b) { return a < b ? a : b; }
 
+/* Whether all samples of a square are decided. */
 INLINE bool isDecided(const Field *field, int left, int top, int side) {
   for (int row = top; row < lesser(field->height, top + side); row++)
     for (int column = left; column < lesser(field->width, left + side); column++)
@@ -13,6 +14,7 @@ INLINE bool isDecided(const Field *field, int left, int top, int side) {
   return true;
 }
 
+/* Copies the records that have undecided samples. Each has `size` numbers. Returns the length of what it wrote. */
 static int keepUndecided(const Sheet *sheet, const double *records, int count, int size, bool isBlock, double *out) {
   const Field *field = &sheet->field;
   double *next = out;

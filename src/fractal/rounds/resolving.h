@@ -29,6 +29,7 @@ INLINE void notePeak(Resolving *r, Vector size, Vector steepness) {
   r->peak = roughlyLarger((Bits)steepness - (Bits)size, r->peak);
 }
 
+/* The lanes whose iteration is a multiple of CHECK_STEPS. Adding WHOLE puts a whole number into a double's low bits. */
 INLINE Mask isDueForCheck(Vector iteration) {
   return atMost(iteration + WHOLE, (Vector)((Bits)(iteration + WHOLE) & ~(uint64_t)(CHECK_STEPS - 1)));
 }
@@ -39,10 +40,12 @@ INLINE Mask checksAt(const Sheet *sheet, Vector iteration) {
   return sheet->thresholds.isEachStep ? ~maskOf(0) : isDueForCheck(iteration);
 }
 
+/* log2 |d| per pixel, from log2 |d|² per sample plus `bias`. */
 INLINE Vector slopeLog2Of(const Sheet *sheet, Vector slope, double bias) {
   return mulAdd(slope, all(0.5), 0.5 * (roughLog2(all(sheet->pixelSide * sheet->pixelSide)) - bias));
 }
 
+/* The amount by which log2 e is lowered while d is tiny. */
 INLINE Vector discountOf(const Sheet *sheet, Vector slopeLog2) {
   const Vector depth = larger(-slopeLog2, all(1));
   return sheet->thresholds.discount *
@@ -63,6 +66,7 @@ INLINE void updateResolving(Resolving *r, const Sheet *sheet, Mask due, Vector s
   r->recent = slopeLog2Of(sheet, slope, bias);
 }
 
+/* Adds some steps to the lags, at the present share. */
 INLINE void passStepsOf(Resolving *r, Vector steps) {
   Vector lag = r->share * steps;
   r->lag += lag, r->squaredLag = mulAdd(lag, r->share, r->squaredLag);
@@ -79,6 +83,7 @@ INLINE Mask endsInThicket(Resolving *r, const Sheet *sheet) {
   return sheet->stopsInThickets ? ~atMost(r->steepest, r->bar + sheet->thicketMargin) : maskOf(0);
 }
 
+/* The steps that e took to double between the thresholds; `paceOf` in resolving.ts explains the 6. */
 #define PACE_OF(thresholds, lag, squaredLag) (((lag) - (squaredLag)) * (6 / ((thresholds).to - (thresholds).from)))
 
 INLINE void loadResolving(Resolving *chains, unsigned lane, const double *record) {
@@ -98,6 +103,7 @@ INLINE void storeResolving(const Resolving *chains, unsigned lane, double *recor
   record[SAMPLE_STEEPEST] = LANE(&r->steepest, lane), record[SAMPLE_BAR] = LANE(&r->bar, lane);
 }
 
+/* Writes the result of a sample that is stopped in a thicket: its resolving count, and the distance 0. */
 INLINE void stopInThicket(const Sheet *sheet, int sample, const Resolving *chains, unsigned lane, double iteration) {
   const Resolving *r = chains + lane / LANES;
   double lag = LANE(&r->lag, lane % LANES);

@@ -49,6 +49,7 @@ INLINE int runUncheckedAs(const Sheet *sheet, State *kept, Resolving *r, const V
     z[k] = (State){choose(isLive, kept[k].x * scale, all(0)), choose(isLive, kept[k].y * scale, all(0)), kept[k].dx,
                    all(0)};
     cx[k] = givenX[k] * factor, cy[k] = givenY[k] * factor, recent[k] = outlived[k] = all(0);
+    /* `peakLimit` is the peak at which a lane's share would have risen by UNSEEN_SHARE. */
     const Vector near = mulAdd(r[k].share + UNSEEN_SHARE, all(2 * (thresholds.to - thresholds.from)),
                                all(2 * thresholds.from - pixelLog2));
     peakLimit[k] =
@@ -57,7 +58,9 @@ INLINE int runUncheckedAs(const Sheet *sheet, State *kept, Resolving *r, const V
   }
   int steps = 0;
   for (bool needsCheck = false; steps < most && !needsCheck; steps += CHECK_STEPS) {
+    /* `recent` is |d|² at the last check, and `outlived` the largest at any check before that. */
     EACH_CHAIN(k, SCALAR_CHAINS) outlived[k] = larger(recent[k], outlived[k]), recent[k] = z[k].dx;
+    /* Take the steps, and note their peak. */
     Bits lately[SCALAR_CHAINS];
     UNROLLED for (int n = 0; n < CHECK_STEPS; n++) EACH_CHAIN(k, SCALAR_CHAINS) {
       const Vector size = squaredLength(z[k].x, z[k].y);
@@ -66,6 +69,7 @@ INLINE int runUncheckedAs(const Sheet *sheet, State *kept, Resolving *r, const V
       z[k] = isUnfolded ? stepUnfolded(z[k], size, cx[k], cy[k], addend, kind.power, conjugates)
                         : step(sheet, z[k], cx[k], cy[k], addend, kind);
     }
+    /* Stop if a lane has escaped or passed its limit. */
     Mask isUneventful = ~maskOf(0);
     EACH_CHAIN(k, SCALAR_CHAINS) {
       /* x and y are swapped so that the compiler does not keep this for the next step, and run out of registers. */
@@ -76,6 +80,7 @@ INLINE int runUncheckedAs(const Sheet *sheet, State *kept, Resolving *r, const V
     }
     needsCheck = lanesOf(isUneventful) != firstLanes(LANES);
   }
+  /* Undo the scale, and hand the results back. */
   EACH_CHAIN(k, SCALAR_CHAINS) {
     /* A lane that is not live may have escaped in an earlier call, and is then still to be settled from what it had. */
     const Mask isLive = maskOf(live >> (k * LANES));
@@ -89,7 +94,8 @@ INLINE int runUncheckedAs(const Sheet *sheet, State *kept, Resolving *r, const V
   return steps;
 }
 
-/* This is never inlined, so that nothing else competes for its registers. */
+/* Runs the variant of `runUncheckedAs` that suits the formula, and returns its steps. This is never inlined, so that
+ * nothing else competes for its registers. */
 __attribute__((noinline)) static int runUnchecked(const Sheet *given, State *z, Resolving *r, const Vector *cx,
                                                   const Vector *cy, Lanes live, int most, int power) {
   const Sheet own = *given;

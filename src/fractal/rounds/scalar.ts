@@ -57,6 +57,7 @@ class ScalarOrbit {
     const y = (foldsY ? Math.abs(this.y) : this.y) * (conjugates ? -1 : 1);
     let re = x;
     let im = y;
+    // This becomes |p z^(p-1)|², the factor by which the step multiplies |d|².
     let gain = power * power;
     for (let done = 1; done < power; done++, gain *= size) {
       const next = re * x - im * y;
@@ -74,7 +75,8 @@ export function advanceScalar(sheet: Sheet, record: Float64Array, steepness: num
   const { thresholds, cycleTolerance } = sheet;
   const [start, startX, startY] = [record[RECORD_ITERATION], record[RECORD_TERMS], record[RECORD_TERMS + 1]];
   const z = new ScalarOrbit(sheet, record[RECORD_SAMPLE], startX, startY, steepness);
-  let [iteration, slopeLog2, measure] = [start, z.slopeLog2, ZERO_EXPONENT];
+  // The measure is e = |d| / |z| per pixel (see resolving.ts).
+  let [iteration, slopeLog2, highestMeasureLog2] = [start, z.slopeLog2, ZERO_EXPONENT];
   while (iteration < until || !isDueForCheck(iteration)) {
     z.step();
     passSteps(record, 1);
@@ -83,9 +85,9 @@ export function advanceScalar(sheet: Sheet, record: Float64Array, steepness: num
       settleEscape(sheet, record, z, iteration);
       return iteration - start;
     }
-    measure = Math.max(measure, measureOf(thresholds, roughLog2(z.size) / 2, z.slopeLog2));
+    highestMeasureLog2 = Math.max(highestMeasureLog2, measureOf(thresholds, roughLog2(z.size) / 2, z.slopeLog2));
     if (!isDueForCheck(iteration)) continue;
-    updateResolving(thresholds, record, measure, z.slopeLog2, slopeLog2);
+    updateResolving(thresholds, record, highestMeasureLog2, z.slopeLog2, slopeLog2);
     slopeLog2 = z.slopeLog2;
     if (endsInThicket(sheet, record)) stopInThicket(sheet, record, iteration);
     // Each call runs about as long as all before it, so comparing with its start is Brent's cycle detection.
@@ -107,8 +109,11 @@ export function advanceScalar(sheet: Sheet, record: Float64Array, steepness: num
 function settleEscape(sheet: Sheet, record: Float64Array, z: ScalarOrbit, count: number): void {
   let iteration = count;
   for (; z.size <= SMOOTH_RADIUS ** 2 && iteration < count + SETTLING_STEPS; iteration++) z.step();
+  // The smooth count is n + 1 - log_p log2 |z|, but `settle` takes that logarithm to base 2. Shifting n makes up for
+  // it.
   iteration += Math.log2(Math.log2(z.size) / 2) * (1 - 1 / Math.log2(sheet.power));
   passSteps(record, iteration - count);
+  // Only |z| and |d| matter, so both go on the real axis. z is far out already, so it needs no c and no addend.
   const [x, dx] = [Math.sqrt(z.size), Math.sqrt(z.steepness)];
   settle(sheet, record, count, { x, y: 0, dx, dy: 0, cx: 0, cy: 0, addend: 0, iteration });
 }

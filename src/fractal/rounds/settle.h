@@ -27,6 +27,7 @@ typedef struct {
 /* Steps these lanes on until they are far out, and computes their results. */
 INLINE void leave(const Sheet *sheet, const Escapees *e, Lanes lanes, Settled *out, Kind kind) {
   const bool testsEachStep = kind.testsEachStep;
+  /* Far out is SMOOTH_RADIUS or twice the escape radius, whichever is more. `far` is a |z|². */
   const double twice = 4 * sheet->radius * sheet->radius;
   const Vector far = all(twice > SMOOTH_RADIUS * SMOOTH_RADIUS ? twice : SMOOTH_RADIUS * SMOOTH_RADIUS);
   /* Two chains at a time fit in the registers, and need not wait for the slowest lane of all. */
@@ -45,6 +46,7 @@ INLINE void leave(const Sheet *sheet, const Escapees *e, Lanes lanes, Settled *o
       going[k] = atMost(size[k], far) | atMost(e->iteration[pair + k], all(0));
       anyGoing |= inChain(going[k], k);
     }
+    /* Step the lanes that are still `going`. `inside` counts their steps within the escape radius. */
     for (int n = 0; n < SETTLING_STEPS && (anyGoing & wanted); n++) {
       anyGoing = 0;
       EACH_CHAIN(k, chains) {
@@ -62,11 +64,14 @@ INLINE void leave(const Sheet *sheet, const Escapees *e, Lanes lanes, Settled *o
 
     EACH_CHAIN(k, chains) {
       const int at = pair + k;
+      /* The count, and the fraction that makes it the smooth count n + 1 - log_p log2 |z|. */
       Vector count = choose(atMost(e->count[at], all(0)), e->iteration[at] + inside[k] + 1, e->count[at]);
       Vector log2z = logarithm(size[k]) * 0.5, beyond = logarithm(log2z);
       if (kind.power > 2) beyond /= logarithm(all(kind.power));
       Vector fraction = e->iteration[at] + steps[k] - count + 1 - beyond;
       fraction = choose(going[k], all(0), fraction);
+      /* A picture's sample may have been seen some steps after it escaped, so its count is estimated from the smooth
+       * count. Adding and subtracting WHOLE rounds to a whole number. */
       if (sheet->isPicture && !testsEachStep) {
         Vector fewer = count - smaller(count, larger(count + fraction - 0.3 + WHOLE - WHOLE, all(1)));
         count -= fewer, fraction += fewer;
@@ -74,18 +79,21 @@ INLINE void leave(const Sheet *sheet, const Escapees *e, Lanes lanes, Settled *o
       out->count[at] = __builtin_convertvector(smaller(count, all(HIGHEST_COUNT)), Counts);
       out->fraction[at] = __builtin_convertvector(fraction, Floats);
       if (!kind.slopes) continue;
+      /* The slope, z ln|z| / d. It is 0 where d has overflowed, and FAR where it is too long. */
       Vector steepness = steepnessAs(z[k], kind), factor = log2z * M_LN2 / steepness;
       Vector x = mulAdd(z[k].x, z[k].dx, z[k].y * z[k].dy) * factor,
              y = mulSub(z[k].x, z[k].dy, z[k].y * z[k].dx) * factor;
       if (kind.scalar) x = rootOf(size[k] / steepness) * log2z * M_LN2, y = all(0);
       Mask finite = atMost(steepness, all(1e300)), near = atMost(squaredLength(x, y), all(FAR * FAR)) & ~going[k];
       x = choose(finite, choose(near, x, all(FAR)), all(0)), y = choose(finite & near, y, all(0));
+      /* It fades to 0 as the sample comes near to being stopped in a thicket. */
       if (sheet->isPicture && (sheet->stopsInThickets || !sheet->thresholds.keepsDistances)) {
         Vector clearance = larger(smaller(THICKET_LOG2 - e->steepest[at], all(1)), all(0));
         x *= clearance, y *= clearance;
       }
       out->slopeX[at] = __builtin_convertvector(x, Floats), out->slopeY[at] = __builtin_convertvector(y, Floats);
       if (!sheet->isPicture) continue;
+      /* The resolving count: take off the lag, which fades with the distance from the set. */
       Vector added = e->share[at] * (count + fraction - e->iteration[at]), lag = e->lag[at] + added;
       Vector fade = all(LAG_FADE * LAG_FADE * sheet->pixelSide * sheet->pixelSide);
       out->fraction[at] = __builtin_convertvector(fraction - lag * fade / (fade + squaredLength(x, y)), Floats);
@@ -95,6 +103,7 @@ INLINE void leave(const Sheet *sheet, const Escapees *e, Lanes lanes, Settled *o
   }
 }
 
+/* Runs the variant of `leave` for the loop that the samples come from. */
 static void leaveAll(const Sheet *sheet, const Escapees *escapees, Lanes lanes, Settled *out) {
   const Kind kind = escapees->kind;
   if (kind.power && kind.scalar)
@@ -117,6 +126,7 @@ INLINE void writeSettled(const Sheet *sheet, const Settled *settled, int lane, i
   if (sheet->isPicture) memcpy(field->paces + sample, (float *)settled->pace + lane, 4 * length);
 }
 
+/* Writes the results of these lanes into the field, and empties the list. */
 static void settle(const Sheet *sheet, Escapees *escapees, Lanes lanes) {
   const Sheet own = *sheet;
   Settled settled;

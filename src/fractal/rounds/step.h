@@ -53,6 +53,7 @@ INLINE Raised raised(Formula f, int power, Complex z) {
   return r;
 }
 
+/* What a step adds to d: the pitch as a plain double, or 0 in a Julia set. */
 INLINE double addendOf(const Sheet *sheet) { return sheet->julia ? 0 : sheet->pitch * powerOfTwo(all(sheet->unit))[0]; }
 
 /* What a step adds to d, or to |d|². The latter gets a tiny amount more, so that it is never denormal, which is
@@ -83,6 +84,7 @@ INLINE State step(const Sheet *sheet, State z, Vector cx, Vector cy, Vector adde
 
 INLINE Vector steepnessAs(State z, Kind kind) { return kind.scalar ? z.dx : squaredLength(z.dx, z.dy); }
 
+/* The lanes that have not escaped. Only a sheet that tests each step has a radius or a norm of its own. */
 INLINE Mask isWithin(const Sheet *sheet, State z, bool testsEachStep) {
   if (!testsEachStep) return atMost(squaredLength(z.x, z.y), all(4));
   if (sheet->norm == 2) return atMost(squaredLength(z.x, z.y), all(sheet->radius * sheet->radius));

@@ -29,6 +29,7 @@ INLINE void spread(Vector *chains, const double *values, int first, int length, 
   }
 }
 
+/* Returns a block's polynomial at these δc, and its derivative per sample, by Horner's rule. */
 INLINE State evaluate(const Sheet *sheet, const double *block, Vector column, Vector row, bool slopes) {
   const double scale = 1 / block[BLOCK_RADIUS], *terms = block + RECORD_TERMS;
   Complex t = {(column - block[BLOCK_CX]) * scale, (row - block[BLOCK_CY]) * scale};
@@ -49,6 +50,7 @@ INLINE State inDoubles(State delta, Vector exponent, Place place) {
                  delta.dx * slopeScale, delta.dy * slopeScale};
 }
 
+/* The lanes of the undecided samples in ROWS rows of a block. */
 INLINE Lanes undecidedLanes(const Field *field, int left, int top) {
   const int across = field->width - left < LEAST_SIDE ? field->width - left : LEAST_SIDE;
   Lanes lanes = 0;
@@ -71,12 +73,14 @@ INLINE double *openRows(const Sheet *sheet, const Opening *o, double *out, Kind 
   const Lanes lanes = undecidedLanes(field, o->left, o->top);
   if (!lanes) return out;
   const int first = o->top * field->width + o->left;
+  /* A block that has gained too few steps is not evaluated: its samples start again from z_0. */
   const bool afresh = !sheet->perturbed && o->block[RECORD_ITERATION] < LEAST_GAIN;
   const double iteration = afresh ? 0 : o->block[RECORD_ITERATION];
   Escapees e;
   Vector columns[CHAINS], rows[CHAINS];
   State z[CHAINS];
   Resolving r[CHAINS];
+  /* Find each lane's δc and c. */
   spread(columns, sheet->columns, o->left, field->width, true), spread(rows, sheet->rows, o->top, field->height, false);
   spread(e.cx, sheet->res, o->left, field->width, true), spread(e.cy, sheet->ims, o->top, field->height, false);
   for (int lane = 0; sheet->isRotated && lane < WIDTH; lane++) {
@@ -85,6 +89,7 @@ INLINE double *openRows(const Sheet *sheet, const Opening *o, double *out, Kind 
     LANE(columns, lane) -= x, LANE(rows, lane) += y;
     LANE(e.cx, lane) -= x * sheet->scale, LANE(e.cy, lane) += y * sheet->scale;
   }
+  /* Find its z or δ, and d. A sample on the real axis stays on it, whatever the polynomial's error. */
   EACH_CHAIN(k, CHAINS) {
     if (!afresh) z[k] = evaluate(sheet, o->block, columns[k], rows[k], kind.slopes || !o->isDirect);
     else z[k] = sheet->julia ? (State){e.cx[k], e.cy[k], all(sheet->pitch), all(0)} : (State){0};
@@ -99,6 +104,7 @@ INLINE double *openRows(const Sheet *sheet, const Opening *o, double *out, Kind 
     r[k] = startResolving();
   }
 
+  /* Take the first steps in doubles. `e` keeps the state from which a lane that escapes is settled. */
   int steps = 0;
   Lanes within = lanes;
   EACH_CHAIN(k, CHAINS) e.iteration[k] = all(iteration), e.count[k] = all(0);
@@ -118,6 +124,7 @@ INLINE double *openRows(const Sheet *sheet, const Opening *o, double *out, Kind 
     }
   }
 
+  /* Write records for the samples that have lasted. */
   States after;
   EACH_CHAIN(k, CHAINS) storeState(&after, k, z[k], true);
   EACH_LANE(lane, within) {
@@ -131,6 +138,7 @@ INLINE double *openRows(const Sheet *sheet, const Opening *o, double *out, Kind 
   }
   if (within == lanes) return out;
 
+  /* Settle the others, with their lags taken back to the iteration in `e`. */
   EACH_CHAIN(k, CHAINS) {
     Vector back = r[k].share * (iteration + steps - e.iteration[k]);
     e.share[k] = r[k].share, e.steepest[k] = r[k].steepest;
@@ -150,12 +158,14 @@ INLINE double *openRows(const Sheet *sheet, const Opening *o, double *out, Kind 
   return out;
 }
 
+/* Decides the blocks' samples, or writes records for them. Returns the length of what it wrote. */
 static int openBlocks(const Sheet *sheet, const double *blocks, int count, const Orbit *orbit, double *out) {
   const Sheet own = *sheet;
   double *next = out;
   for (const double *block = blocks; block < blocks + count * BLOCK; block += BLOCK) {
     if (!(block[RECORD_ITERATION] >= 0 && block[RECORD_ITERATION] < 0x1p53)) continue;
     const int sample = sampleOf(sheet, block);
+    /* The block's derivative decides whether its samples go on in doubles, and with a scalar derivative. */
     Vector slope = boundOf(allAt(block + RECORD_TERMS + 2)) * (own.pitch / block[BLOCK_RADIUS]);
     const double slopeLog2 = roughLog2(slope)[0] + block[RECORD_EXPONENT];
     const bool isSteep = slopeLog2 > (own.hasAtlas ? DIRECT_SLOPE_LOG2 : DIRECT_BLOCK_LOG2);

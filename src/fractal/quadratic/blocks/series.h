@@ -7,25 +7,29 @@
 INLINE Mask holds(const Sheet *sheet, const Orbit *orbit, const Delta *delta, const Position *p, Place place,
                   Vector perSample) {
   Vector sum = sumFrom(delta, 1, DEGREE), spread = sum * powerOfTwo(delta->exponent);
+  /* The last terms are small, and the polynomial is nearly linear. */
   Mask good = atMost(sumFrom(delta, DEGREE - 1, DEGREE), sheet->blockTolerance * perSample * boundOf(delta->terms[1]));
   good &= atMost(sumFrom(delta, 3, DEGREE), MOST_BEND * sum);
+  /* No sample has escaped. */
   if (place.fine <= 0) good &= atMost(mulAdd(spread, spread + 4, sizeOf(p, place)), all(4 - 0x1p-40));
   else if (hasOrbitCrossed(orbit, place)) return (Mask){0};
   else good &= ~atMost(all(-place.fine), exponentOf(sum + boundOf(delta->terms[0])) + delta->exponent + 4);
   if (sheet->julia) good &= atMost(all(sheet->pitch * sheet->pitch), spread);
   if (!sheet->isPicture) return good;
+  /* In a picture, no sample has passed the first threshold. */
   const Vector measure = perSample * sheet->pixelSide * roughPower(all(-sheet->thresholds.from)),
                room = sum * p->toZ * (1 + measure);
   if (sheet->thresholds.isEachStep) return good & atMost(room * room, normOf(p->z));
   return good & atMost(spread * measure, powerOfTwo(all(sheet->thresholds.nearZero)));
 }
 
-/* Writes these lanes back into their records. */
+/* The lanes whose derivative is large enough for their samples to go on in doubles. */
 INLINE Mask opensInDoubles(const Sheet *sheet, const Delta *delta, Vector perSample) {
   const Vector slopeLog2 = roughLog2(boundOf(delta->terms[1]) * perSample) + delta->exponent;
   return sheet->perturbed ? ~atMost(slopeLog2, all(DIRECT_SLOPE_LOG2)) : ~maskOf(0);
 }
 
+/* Writes these lanes back into their records. */
 INLINE void parkBlocks(const Orbit *orbit, double **blocks, Lanes lanes, const Delta *delta, Place place,
                        double elapsed) {
   EACH_LANE(lane, lanes) {
@@ -42,6 +46,7 @@ INLINE double walkBlocks(const Sheet *sheet, const Orbit *orbit, Queue *queue, c
   Delta buffers[2], *delta = &buffers[0], *next = &buffers[1];
   Complex c = {0};
   Vector radius = {0}, mostMoves = {0};
+  /* Load the lanes. Those beyond `count` repeat the first block. */
   for (int lane = 0; lane < LANES; lane++) {
     const double *block = blocks[lane < count ? lane : 0];
     loadDelta(delta, lane, block, DEGREE);
@@ -58,6 +63,7 @@ INLINE double walkBlocks(const Sheet *sheet, const Orbit *orbit, Queue *queue, c
   Position p = locate(delta, place);
 
   for (int moves = 0; live && elapsed < needed && spent < fuel; moves++) {
+    /* Rebase. If only some lanes can be, they go back into the queue. */
     bool atEnd = isAtEnd(orbit, place);
     if (atEnd || (sheet->perturbed && !isAtStart(orbit, place) && lanesOf(needsRebasing(delta, &p, place)) & live)) {
       Mask able = atEnd ? ~(Mask){0} : canBeRebased(delta, &p);
@@ -70,6 +76,7 @@ INLINE double walkBlocks(const Sheet *sheet, const Orbit *orbit, Queue *queue, c
       p = locate(delta, place);
     }
 
+    /* Move, into `next`. */
     square(next, delta, &p, DEGREE);
     const double *jump = NULL;
     if (place.offset > 0) addDc(sheet, next, c, addend);
@@ -81,6 +88,7 @@ INLINE double walkBlocks(const Sheet *sheet, const Orbit *orbit, Queue *queue, c
     Place after = jump ? arrive(rowAt(orbit, jump[ROW_END])) : placeAfterStep(orbit, place);
     p = locate(next, after);
     spent += BLOCK_COST * __builtin_popcountll(live);
+    /* A block that the move has spoilt, or that gives way to an atlas, is exhausted and keeps its state from before. */
     Lanes failed = live & ~lanesOf(holds(sheet, orbit, next, &p, after, perSample));
     const Lanes slow = live & lanesOf(atMost(mostMoves, all(moves)));
     if (slow) failed |= slow & lanesOf(opensInDoubles(sheet, delta, perSample));
@@ -95,6 +103,7 @@ INLINE double walkBlocks(const Sheet *sheet, const Orbit *orbit, Queue *queue, c
   return spent;
 }
 
+/* Advances each block of a chunk until it is exhausted or has reached `until`. Returns the steps spent. */
 static double advanceBlocks(const Sheet *sheet, const Chunk *chunk, const Orbit *orbit) {
   const Sheet own = *sheet;
   Queue queue;

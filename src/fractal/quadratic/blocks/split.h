@@ -3,9 +3,11 @@
 #include "../../rounds/records.h"
 #include "../deep/walker.h"
 
+/* Gives a block its square of samples, and a disc that holds their δc. */
 INLINE void place(const Sheet *sheet, double *block, int column, int row, int side) {
   const int across = lesser(sheet->field.width - column, side) - 1, down = lesser(sheet->field.height - row, side) - 1;
   const Spot first = offsetAt(sheet, column, row), last = offsetAt(sheet, column + across, row + down);
+  /* On a skewed grid the other diagonal may be the longer one. `excess` is the difference of their squares. */
   const double *m = sheet->axes, excess = 4 * (m[0] * m[2] + m[1] * m[3]) * across * down;
   const double width = last.x - first.x, height = first.y - last.y;
   const double radius = sqrt(width * width + height * height + (excess > 0 ? excess : 0)) / 2;
@@ -34,6 +36,7 @@ INLINE void substitute(const double *whole, double *parts, int count) {
   for (int lane = 0; lane < count; lane++) storeDelta(&delta, lane, parts + lane * BLOCK, DEGREE);
 }
 
+/* Writes those parts of a block that have undecided samples. Returns the length of what it wrote. */
 INLINE int splitOne(const Sheet *sheet, const double *whole, double *out) {
   const Field *field = &sheet->field;
   const int left = sampleOf(sheet, whole) % field->width, top = sampleOf(sheet, whole) / field->width;
@@ -49,6 +52,7 @@ INLINE int splitOne(const Sheet *sheet, const double *whole, double *out) {
   return count * BLOCK;
 }
 
+/* The same for `count` blocks. */
 static int splitBlocks(const Sheet *sheet, const double *blocks, int count, double *out) {
   int length = 0;
   for (int i = 0; i < count; i++) length += splitOne(sheet, blocks + i * BLOCK, out + length);

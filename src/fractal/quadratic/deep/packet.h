@@ -30,6 +30,7 @@ typedef struct {
   Resolving resolving[CHAINS];
   /* A lane's iteration is its `start` plus `elapsed`. */
   Vector start[CHAINS];
+  /* `needed` is the `elapsed` at which all lanes have reached `until`, and `dcReach` the reach that their δc need. */
   double elapsed, needed, dcReach;
   double *record[WIDTH];
   /* The lanes that hold a sample, and those whose sample has left the escape circle. */
@@ -39,6 +40,7 @@ typedef struct {
   bool isRough;
 } Packet;
 
+/* Whether a sample is perturbed and undecided, and has yet to reach `until` or to finish its escape. */
 INLINE bool isDue(const Pass *pass, const double *record) {
   double iteration = record[RECORD_ITERATION];
   bool isEarly = iteration < pass->chunk->until || (record[SAMPLE_CROSSING] > 0 && iteration < INFINITY);
@@ -46,6 +48,7 @@ INLINE bool isDue(const Pass *pass, const double *record) {
          pass->sheet->field.counts[sampleOf(pass->sheet, record)] == 0;
 }
 
+/* Fills a packet with the queue's next samples that share a place. Spare lanes repeat the first sample. */
 INLINE void load(Pass *pass, Queue *queue, Packet *p) {
   const Sheet *sheet = pass->sheet;
   const int count = dequeue(queue, p->record, WIDTH);
@@ -111,6 +114,7 @@ static void retire(Pass *pass, Packet *p, Lanes gone, Lanes ready) {
   Vector iteration[CHAINS];
   States z;
   p->live &= ~(gone | ready);
+  /* Turn δ into z, in doubles. */
   EACH_CHAIN(k, CHAINS) {
     const Complex *a = p->delta[k].terms;
     State own = inDoubles((State){a[0].x, a[0].y, a[1].x, a[1].y}, p->delta[k].exponent, p->place);
@@ -122,11 +126,13 @@ static void retire(Pass *pass, Packet *p, Lanes gone, Lanes ready) {
     }
     storeState(&z, k, own, true);
   }
+  /* Write the records for the direct loop. */
   EACH_LANE(lane, ready) {
     writeRecord(p->record[lane], &z, lane, LANE(iteration, lane), false);
     if (sheet->isPicture) storeResolving(resolving, lane, p->record[lane]);
     p->record[lane][RECORD_PLACE] = DIRECT;
   }
+  /* Hand the escaped samples on to be settled. */
   EACH_LANE(lane, gone) {
     double *record = p->record[lane];
     uint32_t sample = sampleOf(sheet, record);
@@ -144,6 +150,7 @@ INLINE Mask checkPacket(const Sheet *sheet, Resolving *r, Mask due, Vector size,
   return endsInThicket(r, sheet);
 }
 
+/* Stops these lanes in a thicket. */
 INLINE void stop(const Sheet *sheet, Packet *p, Lanes lanes) {
   p->live &= ~lanes;
   EACH_LANE(lane, lanes) {

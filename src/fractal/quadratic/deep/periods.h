@@ -47,17 +47,20 @@ INLINE void runPeriods(Pass *pass, Packet *p) {
     Lanes moved = 0, due = 0;
     EACH_CHAIN(k, CHAINS) {
       Delta *delta = p->delta + k, u;
+      /* u = z². A lane moves if u is within the jump's reach, and it has not reached `until`. */
       const Complex z = delta->terms[0], d = delta->terms[1];
       u.terms[0] = times(z, z), u.terms[1] = times((Complex){z.x + z.x, z.y + z.y}, d),
       u.exponent = 2 * delta->exponent;
       const Mask moves = ~atMost(all(whole[ROW_REACH]), reachOf(sheet, &u, all(1), 1)) &
                          ~atMost(all(pass->chunk->until - p->elapsed), p->start[k]) & maskOf(going >> (k * LANES));
       if (!lanesOf(moves)) continue;
+      /* Multiply by A and add the constant terms, at the larger of their exponents. */
       const Vector own = u.exponent + whole[ROW_A + 2], exponent = larger(own, constantExponent),
                    add = powerOfTwo(constantExponent - exponent);
       const Complex a = scaled(allAt(whole + ROW_A), powerOfTwo(own - exponent));
       const Complex next[2] = {timesPlus(a, u.terms[0], scaled(constant[k], add)),
                                timesPlus(a, u.terms[1], scaled(addend, add))};
+      /* Choose the exponent at which the result is about 1, and keep the result in the lanes that move. */
       const Vector settled =
           smaller(larger(exponent + exponentOf(boundOf(next[0]) + boundOf(next[1])), all(sheet->unit)), all(0));
       const Vector factor = powerOfTwo(exponent - settled), taken = choose(moves, all(steps), all(0));
@@ -79,6 +82,7 @@ INLINE void runPeriods(Pass *pass, Packet *p) {
       break;
     if (!going) break;
   }
+  /* Park the lanes that are still going or have reached `until`. The others stay in the packet, for shorter moves. */
   Lanes arrived = 0;
   EACH_CHAIN(k, CHAINS) arrived |= inChain(atMost(all(pass->chunk->until - p->elapsed), p->start[k]), k);
   park(pass, p, (going | arrived) & p->live & ~p->crossed, p->place, NULL);

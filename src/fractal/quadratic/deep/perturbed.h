@@ -7,7 +7,8 @@
 #pragma once
 #include "periods.h"
 
-/* At a point near the escape circle, |z| > 2 is 2 Z·δ + |δ|² > 4 - |Z|². */
+/* The lanes that have escaped, at a point near the escape circle. There |z| > 2 is tested as 2 Z·δ + |δ|² > 4 -
+ * |Z|². */
 INLINE Mask isOutsideNearCircle(const Orbit *orbit, const Delta *delta, const Position *at, Place place) {
   double whole = ceil(place.fine), margin = exp2(whole - place.fine) * (hasOrbitCrossed(orbit, place) ? -1 : 1);
   Vector along = 2 * mulAdd(all(place.x), delta->terms[0].x, place.y * delta->terms[0].y);
@@ -17,6 +18,7 @@ INLINE Mask isOutsideNearCircle(const Orbit *orbit, const Delta *delta, const Po
 /* Lets go of the lanes that have escaped, are in a thicket, or can finish in plain doubles. */
 INLINE void inspect(Pass *pass, Packet *p, const Position *at) {
   const Sheet *sheet = pass->sheet;
+  /* A lane is `outside` with |z| > 2, `gone` once a double can show that, and `ready` once it can go on in doubles. */
   Lanes outside = 0, gone = 0, ready = 0, stopped = 0;
   EACH_CHAIN(k, CHAINS) {
     Vector size = sizeOf(at + k, p->place), iteration = p->start[k] + p->elapsed;
@@ -41,6 +43,8 @@ INLINE void inspect(Pass *pass, Packet *p, const Position *at) {
   if ((gone & p->live) | ready) retire(pass, p, gone & p->live, ready), p->isRough = false;
 }
 
+/* If the orbit has ended or a lane needs it, rebases all lanes that can be. Unless that is all of them, those leave the
+ * packet for the queue. */
 INLINE void rebaseIfDue(Pass *pass, Packet *p, Position *at) {
   const bool atEnd = isAtEnd(pass->orbit, p->place);
   if (isAtStart(pass->orbit, p->place)) return;
@@ -85,13 +89,14 @@ INLINE const double *chooseJump(Pass *pass, Packet *p, const Delta *u, bool mayS
   return whole;
 }
 
-/* A sample whose δ and d are under this is far from being resolved, whatever the size of a pixel. */
+/* A sample whose δ and d are under this is far from the first threshold, whatever the size of a pixel. */
 #define CALM 0x1p-11
 
 /* Takes a burst: plain steps without any test of single lanes, up to the next waypoint. It stops sooner if one bound on
- * all δ and d says that a lane could come near to escaping, to being rebased or to being resolved. Returns the steps
- * taken. */
+ * all δ and d says that a lane could come near to escaping, to being rebased or to the first threshold. Returns the
+ * steps taken. */
 INLINE double burst(const Sheet *sheet, const Orbit *orbit, Packet *p) {
+  /* Bring δc and the addend to each lane's exponent, which stays the same throughout. */
   Vector scale[CHAINS], addend[CHAINS], largest = all(0x1p-200);
   Complex c[CHAINS], delta[CHAINS], d[CHAINS];
   EACH_CHAIN(k, CHAINS) {
@@ -103,6 +108,8 @@ INLINE double burst(const Sheet *sheet, const Orbit *orbit, Packet *p) {
   }
   Place place = p->place;
   double bound = largestOf(largest), steps = 0;
+  /* From here on the bound is squared. It has to stay under a sixteenth of |Z| and of 4 - |Z|², and grows by |2Z| a
+   * step. */
   for (bound *= bound; place.offset > 0; steps++, place = placeAfterStep(orbit, place)) {
     const double size = place.x * place.x + place.y * place.y;
     if (!(bound < CALM * CALM && 256 * bound < size && 256 * bound < (4 - size) * (4 - size))) break;
@@ -120,17 +127,21 @@ INLINE double burst(const Sheet *sheet, const Orbit *orbit, Packet *p) {
   return steps;
 }
 
-/* Whether a jump has ended with every δ so small that no lane can escape, need rebasing, be resolved or go direct. */
+/* Whether a jump has ended with every δ so small that no lane can escape, need rebasing, pass a threshold or go direct.
+ */
 INLINE bool isUneventful(const Pass *pass, const Packet *p, const double *jump, double reach) {
   const Place place = p->place;
   if (!jump || p->crossed || place.fine > 0 || isAtEnd(pass->orbit, place) || hasOrbitCrossed(pass->orbit, place))
     return false;
+  /* Bound log2 |δ| after the jump from the reaches that it was chosen for. It has to be 6 bits under |Z|. */
   const double own = reach + exponentOf(boundOf(allAt(jump + ROW_A)))[0] + jump[ROW_A + 2];
   const double withAddend = p->dcReach + exponentOf(boundOf(allAt(jump + ROW_B)))[0] + jump[ROW_B + 2];
   const double largest = (own > withAddend ? own : withAddend) + JUMP_TOLERANCE_LOG2 + 3;
   return largest < DIRECT_DELTA_LOG2 && largest + 6 < exponentOf(boundOf(allAt(place.row + ROW_X)))[0] + place.fine;
 }
 
+/* Walks a packet until it is empty, has reached `until` or has used up the fuel. `areSorted` says that its samples have
+ * been deferred, and so must take a move before they may be deferred again. */
 INLINE void walkSamples(Pass *pass, Packet *p, bool areSorted) {
   const Sheet *sheet = pass->sheet;
   Position at[CHAINS];
@@ -138,6 +149,7 @@ INLINE void walkSamples(Pass *pass, Packet *p, bool areSorted) {
   EACH_CHAIN(k, CHAINS) at[k] = locate(p->delta + k, p->place);
   while (p->live && p->elapsed < p->needed && pass->spent < pass->chunk->fuel) {
     const bool maySplit = !areSorted || p->elapsed > 0;
+    /* Rebase, and take whole periods while one jump covers the orbit. */
     if (mayNeedRebasing) rebaseIfDue(pass, p, at);
     if (p->live && maySplit && sheet->shortcuts && isAtStart(pass->orbit, p->place) && isPeriodic(pass->orbit, p)) {
       runPeriods(pass, p);
@@ -145,6 +157,7 @@ INLINE void walkSamples(Pass *pass, Packet *p, bool areSorted) {
     }
     if (!p->live) return;
 
+    /* Move, by a jump or a step. */
     Delta u[CHAINS];
     EACH_CHAIN(k, CHAINS) square(u + k, p->delta + k, at + k, 1);
     const bool atWaypoint = p->place.offset == 0;
@@ -157,6 +170,7 @@ INLINE void walkSamples(Pass *pass, Packet *p, bool areSorted) {
       else addDc(sheet, u + k, p->c[k], all(sheet->pitch));
       p->delta[k].terms[0] = u[k].terms[0], p->delta[k].terms[1] = u[k].terms[1], p->delta[k].exponent = u[k].exponent;
     }
+    /* Between waypoints, go on in a burst. */
     const double calm = p->place.offset > 0 && !p->isRough ? burst(sheet, pass->orbit, p) : 0;
     const double steps = (jump ? jump[ROW_STEPS] : 1) + calm;
     p->isRough = p->place.offset > 0, p->elapsed += steps;
@@ -165,6 +179,7 @@ INLINE void walkSamples(Pass *pass, Packet *p, bool areSorted) {
       at[k] = locate(p->delta + k, p->place);
       if (sheet->isPicture) passSteps(p->resolving + k, steps);
     }
+    /* Test the lanes, unless nothing can have happened to them. */
     mayNeedRebasing = !isUneventful(pass, p, jump, reach);
     if (mayNeedRebasing) inspect(pass, p, at);
   }
@@ -190,6 +205,7 @@ static void sortDeferred(Pass *pass, Queue *sorted) {
   sorted->head = 0, sorted->tail = count, pass->deferredCount = 0;
 }
 
+/* Advances a chunk's perturbed samples, packet by packet. Returns the steps spent. */
 static double advancePerturbed(const Sheet *sheet, const Chunk *chunk, const Orbit *orbit) {
   const Sheet own = *sheet;
   Pass pass;

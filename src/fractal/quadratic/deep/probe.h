@@ -30,12 +30,14 @@ INLINE Vector slopeLog2In(const Delta *delta) {
   return mulAdd(roughLog2(normOf(delta->terms[1])), all(0.5), delta->exponent);
 }
 
+/* The reach that a jump needs for the number a 2^exponent in all live lanes. */
 INLINE double probeReachOf(Complex a, Vector exponent, Mask live) {
   const Vector size = boundOf(a);
   return largestOf(
       choose(live & ~atMost(size, all(0)), exponentOf(size) + exponent - PROBE_TOLERANCE_LOG2, all(ZERO_EXPONENT)));
 }
 
+/* The longest valid jump that has at most `most` steps and skips no point with log2 |Z| under `nearest`, or NULL. */
 INLINE const double *probeJump(Prober *p, const Delta *u, Place place, Mask live, double most, double nearest) {
   p->spent += DEEP_MOVE_COST;
   if (place.offset > 0) return NULL;
@@ -77,16 +79,19 @@ static Mask lap(Prober *p, Mask live, double period, Complex u, Vector *exponent
   for (double left = period; left > 0 && lanesOf(live);) {
     if (p->spent > MOST_PROBING) live = maskOf(0);
     const double *jump = probeJump(p, &delta, place, live, left, ZERO_EXPONENT);
+    /* A jump skips terms of the sum of d/z. Its reaches bound them. */
     if (jump && jump[ROW_STEPS] > 1) {
       const Vector own = roughPower(larger(all(-1000), slopeLog2In(&delta) - jump[ROW_REACH] + 1));
       t.doubt += 2 * jump[ROW_STEPS] *
                  (own + addend * roughPower(larger(all(-1000), all(p->sheet->unit - jump[ROW_DC_REACH] + 1))));
       p->hasJumped = true;
     }
+    /* Move, and drop the lanes that are well past the escape circle. A lap ends rebased, so that δ is z. */
     left -= probeMove(p, &delta, &place, jump, addend);
     Position at = locate(&delta, place);
     live &= atMost(sizeOf(&at, place), all(8));
     if (left <= 0) rebase(&delta, &at, live, 1), at = locate(&delta, place = arrive(p->orbit->table));
+    /* Add d/z to the sum. The 1e-300 avoids a division by 0. */
     const Complex ratio = times(delta.terms[1], (Complex){at.z.x, -at.z.y});
     const Vector factor = at.toZ / (normOf(at.z) + 1e-300);
     t.sum = (Complex){mulAdd(ratio.x, factor, t.sum.x), mulAdd(ratio.y, factor, t.sum.y)};
@@ -103,17 +108,22 @@ static Mask solve(Prober *p, Mask live, double period, Vector *radius) {
   Vector exponent = all(p->sheet->unit);
   LapEnd t, found = {0};
   p->hasJumped = false;
+  /* A lap from 0 gives the first guess u, and its exponent. */
   live = lap(p, live, period, (Complex){0}, &exponent, true, 0, &t);
   Complex u = t.end, expected = {all(INFINITY), all(0)};
   Mask proven = maskOf(0);
   for (int steps = 0; steps < NEWTON_STEPS && lanesOf(live); steps++) {
     live = lap(p, live, period, u, &exponent, false, 0, &t);
+    /* A step of Newton's method to second order, as `stepOf` in rounds/probe.ts. */
     const Complex miss = minus(t.end, u), twice = scaled(miss, all(2)), rest = fromOne(t.slope);
     const Complex squared = minus(times(rest, rest), times(times(t.slope, t.sum), twice));
     const Vector half = rootOf((lengthOfAll(squared) + absolute(squared.x)) / 2), other = squared.y / (2 * half);
     const Complex root = chooseComplex(atMost(all(0), squared.x), (Complex){half, other},
                                        (Complex){absolute(other), choose(atMost(all(0), squared.y), half, -half)});
     const Complex step = divided(twice, (Complex){rest.x + root.x, rest.y + root.y});
+    /* `surprise` is how far the multiplier λ is from what the last step expected, `change` is how far this step expects
+     * it to move, and `gap` is 1 - |λ| there. A lane fails if its cycle clearly repels, and is sure once both are small
+     * beside the gap. */
     const Vector surprise = lengthOfAll(minus(t.slope, expected));
     u = chooseComplex(live, (Complex){u.x + step.x, u.y + step.y}, u), expected = fromOne(root);
     const Vector gap = 1 - lengthOfAll(expected), change = lengthOfAll(minus(expected, t.slope));
@@ -123,6 +133,8 @@ static Mask solve(Prober *p, Mask live, double period, Vector *radius) {
     found.doubt = choose(isSure, t.doubt, found.doubt);
     proven |= isSure & atMost(all(p->hasJumped ? LEAST_GAP : 0), gap), live &= ~isSure;
   }
+  /* One more lap measures the rate |d ln λ / dc|, and so the radius. 0.45 is the 1/2 of Koebe's bound, less a
+   * margin. */
   *radius = all(0);
   const Lanes measured = lanesOf(lap(p, proven, period, u, &exponent, false, 1, &t));
   const Complex move = divided(t.slope, fromOne(found.slope));
@@ -145,6 +157,7 @@ static double scout(Prober *p, double horizon, Vector *radius) {
     const Position at = locate(&delta, place);
     if (!(sizeOf(&at, place)[0] <= 4)) break;
     const double sizeLog2 = mulAdd(roughLog2(normOf(at.z)), all(0.5), at.exponent)[0];
+    /* Each closest pass by 0 so far is a candidate, if the product of all |2z| up to it is small. */
     if (sizeLog2 < closest) {
       closest = sizeLog2;
       if (slopeLog2In(&delta)[0] - p->sheet->unit + closest + 1 <= log2(MOST_PRODUCT) &&
@@ -177,6 +190,8 @@ static int probeSome(Prober *p, double *probes, int most, double horizon) {
   return count;
 }
 
+/* Writes into each probe its period and the radius of its disc, or the period 0 if it has failed. Returns the steps
+ * spent. */
 static double probePerturbed(const Sheet *sheet, double *probes, int count, double horizon, const Orbit *orbit) {
   Prober p = {.sheet = sheet, .orbit = orbit};
   for (int done = 0; done < count;) done += probeSome(&p, probes + done * PROBE, count - done, horizon);

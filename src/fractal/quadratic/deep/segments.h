@@ -3,8 +3,10 @@
 #include "../../fixed/transform.h"
 #include "../../powers.h"
 
+/* The exponent of a point, which is 0 unless it is tiny. orbit.ts explains FINE and the other fields of a row. */
 INLINE double tinyExponentOf(const double *point) { return point[ROW_FINE] < 0 ? point[ROW_FINE] : 0; }
 
+/* Steps the derivative by C, d <- 2 Z d + 1, as a wide number. */
 INLINE void stepSlope(Tail *tail, const double *point) {
   double own = tail->slopeExponent + tinyExponentOf(point), exponent = greater(0, own);
   double keep = 2 * twoTo(own - exponent);
@@ -25,9 +27,11 @@ INLINE int stepPoint(Tail *tail, Workspace *space) {
   return tail->digits = count;
 }
 
+/* Writes Z into a row, and notes the count if it has just escaped. Returns |Z|². */
 INLINE double writePoint(Tail *tail, Workspace *space, int count, double *point) {
   double x = leadingOf(space->x, 0), y = leadingOf(space->y, 0), size = x * x + y * y, fine = 0;
   bool isOutside = size > 4;
+  /* Near 0 the first digits are zeros, and near the escape circle 4 - |Z|² cancels. Both need the later digits. */
   if (size < 0x1p-100) {
     const int firstX = firstDigitOf(space->x, count), firstY = firstDigitOf(space->y, count),
               first = firstX < firstY ? firstX : firstY;
@@ -46,10 +50,13 @@ INLINE double writePoint(Tail *tail, Workspace *space, int count, double *point)
   return size;
 }
 
+/* Steps on to the next waypoint, and writes the jump to it. Returns whether the orbit has ESCAPED there, is NEAR 0, or
+ * is still OPEN. */
 static ExtensionEnd appendSegment(Tail *tail, const Extension *extension, Workspace *space) {
   Orbit *orbit = &tail->orbit;
   double *start = orbit->table + (size_t)orbit->last * ROW, *next = orbit->table + (size_t)orbit->rows * ROW;
   const double drift = twoTo(extension->driftLog2);
+  /* A and B of the jump so far, and the largest |A/Z|², |B/Z|² and 1/|Z|² among the points that it skips. */
   double ax = 1, ay = 0, bx = 1, by = 0, steepest = 0, steepestByDc = 0, nearest = 0;
   for (double steps = 1;; steps++) {
     stepSlope(tail, steps == 1 ? start : next);
@@ -57,9 +64,12 @@ static ExtensionEnd appendSegment(Tail *tail, const Extension *extension, Worksp
     double slopeLog2 = roughLog2Of(tail->slopeX * tail->slopeX + tail->slopeY * tail->slopeY) / 2 + tail->slopeExponent;
     bool isNear = roughLog2Of(x * x + y * y) / 2 + tinyExponentOf(next) < slopeLog2 + extension->nearLog2;
     ExtensionEnd end = size > ORBIT_END ? ESCAPED : isNear ? NEAR : OPEN;
+    /* The segment ends at a point that doubles cannot replay: a tiny one, one near or beyond the escape circle, or one
+     * where their rounding errors would have grown by the factor `drift`. */
     double inverse = 1 / size, a = (ax * ax + ay * ay) * inverse, b = (bx * bx + by * by) * inverse;
     bool isPlain = next[ROW_FINE] == 0 && tail->count == 0 && a < drift * drift && b < drift * drift;
     if (end != OPEN || !isPlain || tail->length >= extension->until || steps >= drift) {
+      /* The fields from ROW_NEXT to ROW_SHORTER. */
       const double jump[] = {orbit->rows,
                              steps,
                              ax,
@@ -86,6 +96,7 @@ static ExtensionEnd appendSegment(Tail *tail, const Extension *extension, Worksp
   }
 }
 
+/* Appends as many segments as the extension allows. Returns how the last one ended. */
 static ExtensionEnd extendOrbit(Tail *tail, const Extension *extension, Workspace *space) {
   ExtensionEnd end = OPEN;
   for (int added = 0; end == OPEN && added < extension->segments && tail->length < extension->until; added++)

@@ -29,6 +29,7 @@ typedef struct {
 
 #define EACH_TERM(k, first, degree) UNROLLED for (int k = (first); k <= (degree); k++)
 
+/* A row of the orbit's table, or its first if the index is out of range. */
 INLINE const double *rowAt(const Orbit *orbit, double row) {
   return orbit->table + (row > 0 && row < orbit->rows ? (size_t)row * ROW : 0);
 }
@@ -53,6 +54,7 @@ INLINE void storePlace(const Orbit *orbit, Place place, double *record) {
   record[RECORD_ORBIT_X] = place.x, record[RECORD_ORBIT_Y] = place.y;
 }
 
+/* The place one step on: the next waypoint, or a point that is computed again in doubles. */
 INLINE Place placeAfterStep(const Orbit *orbit, Place place) {
   if (place.offset + 1 >= place.row[ROW_SEGMENT]) return arrive(rowAt(orbit, place.row[ROW_NEXT]));
   double x = place.fine < 0 ? 0 : place.x, y = place.fine < 0 ? 0 : place.y;
@@ -77,12 +79,14 @@ INLINE void storeDelta(const Delta *chains, unsigned lane, double *record, int d
   record[RECORD_EXPONENT] = LANE(&delta->exponent, lane % LANES);
 }
 
+/* A bound on the sum of the magnitudes of the terms from `first` on, without the exponent. */
 INLINE Vector sumFrom(const Delta *delta, int first, int degree) {
   Vector sum = boundOf(delta->terms[degree]);
   EACH_TERM(k, first, degree - 1) sum += boundOf(delta->terms[degree - 1 + first - k]);
   return sum;
 }
 
+/* Returns z = Z + δ, with an exponent where Z is tiny. */
 INLINE Position locate(const Delta *delta, Place place) {
   Position p = {.orbit = {all(place.x), all(place.y)}, .exponent = all(0)};
   if (place.fine < 0) {
@@ -111,6 +115,7 @@ INLINE Mask canBeRebased(const Delta *delta, const Position *p) {
   return ~atMost(64 * normOf(scaled(delta->terms[0], p->toZ)), normOf(p->z));
 }
 
+/* Replaces δ by z in these lanes. The caller moves them to Z_0. */
 INLINE void rebase(Delta *delta, const Position *p, Mask lanes, int degree) {
   delta->terms[0] = (Complex){choose(lanes, p->z.x, delta->terms[0].x), choose(lanes, p->z.y, delta->terms[0].y)};
   Vector factor = choose(lanes, p->toZ, all(1));
@@ -135,6 +140,8 @@ INLINE void square(Delta *restrict u, const Delta *restrict delta, const Positio
   u->exponent = delta->exponent + p->exponent;
 }
 
+/* log2 of the reach that a jump needs for a number x with the derivative d, from log2 of each. A jump leaves out an
+ * error of x² / reach, which may be like a shift by 2^JUMP_TOLERANCE_LOG2 pitches. |x| / |d| counts as at least 4. */
 INLINE Vector reachFor(Vector sizeLog2, Vector slopeLog2) {
   return sizeLog2 + larger(sizeLog2 - slopeLog2, all(2)) - JUMP_TOLERANCE_LOG2;
 }
@@ -149,6 +156,7 @@ INLINE Vector reachOf(const Sheet *sheet, const Delta *u, Vector perSample, int 
   return sheet->isPicture ? larger(reach, slopeLog2 - JUMP_TOLERANCE_LOG2) : reach;
 }
 
+/* The same for δc. */
 INLINE Vector dcReachOf(const Sheet *sheet, Complex c, Vector addend) {
   return reachFor(exponentOf(boundOf(c) + addend) + sheet->unit, pitchLog2Of(sheet));
 }
