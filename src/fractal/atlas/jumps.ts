@@ -47,7 +47,7 @@ import { stopInThicket } from '../rounds/settle.js';
 import { type Chunk, cAt, type Sheet } from '../rounds/sheet.js';
 import type { Atlas } from './atlas.js';
 import { buildGroup, cellAt, DISCS } from './cells.js';
-import { evaluate, normAt } from './series.js';
+import { evaluateSeries, normAt } from './series.js';
 
 /** z and d, each as re and im. */
 type State = Float64Array;
@@ -134,7 +134,7 @@ class Visitor {
     const stage = this.chooseStage(cell);
     if (!stage) return false;
 
-    const { z, byT, byU } = evaluate(stage, offset, this.u);
+    const { z, byT, byU } = evaluateSeries(stage, offset, this.u);
     if (!(normAt(z, 0) <= 4)) return false;
     const [addX, addY] = [atlas.addend[0] / atlas.radius, atlas.addend[1] / atlas.radius];
     next.set(z);

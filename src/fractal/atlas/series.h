@@ -54,7 +54,7 @@ typedef struct {
 } Value;
 
 /* It overwrites the terms. */
-INLINE Value evaluate(Complex *p, Complex t, Complex u) {
+INLINE Value evaluateSeries(Complex *p, Complex t, Complex u) {
   const Complex c0u = times(p[TERM_C], u);
   p[TERM_B] = plus(p[TERM_B], c0u);
   EACH_OF(k, TERM_C - TERM_B) p[k] = timesPlus(p[TERM_B + k], u, p[k]);

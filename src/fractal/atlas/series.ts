@@ -59,7 +59,7 @@ const [z, byT, byU] = [0, 1, 2].map(() => new Float64Array(2));
 const VALUE = { z, byT, byU };
 
 /** The value of a series, and its derivatives by t and by u. They last until the next call. */
-export function evaluate(series: Series, t: Float64Array, u: Float64Array): typeof VALUE {
+export function evaluateSeries(series: Series, t: Float64Array, u: Float64Array): typeof VALUE {
   // First u is put in, which leaves a polynomial in t.
   for (let at = 0; at < base.length; at++) base[at] = series[at];
   const addTimesU = (to: number, from: number) => {

@@ -92,7 +92,7 @@ INLINE Lanes takeStages(const Sheet *sheet, const Atlas *atlas, Visit *v, const 
   loadColumns(fields, stages, STAGE);
   Complex p[TERMS];
   EACH_OF(k, TERMS) p[k] = (Complex){fields[2 * k], fields[2 * k + 1]};
-  const Value value = evaluate(p, a->t, a->u);
+  const Value value = evaluateSeries(p, a->t, a->u);
   const Complex z = value.z, byT = value.byT, byU = value.byU;
   /* `kept` is what becomes of the old d, and the rest of the new d comes from c. */
   const Complex kept = times(byT, a->d), d = timesPlus(byU, scaled(allAt(atlas->addend), all(1 / atlas->radius)), kept);

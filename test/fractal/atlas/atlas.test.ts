@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { buildGroup, cellAt, DISCS } from '../../../dist/fractal/atlas/cells.js';
-import { evaluate } from '../../../dist/fractal/atlas/series.js';
+import { evaluateSeries } from '../../../dist/fractal/atlas/series.js';
 import * as layout from '../../../dist/fractal/constants.js';
 import { nativeKernels, portableKernel } from '../../../dist/native/loader.js';
 import { compute, kernel, stepsPerSample } from '../../support/compute.js';
@@ -51,7 +51,7 @@ test.each([
           [x, y] = [x + atlas.cx + atlas.radius * u[0], y + atlas.cy + atlas.radius * u[1]];
         }
         const stage = cell.subarray(layout.CELL_STAGES + index * layout.STAGE);
-        const { z } = evaluate(stage, t, u);
+        const { z } = evaluateSeries(stage, t, u);
         // The d of a sample that is just allowed to take it, with what c adds on the way.
         const least = cell[layout.CELL_T_ERRORS + index] + cell[layout.CELL_U_ERRORS + index];
         const d =
