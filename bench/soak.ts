@@ -40,7 +40,7 @@ const KINDS: Record<string, Kind> = {
   'tiles that are paused': { share: 2, pathOf: (n) => slowTile(3000 + n) },
   'tiles that are cancelled': { share: 2, patienceMs: 200, pathOf: (n) => slowTile(1e9 + n) },
   'points that are cancelled': { share: 1, patienceMs: 200, pathOf: (n) => `/point?re=-0.75&im=0.00000000${n}1` },
-  nuclei: { share: 1, pathOf: (n) => `/nucleus?re=-1.7${n}&im=0&zoom=12` },
+  nuclei: { share: 1, pathOf: (n) => `/nucleus?re=-1.99${n}&im=0&zoom=12` },
   'long orbits of another formula': { share: 1, pathOf: longOrbit },
   'large images': { share: 1, pathOf: (n) => `/image.png?width=${1000 + n}&height=800&iterations=50` },
 };

@@ -174,6 +174,14 @@ export const FADING_STEPS = 32;
 /** The errors of a stage may be these shares of a sample's d: that from the cell's size, and that from the sheet's. */
 export const T_TOLERANCE = 0.03;
 export const U_TOLERANCE = 0.008;
+/**
+ * The errors in t of a sample's jumps add up, as when it goes round one cycle a thousand times. Together they may be this
+ * many times their tolerance. A sample in doubles needs no exponent, so that field holds the share that it has used.
+ */
+export const ERROR_BUDGET = 32;
+export const SAMPLE_ERROR = 5;
+/** A sample that has used this share is left to the direct loop. */
+export const MOST_ERROR_USED = 0.9;
 /** A stage may skip steps at which a sample's e is above its highest so far by 2 to this power. */
 export const MOST_RISE_LOG2 = 0.12;
 /** A cell ends when its a_1 has shrunk by this factor, before it can become denormal, which is slow. */
@@ -188,8 +196,13 @@ export const SEARCH_STEPS = 32;
 export const ASK_COST = 96;
 export const SEARCH_COST = 4;
 export const CELL_COST = 16;
-/** The moves for each of its samples after which a block may give way to an atlas; see `BlockChunk`. */
+/** The moves for each of its samples after which a block may give way to an atlas; see `givesWay`. */
 export const MOVES_PER_SAMPLE = 3;
+/**
+ * What a block's move counts for in that choice. It is twice its true cost in direct steps, since much of what the atlas
+ * costs is the same for a sample that opens sooner.
+ */
+export const YIELDING_COST = 96;
 
 /** The size of a probe's record, and its fields; rounds/probe.ts explains them. */
 export const PROBE = 4;

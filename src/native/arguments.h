@@ -169,7 +169,7 @@ static double *recordsIn(Reader *r, napi_value value, int size, int *count) {
 
 static Chunk readChunk(Reader *r, napi_value object, int size) {
   Chunk c = {.until = readNumber(r, object, "until", 1, HIGHEST_COUNT), .fuel = readNumber(r, object, "fuel", 1, 1e12)};
-  if (size > SAMPLE) c.yieldingSide = readNumber(r, object, "yieldingSide", 0, LONGEST_SIDE);
+  if (size > SAMPLE) c.atlasCost = readNumber(r, object, "atlasCost", 0, __builtin_inf());
   c.records = recordsIn(r, property(r, object, "records"), size, &c.count);
   return c;
 }

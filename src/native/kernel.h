@@ -78,12 +78,12 @@ enum { PAIR = 2 * POINT + JUMP };
 typedef struct {
   double *records;
   int count;
-  double until, fuel, yieldingSide;
+  double until, fuel, atlasCost;
 } Chunk;
 
-static inline double mostMovesOf(const Chunk *chunk, const double *block) {
-  const double side = block[BLOCK_SIDE];
-  return side <= chunk->yieldingSide ? MOVES_PER_SAMPLE * side * side : __builtin_inf();
+static inline bool givesWay(const Chunk *chunk, const double *block, double moves, double steps) {
+  const double samples = block[BLOCK_SIDE] * block[BLOCK_SIDE];
+  return moves >= MOVES_PER_SAMPLE * samples && YIELDING_COST * moves > chunk->atlasCost * steps * samples;
 }
 
 typedef struct {

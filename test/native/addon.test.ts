@@ -211,7 +211,7 @@ describe('the addon checks what it is handed', () => {
         const samples = { ...chunk, records: recordOf(SAMPLE, sample, 8, place, 1, 1, -60, 1, 1, 1, 1), fuel: 1000 };
         const blocks = {
           ...samples,
-          yieldingSide: 8,
+          atlasCost: 1,
           records: recordOf(BLOCK, sample, 8, place, 1, 1, -60, 1, 1, 1, 1),
         };
         expect(

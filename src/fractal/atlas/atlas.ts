@@ -27,6 +27,9 @@ export interface Atlas {
   readonly limit: number;
   /** The steps that the atlas has lately saved. credit.ts explains it. */
   credit: number;
+  /** Its latest work, and the steps that samples advanced by it. Before any, a step is taken to cost half a direct one. */
+  work: number;
+  advanced: number;
 }
 
 /** In a deep sheet the samples' c differ by their rounding alone, which is under this. */
@@ -55,5 +58,7 @@ export function startAtlas(sheet: Sheet, limit: number, axes: Iterable<number>):
     upward: Float64Array.of((upX * rightX + upY * rightY) / across, (upY * rightX - upX * rightY) / across),
     limit,
     credit: 0,
+    work: 1,
+    advanced: 2,
   };
 }

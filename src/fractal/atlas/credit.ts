@@ -1,6 +1,5 @@
 // Uses an atlas where it pays. Its credit is the work that it has lately saved. While that is positive the atlas runs, and
 // otherwise the direct loop does, which slowly earns the atlas another trial. A sheet whose samples end soon never tries it.
-import { LEAST_SIDE, SPLIT } from '../constants.js';
 import type { Kernel } from '../kernel.js';
 import type { Chunk, Sheet } from '../rounds/sheet.js';
 import type { Atlas } from './atlas.js';
@@ -10,15 +9,19 @@ const TRIAL_STEPS = 2 ** 20;
 /** The direct loop adds this share of its work to the credit. So trials of an atlas that does not pay cost that share. */
 const TRIAL_SHARE = 1 / 32;
 /** Savings count up to this, so that a part of the sheet where the atlas fails cannot spend what another has saved. */
-const MOST_CREDIT = 2 ** 22;
+const MOST_CREDIT = 2 ** 24;
+/** The cost of a step is measured over about this much of the latest work. */
+const MEASURED_STEPS = 2 ** 24;
 
-/**
- * Blocks up to this side open early, so that their samples can use the atlas (see `BlockChunk`). That is the smallest
- * side before its first trial, the next larger one while it pays, and none while it loses.
- */
-export function yieldingSideOf(atlas?: Atlas): number {
-  if (!atlas || atlas.credit < 0) return 0;
-  return atlas.credit > 0 ? SPLIT * LEAST_SIDE : LEAST_SIDE;
+/** What a sample's step has lately cost with the atlas, in direct steps. Blocks that cost more give way to it. */
+export function costOf(atlas?: Atlas): number {
+  return atlas && atlas.credit >= 0 ? atlas.work / atlas.advanced : Number.POSITIVE_INFINITY;
+}
+
+function noteWork(atlas: Atlas, work: number, advanced: number): void {
+  const kept = MEASURED_STEPS / (MEASURED_STEPS + work);
+  atlas.work = kept * atlas.work + work;
+  atlas.advanced = kept * atlas.advanced + advanced;
 }
 
 /**
@@ -35,12 +38,21 @@ export function advanceInDoubles(
   if (!atlas) return direct(chunk);
   let spent = 0;
   while (spent < chunk.fuel) {
-    const pays = atlas.credit > 0;
-    const fuel = Math.min(chunk.fuel - spent, TRIAL_STEPS + (pays ? atlas.credit : -atlas.credit / TRIAL_SHARE));
-    const work = pays ? kernel.advanceByAtlas(sheet, { ...chunk, fuel }, atlas) : direct({ ...chunk, fuel });
+    const { credit } = atlas;
+    const fuel = Math.min(chunk.fuel - spent, TRIAL_STEPS + (credit > 0 ? credit : -credit / TRIAL_SHARE));
+    if (credit <= 0) {
+      const work = direct({ ...chunk, fuel });
+      if (work < fuel) return spent + work;
+      spent += work;
+      atlas.credit += TRIAL_SHARE * work;
+      continue;
+    }
+    const jumping = kernel.advanceByAtlas(sheet, { ...chunk, fuel }, atlas);
+    const work = jumping + (jumping < fuel ? direct(chunk) : 0);
+    noteWork(atlas, work, work + atlas.credit - credit);
+    atlas.credit = Math.min(MOST_CREDIT, atlas.credit);
     spent += work;
-    if (work < fuel) return pays ? spent + direct(chunk) : spent;
-    atlas.credit = Math.min(MOST_CREDIT, atlas.credit + (pays ? 0 : TRIAL_SHARE * work));
+    if (jumping < fuel) break;
   }
   return spent;
 }

@@ -32,7 +32,7 @@ INLINE void visit(const Sheet *sheet, const Atlas *atlas, double until, Visitors
   Visitors *list = lists + !searches;
   const int count = list->length < VISITORS ? list->length : VISITORS, first = list->length -= count;
   /* Lanes without a sample work on a record of their own. */
-  double idle[SAMPLE] = {0}, *records[VISITORS], *stages[VISITORS];
+  double idle[SAMPLE] = {0}, *records[VISITORS], *stages[VISITORS], errors[VISITORS * STAGES];
   for (int lane = count; lane < VISITORS; lane++) list->records[first + lane] = idle;
   memcpy(records, list->records + first, sizeof records);
   Visit v[VISIT_CHAINS];
@@ -46,14 +46,18 @@ INLINE void visit(const Sheet *sheet, const Atlas *atlas, double until, Visitors
   }
   account->spent += ASK_COST * count + (searches ? SEARCH_COST * (power - 1) * search(sheet, atlas, v, power) : 0);
   EACH_CHAIN(k, VISIT_CHAINS) a[k] = locateInAtlas(sheet, atlas, v + k, &needs, k, power);
-  findStages(atlas, &needs, usable);
+  findStages(atlas, &needs, usable, errors);
   EACH_CHAIN(k, VISIT_CHAINS) {
-    const Lanes found = chooseStages(atlas, needs.cells[k], usable[k], a[k].lanes, stages + k * LANES);
-    if (found) cut |= takeStages(sheet, atlas, v + k, a + k, stages + k * LANES, found) << k * LANES;
+    Vector error = {0};
+    const Lanes found = chooseStages(atlas, needs.cells[k], usable[k], a[k].lanes, errors + k * LANES * STAGES,
+                                     stages + k * LANES, &error);
+    if (found) cut |= takeStages(sheet, atlas, v + k, a + k, stages + k * LANES, error, found) << k * LANES;
     missed |= (a[k].lanes & ~found) << k * LANES;
     const Vector iteration = v[k].fields[RECORD_ITERATION];
     account->advanced += iteration;
-    going |= inChain(v[k].live & ~atMost(all(until), iteration), k), jumped |= inChain(v[k].jumped, k);
+    going |= inChain(
+        v[k].live & ~atMost(all(until), iteration) & atMost(v[k].fields[SAMPLE_ERROR], all(MOST_ERROR_USED)), k),
+        jumped |= inChain(v[k].jumped, k);
     v[k].fields[RECORD_ITERATION] = choose(v[k].stopped | v[k].inside, all(INFINITY), iteration);
     closeVisit(atlas, v + k, records + k * LANES);
     EACH_LANE(lane, lanesOf(v[k].stopped))
@@ -83,7 +87,7 @@ INLINE double visitAll(const Sheet *sheet, const Chunk *chunk, Atlas *atlas, int
       const uint32_t sample = sampleOf(sheet, record);
       if (!(record[RECORD_PLACE] == DIRECT && record[RECORD_ITERATION] >= 0 &&
             record[RECORD_ITERATION] < chunk->until) ||
-          sheet->field.counts[sample] != 0 || record[SAMPLE_CROSSING] > 0)
+          sheet->field.counts[sample] != 0 || record[SAMPLE_CROSSING] > 0 || record[SAMPLE_ERROR] > MOST_ERROR_USED)
         continue;
       const Spot c = sheet->julia ? (Spot){sheet->juliaRe, sheet->juliaIm}
                                   : cAt(sheet, sample % sheet->field.width, sample / sheet->field.width);

@@ -1,6 +1,6 @@
 // Samples that take the jumps of an atlas. A sample asks the cell that it is in for the longest stage that it may take,
 // and asks again where it lands. Where it gets none, it searches: it takes some plain steps, and asks at the one where
-// e = |d| / |z| was highest, which is usually a near pass by 0. A sample that is about to escape is left as it is, for the direct loop to finish.
+// e = |d| / |z| was highest, which is usually a near pass by 0. A sample that is about to escape is left to the direct loop, and so is one whose errors have added up.
 import {
   ASK_COST,
   CELL,
@@ -12,6 +12,7 @@ import {
   CHECK_STEPS,
   DEMAND_PER_STEP,
   DIRECT,
+  ERROR_BUDGET,
   FIRST_DEMAND,
   GROUP,
   GROUP_CELLS,
@@ -20,6 +21,7 @@ import {
   INSIDE,
   LEAST_STAGE,
   LEAST_STEEPNESS,
+  MOST_ERROR_USED,
   MOST_LENGTH,
   MOST_RETURN,
   MOST_RISE_LOG2,
@@ -29,6 +31,7 @@ import {
   RECORD_TERMS,
   SAMPLE,
   SAMPLE_CROSSING,
+  SAMPLE_ERROR,
   SAMPLE_SHARE,
   SAMPLE_UPWARD,
   SEARCH_COST,
@@ -79,6 +82,8 @@ class Visitor {
   /** The state from which the sample asks, which lies `back` steps behind that in its record. */
   private readonly asking: State = new Float64Array(4);
   private back = 0;
+  /** The share of its ERROR_BUDGET that it will have used with the stage that it has chosen. */
+  private error = 0;
   /** Where that is in its cell: t, and the derivative of t. */
   private readonly offset: State = new Float64Array(4);
   private readonly next: State = new Float64Array(4);
@@ -96,7 +101,8 @@ class Visitor {
     this.u.set([(cx - atlas.cx) / atlas.radius, (cy - atlas.cy) / atlas.radius]);
     [this.record, this.back] = [record, 0];
     this.asking.set(record.subarray(RECORD_TERMS, RECORD_TERMS + 4));
-    while (record[RECORD_ITERATION] < until && this.spent + this.building < fuel) {
+    const isDue = () => record[RECORD_ITERATION] < until && !(record[SAMPLE_ERROR] > MOST_ERROR_USED);
+    while (isDue() && this.spent + this.building < fuel) {
       this.spent += ASK_COST;
       if (!this.jump() && !this.search()) break;
     }
@@ -149,6 +155,8 @@ class Visitor {
       return true;
     }
 
+    // An error grows as the old d does, so it fades where the orbit falls into a cycle.
+    record[SAMPLE_ERROR] = this.error * Math.sqrt((normAt(byT, 0) * steepness) / normAt(next, D)) || 0;
     // On the way, the share is taken to rise evenly to what the stage's peak would give it.
     const { from, to } = sheet.thresholds;
     const share = record[SAMPLE_SHARE];
@@ -178,12 +186,16 @@ class Visitor {
     const highest = share < 1 ? from + share * (to - from) + MOST_RISE_LOG2 : Number.POSITIVE_INFINITY;
     const steepness = normAt(offset, D);
     const [tWeight, uWeight] = [normAt(offset, Z) ** 2, normAt(this.u, 0)];
+    // Until its first jump, the field holds an exponent, which is not positive.
+    const [used, length] = [Math.max(0, record[SAMPLE_ERROR]), Math.sqrt(steepness)];
     for (let index = STAGES - 1; index >= 0; index--) {
       const at = cell * CELL + index;
       const steps = cells[at + CELL_STEPS] - this.back;
       if (steps < LEAST_STAGE || record[RECORD_ITERATION] + steps > limit) continue;
-      const error = cells[at + CELL_T_ERRORS] * tWeight + cells[at + CELL_U_ERRORS] * uWeight;
-      if (error * error > steepness || this.log2Of(cells[at + CELL_PEAKS] * steepness) > highest) continue;
+      const tError = cells[at + CELL_T_ERRORS] * tWeight;
+      const error = tError + cells[at + CELL_U_ERRORS] * uWeight;
+      if (error > (1 - used) * length || this.log2Of(cells[at + CELL_PEAKS] * steepness) > highest) continue;
+      this.error = used + (tError / (ERROR_BUDGET * length) || 0);
       const first = cell * CELL + CELL_STAGES + index * STAGE;
       return cells.subarray(first, first + STAGE);
     }

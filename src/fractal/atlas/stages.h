@@ -4,9 +4,10 @@
 #include "cells.h"
 #include "visit.h"
 
-/* A vector of samples in their cells: the offset t, the derivative of t, and u. */
+/* A vector of samples in their cells: the offset t, the derivative of t with its length, and u. */
 typedef struct {
   Complex t, d, u;
+  Vector length;
   Lanes lanes;
 } Asking;
 
@@ -37,7 +38,8 @@ INLINE Asking locateInAtlas(const Sheet *sheet, const Atlas *atlas, const Visit 
   a.u = scaled((Complex){v->c.x - atlas->cx, v->c.y - atlas->cy}, all(1 / atlas->radius));
   needs->tWeight[k] = normOf(a.t) * normOf(a.t), needs->uWeight[k] = normOf(a.u);
   /* About |a.d|, without a root. */
-  needs->mostError[k] = 0.8 * boundOf(a.d);
+  a.length = 0.8 * boundOf(a.d);
+  needs->mostError[k] = a.length * (1 - larger(v->fields[SAMPLE_ERROR], all(0)));
   const Thresholds thresholds = sheet->thresholds;
   const Vector highest =
       mulAdd(v->r.share, all(thresholds.to - thresholds.from), all(thresholds.from + MOST_RISE_LOG2));
@@ -49,8 +51,10 @@ INLINE Asking locateInAtlas(const Sheet *sheet, const Atlas *atlas, const Visit 
   return a;
 }
 
-/* Gives each visitor the set of its cell's stages that it can take. Here the lanes of a vector are stages. */
-__attribute__((noinline)) static void findStages(const Atlas *atlas, const Needs *needs, Counts *usable) {
+/* Gives each visitor the set of its cell's stages that it can take, and the errors in t of all. Here the lanes of a
+ * vector are stages. */
+__attribute__((noinline)) static void findStages(const Atlas *atlas, const Needs *needs, Counts *usable,
+                                                 double *errors) {
   const double *cells = atlas->cells, *groups = atlas->groups;
   EACH_OF(lane, VISITORS) {
     const size_t number = CELL_OF(needs, lane);
@@ -59,8 +63,9 @@ __attribute__((noinline)) static void findStages(const Atlas *atlas, const Needs
     EACH_OF(part, STAGES / LANES) {
       const double *cell = cells + number * CELL + part * LANES;
       const Vector steps = vectorAt(cell + CELL_STEPS);
-      const Vector error = mulAdd(vectorAt(cell + CELL_T_ERRORS), all(LANE(needs->tWeight, lane)),
-                                  vectorAt(cell + CELL_U_ERRORS) * LANE(needs->uWeight, lane));
+      const Vector tError = vectorAt(cell + CELL_T_ERRORS) * LANE(needs->tWeight, lane);
+      const Vector error = mulAdd(vectorAt(cell + CELL_U_ERRORS), all(LANE(needs->uWeight, lane)), tError);
+      memcpy(errors + lane * STAGES + part * LANES, &tError, sizeof tError);
       stages |= inChain(atMost(all(LANE(needs->leastSteps, lane)), steps) &
                             atMost(steps, smaller(length, all(LANE(needs->mostSteps, lane)))) &
                             atMost(vectorAt(cell + CELL_PEAKS), all(LANE(needs->mostPeak, lane))) &
@@ -71,8 +76,10 @@ __attribute__((noinline)) static void findStages(const Atlas *atlas, const Needs
   }
 }
 
-/* Points each lane to the longest of its usable stages. Returns the lanes that have one; the others get zeros. */
-INLINE Lanes chooseStages(const Atlas *atlas, Counts cells, Counts usable, Lanes lanes, double **stages) {
+/* Points each lane to the longest of its usable stages, and gives that one's error. Returns the lanes that have one;
+ * the others get zeros. */
+INLINE Lanes chooseStages(const Atlas *atlas, Counts cells, Counts usable, Lanes lanes, const double *errors,
+                          double **stages, Vector *error) {
   static double none[STAGE];
   const Vector sets = __builtin_convertvector(usable, Vector);
   const Mask found = maskOf(lanes) & atMost(all(1), sets);
@@ -82,12 +89,14 @@ INLINE Lanes chooseStages(const Atlas *atlas, Counts cells, Counts usable, Lanes
   const Bits address = ((Bits)place << 12 >> 9) + (uintptr_t)atlas->cells;
   const Vector chosen = choose(found, (Vector)address, (Vector)((Bits){0} + (uintptr_t)none));
   EACH_OF(lane, LANES) stages[lane] = (double *)(uintptr_t)((Bits)chosen)[lane];
+  const Counts index = __builtin_convertvector(larger(exponentOf(sets), all(0)), Counts);
+  EACH_OF(lane, LANES)(*error)[lane] = errors[lane * STAGES + index[lane]];
   return lanesOf(found);
 }
 
 /* Makes the jumps. Returns the lanes that go on, and whose cell would have longer stages if it were built longer. */
 INLINE Lanes takeStages(const Sheet *sheet, const Atlas *atlas, Visit *v, const Asking *a, double *const *stages,
-                        Lanes found) {
+                        Vector error, Lanes found) {
   Vector fields[STAGE];
   loadColumns(fields, stages, STAGE);
   Complex p[TERMS];
@@ -104,6 +113,10 @@ INLINE Lanes takeStages(const Sheet *sheet, const Atlas *atlas, Visit *v, const 
               atMost(normOf((Complex){z.x - v->askingZ.x, z.y - v->askingZ.y}), size * (MOST_RETURN * MOST_RETURN)) &
               atMost(4 * normOf(kept), normOf(v->askingD));
   v->z = chooseComplex(jumps, z, v->z), v->d = chooseComplex(jumps, d, v->d);
+  /* An error grows as the old d does, so it fades where the orbit falls into a cycle. */
+  const Vector used = larger(v->fields[SAMPLE_ERROR], all(0));
+  const Vector added = error * roughInverse(ERROR_BUDGET * a->length + 0x1p-500);
+  v->fields[SAMPLE_ERROR] = choose(jumps, (used + added) * rootOf(normOf(kept) / (normOf(d) + 0x1p-500)), used);
   v->fields[RECORD_ITERATION] += choose(jumps, steps - v->back, all(0));
 
   /* The steps back are taken off the lag. On the way the share rises evenly to what the stage's peak gives it. */

@@ -1,7 +1,7 @@
 // The method for every formula, and for deep Julia sets. Samples start out in lattices, walk along a reference orbit
 // where they have to, and finish in doubles.
 import { startAtlas } from '../atlas/atlas.js';
-import { advanceInDoubles, yieldingSideOf } from '../atlas/credit.js';
+import { advanceInDoubles, costOf } from '../atlas/credit.js';
 import type { Method } from '../method.js';
 import { type BlockLoops, startBlocks, workOnBlocks } from '../rounds/blocks.js';
 import { directProberOf } from '../rounds/discs.js';
@@ -30,7 +30,7 @@ export const general: Method<GeneralReference, GeneralTrace> = {
       open: (records, out) => kernel.openLattices(sheet, records, out),
     };
     return {
-      open: (round, fuel) => workOnBlocks(blocks, yieldingSideOf(atlas), round, sheet, loops, kernel, fuel),
+      open: (round, fuel) => workOnBlocks(blocks, costOf(atlas), round, sheet, loops, kernel, fuel),
       advance: (chunk) =>
         (reference ? kernel.advanceGeneralPerturbed(sheet, chunk, reference) : 0) +
         advanceInDoubles(sheet, chunk, atlas, kernel, (own) => kernel.advanceGeneralDirect(sheet, own)),

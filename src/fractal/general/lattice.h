@@ -278,8 +278,8 @@ static double advanceLattices(const Sheet *given, const Chunk *chunk, const Gene
       record[LATTICE_STEEPEST] = greater(record[LATTICE_STEEPEST], roughLog2Of(slope) + lattice.exponent);
       /* It is exhausted by a cycle, by the failure of even the shortest batch, or by giving way to an atlas. */
       record[BLOCK_EXHAUSTED] = isGood ? next.isBack : batch == CHECK_STEPS;
-      if (lattice.place == DIRECT && lattice.iteration - record[RECORD_ITERATION] >= mostMovesOf(chunk, record))
-        record[BLOCK_EXHAUSTED] = 1;
+      const double steps = lattice.iteration - record[RECORD_ITERATION];
+      if (lattice.place == DIRECT && givesWay(chunk, record, steps, steps)) record[BLOCK_EXHAUSTED] = 1;
       batch = !isGood ? CHECK_STEPS : batch < LONGEST_BATCH ? 2 * batch : batch;
     }
     record[RECORD_ITERATION] = lattice.iteration, record[RECORD_PLACE] = lattice.place,

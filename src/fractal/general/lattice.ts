@@ -25,7 +25,7 @@ import {
   ZERO_EXPONENT,
 } from '../constants.js';
 import { powerOfTwo, roughLog2 } from '../powers.js';
-import { type BlockChunk, mostMovesOf, type Sheet } from '../rounds/sheet.js';
+import { type BlockChunk, givesWay, type Sheet } from '../rounds/sheet.js';
 import { addendsOf, MIDDLE, spansOf } from './nodes.js';
 import type { GeneralOrbit } from './orbit.js';
 import { stepDirect } from './step.js';
@@ -188,7 +188,7 @@ export function advanceLattices(sheet: Sheet, chunk: BlockChunk, orbit?: General
     const startX = lattice[RECORD_PLACE] === DIRECT ? lattice[LATTICE_X + MIDDLE] : Number.NaN;
     const cycles = new CycleFinder(startX, lattice[LATTICE_Y + MIDDLE]);
     const [across, down] = spansOf(sheet, lattice);
-    const yieldsAt = lattice[RECORD_ITERATION] + mostMovesOf(chunk, lattice);
+    const start = lattice[RECORD_ITERATION];
     for (let batch = CHECK_STEPS; !lattice[BLOCK_EXHAUSTED] && lattice[RECORD_ITERATION] < until && spent < fuel; ) {
       const next = lattice.slice();
       const isGood =
@@ -201,7 +201,8 @@ export function advanceLattices(sheet: Sheet, chunk: BlockChunk, orbit?: General
       const slopeLog2 =
         roughLog2((spreadOf(lattice) / (across.half + down.half)) * sheet.pixelSide) + lattice[RECORD_EXPONENT];
       lattice[LATTICE_STEEPEST] = Math.max(lattice[LATTICE_STEEPEST], slopeLog2);
-      if (lattice[RECORD_PLACE] === DIRECT && lattice[RECORD_ITERATION] >= yieldsAt) lattice[BLOCK_EXHAUSTED] = 1;
+      const steps = lattice[RECORD_ITERATION] - start;
+      if (lattice[RECORD_PLACE] === DIRECT && givesWay(chunk, lattice, steps, steps)) lattice[BLOCK_EXHAUSTED] = 1;
       batch = isGood ? Math.min(LONGEST_BATCH, 2 * batch) : CHECK_STEPS;
     }
   }

@@ -3,7 +3,7 @@
 import { hullOf, stretchOf } from '../../plane/grid.js';
 import { product } from '../../plane/warp.js';
 import { startAtlas } from '../atlas/atlas.js';
-import { advanceInDoubles, yieldingSideOf } from '../atlas/credit.js';
+import { advanceInDoubles, costOf } from '../atlas/credit.js';
 import { HIGHEST_COUNT, JUMP_TOLERANCE_LOG2, ROW_DC_REACH, ROW_END, ROW_STEPS } from '../constants.js';
 import { rotateSlopes } from '../field.js';
 import type { Method } from '../method.js';
@@ -45,7 +45,7 @@ export const quadratic: Method<QuadraticReference, QuadraticTrace> = {
     };
     const run: Prober['run'] = (probes, horizon) => kernel.probePerturbed(sheet, probes, horizon, orbit);
     return {
-      open: (round, fuel) => workOnBlocks(blocks, yieldingSideOf(atlas), round, sheet, loops, kernel, fuel),
+      open: (round, fuel) => workOnBlocks(blocks, costOf(atlas), round, sheet, loops, kernel, fuel),
       advance({ records, until, fuel }) {
         const chunk = { records, until: Math.max(until, ahead), fuel };
         const perturbed = reference ? kernel.advancePerturbed(sheet, chunk, orbit) : 0;

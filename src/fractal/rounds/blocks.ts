@@ -28,6 +28,12 @@ export interface Blocks {
 }
 
 const BLOCKS_AT_ONCE = 256;
+/**
+ * Large blocks give way to an atlas whose steps cost less than this. Their samples may find it less useful than others
+ * did, so they do so a few at a time.
+ */
+const CHEAP_ATLAS = 0.375;
+const LARGE_BLOCKS_AT_ONCE = 8;
 
 /**
  * The blocks of a Julia set in doubles are opened after this iteration. A Julia set has no probes, so only single
@@ -53,7 +59,7 @@ export function startBlocks({ width, height }: Sheet, whole: Float64Array): Bloc
 /** The `Stepper.open` of both methods: advances some blocks or opens some. Returns false if none is left this round. */
 export function workOnBlocks(
   blocks: Blocks,
-  yieldingSide: number,
+  atlasCost: number,
   round: Round,
   sheet: Sheet,
   loops: BlockLoops,
@@ -66,11 +72,13 @@ export function workOnBlocks(
     due.length += kernel.keepUndecided(sheet, popRecords(waiting, CHUNK * size), { size, isBlock: true }, freeOf(due));
   blocks.until = round.until;
   // Where there is an atlas, a full chunk of samples opens at once, so that the other blocks learn whether it pays.
-  if (due.length > 0 && (yieldingSide === 0 || exhausted.length < opening)) {
-    const records = popRecords(due, size * BLOCKS_AT_ONCE).slice();
+  if (due.length > 0 && (atlasCost === Number.POSITIVE_INFINITY || exhausted.length < opening)) {
+    const isLarge = due.records[due.length - size + BLOCK_SIDE] > LEAST_SIDE;
+    const count = isLarge && atlasCost < CHEAP_ATLAS ? LARGE_BLOCKS_AT_ONCE : BLOCKS_AT_ONCE;
+    const records = popRecords(due, size * count).slice();
     if (sheet.julia && !sheet.perturbed && round.until > LAST_JULIA_ITERATION)
       for (let at = 0; at < records.length; at += size) records[at + BLOCK_EXHAUSTED] = 1;
-    round.spent += loops.advance({ records, until: round.until, fuel, yieldingSide });
+    round.spent += loops.advance({ records, until: round.until, fuel, atlasCost });
     sortBlocks(blocks, records, loops);
   } else if (exhausted.length > 0) {
     const records = popRecords(exhausted, opening);

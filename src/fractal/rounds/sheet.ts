@@ -3,7 +3,7 @@ import { type Folds, formulaOf, hasFolds, isQuadratic } from '../../plane/formul
 import { finerStep, type Grid, hullOf, stretchOf, warped } from '../../plane/grid.js';
 import type { Position } from '../../plane/position.js';
 import { IDENTITY } from '../../plane/warp.js';
-import { BLOCK_SIDE, MOVES_PER_SAMPLE } from '../constants.js';
+import { BLOCK_SIDE, MOVES_PER_SAMPLE, YIELDING_COST } from '../constants.js';
 import type { Field } from '../field.js';
 import { hasStandardTest, type Rule } from '../rule.js';
 import { THRESHOLDS, type Thresholds } from './resolving.js';
@@ -65,15 +65,17 @@ export interface Chunk {
 }
 
 export interface BlockChunk extends Chunk {
-  /**
-   * A block with up to this side gives way to single samples, which then take the jumps of an atlas. It counts as
-   * exhausted once it has made MOVES_PER_SAMPLE moves for each of its samples, and these can go on in doubles.
-   */
-  readonly yieldingSide: number;
+  /** What a sample's step costs on average if it takes the jumps of an atlas, in direct steps. Infinite without one. */
+  readonly atlasCost: number;
 }
 
-export function mostMovesOf({ yieldingSide }: BlockChunk, block: Float64Array): number {
-  return block[BLOCK_SIDE] <= yieldingSide ? MOVES_PER_SAMPLE * block[BLOCK_SIDE] ** 2 : Number.POSITIVE_INFINITY;
+/**
+ * Whether a block that has taken some moves and steps in this call is slower than its samples would be with the atlas.
+ * It then counts as exhausted, as soon as they can go on in doubles.
+ */
+export function givesWay({ atlasCost }: BlockChunk, block: Float64Array, moves: number, steps: number): boolean {
+  const samples = block[BLOCK_SIDE] ** 2;
+  return moves >= MOVES_PER_SAMPLE * samples && YIELDING_COST * moves > atlasCost * steps * samples;
 }
 
 /** The δc of a sample, in the sheet's units. */

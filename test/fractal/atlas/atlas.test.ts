@@ -87,6 +87,14 @@ describe('a picture with the atlas is the picture without it, for much less work
   });
 });
 
+test.each(nativeKernels())(
+  'on $name, errors do not add up in the eye of a spiral, where one jump is taken often',
+  (own) => {
+    const job = jobOf('40/465411012753/605634827523');
+    expect(differenceOf(draw(job, own), draw(job, withoutAtlas)).patch).toBeLessThan(30);
+  },
+);
+
 test.each(nativeKernels())('$name takes the jumps that the portable kernel does', (own) => {
   for (const job of [patchAt(SPIRAL, 0, 0, 45), patchAt('33/3788801838/4862131666?power=3', 0, 0, 45)]) {
     const [expected, actual] = [portableKernel, own].map((each) =>

@@ -129,7 +129,7 @@ INLINE double *openRows(const Sheet *sheet, const Opening *o, double *out, Kind 
   EACH_CHAIN(k, CHAINS) storeState(&after, k, z[k], true);
   EACH_LANE(lane, within) {
     out[RECORD_SAMPLE] = first + (int)lane / LEAST_SIDE * field->width + (int)lane % LEAST_SIDE;
-    out[RECORD_PLACE] = DIRECT;
+    out[RECORD_PLACE] = DIRECT, out[SAMPLE_ERROR] = 0;
     if (!o->isDirect) memcpy(out + RECORD_PLACE, o->block + RECORD_PLACE, (RECORD_TERMS - RECORD_PLACE) * sizeof *out);
     writeRecord(out, &after, lane, iteration + steps, kind.scalar);
     out[SAMPLE_CROSSING] = 0;

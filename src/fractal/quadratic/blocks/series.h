@@ -45,7 +45,7 @@ INLINE double walkBlocks(const Sheet *sheet, const Orbit *orbit, Queue *queue, c
   const int count = dequeue(queue, blocks, LANES);
   Delta buffers[2], *delta = &buffers[0], *next = &buffers[1];
   Complex c = {0};
-  Vector radius = {0}, mostMoves = {0};
+  Vector radius = {0};
   /* Load the lanes. Those beyond `count` repeat the first block. */
   for (int lane = 0; lane < LANES; lane++) {
     const double *block = blocks[lane < count ? lane : 0];
@@ -53,12 +53,11 @@ INLINE double walkBlocks(const Sheet *sheet, const Orbit *orbit, Queue *queue, c
     c.x[lane] = sheet->julia ? sheet->juliaRe : block[BLOCK_CX],
     c.y[lane] = sheet->julia ? sheet->juliaIm : block[BLOCK_CY];
     radius[lane] = block[BLOCK_RADIUS];
-    mostMoves[lane] = mostMovesOf(chunk, block);
     if (chunk->until - block[RECORD_ITERATION] > needed) needed = chunk->until - block[RECORD_ITERATION];
   }
   const Vector addend = sheet->julia ? all(0) : radius, perSample = sheet->pitch / radius;
   const double dcReach = largestOf(dcReachOf(sheet, c, addend));
-  Lanes live = firstLanes(count);
+  Lanes live = firstLanes(count), slow = 0;
   Place place = placeOf(orbit, blocks[0]);
   Position p = locate(delta, place);
 
@@ -90,8 +89,10 @@ INLINE double walkBlocks(const Sheet *sheet, const Orbit *orbit, Queue *queue, c
     spent += BLOCK_COST * __builtin_popcountll(live);
     /* A block that the move has spoilt, or that gives way to an atlas, is exhausted and keeps its state from before. */
     Lanes failed = live & ~lanesOf(holds(sheet, orbit, next, &p, after, perSample));
-    const Lanes slow = live & lanesOf(atMost(mostMoves, all(moves)));
-    if (slow) failed |= slow & lanesOf(opensInDoubles(sheet, delta, perSample));
+    /* Which blocks are slow changes slowly, but whether they can open changes from step to step. */
+    for (int lane = 0; moves % 64 == 0 && lane < count; lane++)
+      slow |= (Lanes)givesWay(chunk, blocks[lane], moves, elapsed) << lane;
+    if (slow & live) failed |= slow & live & lanesOf(opensInDoubles(sheet, delta, perSample));
     parkBlocks(orbit, blocks, failed, delta, place, elapsed);
     EACH_LANE(lane, failed) blocks[lane][BLOCK_EXHAUSTED] = 1;
     live &= ~failed;

@@ -17,7 +17,7 @@ import {
   RECORD_ITERATION,
 } from '../../constants.js';
 import { exponentOf, powerOfTwo } from '../../powers.js';
-import { type BlockChunk, mostMovesOf, type Sheet } from '../../rounds/sheet.js';
+import { type BlockChunk, givesWay, type Sheet } from '../../rounds/sheet.js';
 import type { Orbit } from '../deep/orbit.js';
 import { move } from '../deep/perturbed.js';
 import { Walker } from '../deep/walker.js';
@@ -32,11 +32,13 @@ export function advanceBlocks(sheet: Sheet, chunk: BlockChunk, orbit: Orbit): nu
     else walker.aim(block[BLOCK_CX], block[BLOCK_CY], block[BLOCK_RADIUS]);
     walker.load(block);
     const perSample = sheet.pitch / block[BLOCK_RADIUS];
-    let movesLeft = mostMovesOf(chunk, block);
+    const start = block[RECORD_ITERATION];
+    let moves = 0;
     for (; !block[BLOCK_EXHAUSTED] && block[RECORD_ITERATION] < until && spent < fuel; spent += BLOCK_COST) {
       const opensInDoubles = !sheet.perturbed || walker.slopeLog2 + Math.log2(perSample) > DIRECT_SLOPE_LOG2;
+      const isSlow = givesWay(chunk, block, moves++, block[RECORD_ITERATION] - start);
       const steps = move(sheet, walker);
-      if (holds(sheet, walker, perSample) && !(movesLeft-- <= 0 && opensInDoubles)) {
+      if (holds(sheet, walker, perSample) && !(isSlow && opensInDoubles)) {
         walker.store(block);
         block[RECORD_ITERATION] += steps;
       } else block[BLOCK_EXHAUSTED] = 1;
