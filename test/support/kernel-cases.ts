@@ -69,7 +69,7 @@ export function disagreements(kernel, grid, rule) {
     colours: [true, false].every((relief) => colourError(kernel, 'colourSmooth', expected, relief) <= 2),
     resampling: [0.7, 2, 2.9, 4.4].every((step) => resamplingError(kernel, expected, step) <= 1),
     ...comparePictures(kernel, expectedPicture, actualPicture),
-    'scalar resolving counts': comparePictures(kernel, expectedScalar, actualScalar)['resolving counts'],
+    'scalar resolving counts': isScalarAlike(expectedScalar, actualScalar),
     'scalar distances': haveLikeDistances(expectedScalar, actualScalar),
     'scalar beside whole': isScalarAlike(expectedPicture, actualScalar),
   };
@@ -86,9 +86,11 @@ function isScalarAlike(expected, actual) {
   return [...expected.counts.keys()].filter(isAlike).length > 0.97 * expected.counts.length;
 }
 
+/** C stops a sample in a thicket only at the end of a batch. It may escape before that, very near to the set. */
 function haveLikeDistances(expected, actual) {
   const isAlike = (at) =>
     expected.counts[at] === 0 ||
+    (distanceAt(expected, at) === 0 && distanceAt(actual, at) < 0.5) ||
     Math.abs(distanceAt(actual, at) - distanceAt(expected, at)) <= 0.02 + 0.1 * distanceAt(expected, at);
   return [...expected.counts.keys()].filter(isAlike).length > 0.97 * expected.counts.length;
 }

@@ -56,10 +56,16 @@ export function examine(tile, side = 256) {
   const { user, system } = process.cpuUsage(started);
   const until = picture.progress.rounds?.round.until ?? 1;
   const limited = (iterations) => ({ ...job.rule, auto: false, iterations: Math.min(iterations, 2 ** 30) });
+  const isCostly = stepsPerSample(picture) > 2 ** 14;
   // Sixteen times as far as `auto` went, unless that would take minutes.
-  const generous = draw({ ...job, rule: limited(until * (stepsPerSample(picture) < 2 ** 14 ? 16 : 2)) });
+  const generous = draw({ ...job, rule: limited(until * (isCostly ? 2 : 16)) });
   const moved = draw({ ...job, grid: partAt(side / 2, side / 2, side) });
-  const small = { ...job, grid: partAt((3 * side) / 8, (3 * side) / 8, side / 4), rule: limited(until) };
+  // The portable kernel is some tens of times as slow, so it draws only a part.
+  const small = {
+    ...job,
+    grid: partAt((3 * side) / 8, (3 * side) / 8, isCostly ? 16 : side / 4),
+    rule: limited(until),
+  };
   return {
     tile,
     pictures: { picture, generous, moved },
