@@ -8,9 +8,9 @@ import { buildServer } from '../../dist/http/server.js';
 import { serverSettings } from '../../dist/http/settings.js';
 import { readParameters } from '../../dist/input/parameter.js';
 
-/** A tile that keeps a worker busy for many seconds: no shortcut applies to a Julia set on its Siegel disc. */
+/** A tile that keeps a worker busy for many seconds: in version 2, no shortcut applies to a Siegel disc. */
 export const slowTile = (variant = 0, iterations = 10_000_000 - variant) =>
-  `/tiles/8/${126 + (variant % 4)}/127.png?julia=-0.390540870218,-0.586787907347&iterations=${iterations}`;
+  `/tiles/8/${126 + (variant % 4)}/127.png?julia=-0.390540870218,-0.586787907347&v=2&iterations=${iterations}`;
 
 async function start(settings) {
   const log = [];
