@@ -118,7 +118,7 @@ async function besideBaseline(work: readonly Work[], target: number, typical = m
 
 export async function shallowTiles(): Promise<void> {
   heading('CPU time for the four cold PNG tiles of each shallow place, on AVX2');
-  await besideBaseline(SHALLOW_PLACES.map(workAt), 1.5);
+  await besideBaseline(SHALLOW_PLACES.map(workAt), 0.97);
 }
 
 /** Points on the edges of the bulbs of periods 1, 2 and 3. */
@@ -134,13 +134,13 @@ export async function ordinaryTiles(): Promise<void> {
   const asWebp = (place: Place): Work => [place.name, urlsOf(place, 'auto', 'webp')];
   await besideBaseline(
     ['valley', 'seahorse-20', 'seahorse-38', 'morph-180', 'morph-1157'].map(placeNamed).map(asWebp),
-    1.5,
+    0.97,
     mean,
   );
   heading("The same at a bulb's edge");
   await besideBaseline(
     BULB_EDGES.map((point) => asWebp(placeAround({ ...point, iterations: 0 }))),
-    1.5,
+    0.97,
     mean,
   );
 }

@@ -2,6 +2,7 @@
 // between clients. Taking from the budget gives a `Release` function. Whoever takes memory calls that function only
 // when the memory is really free, so the budget's counts are true.
 import { setMaxListeners } from 'node:events';
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Release } from '../memory/arena.js';
 import type { Memory } from '../memory/memory.js';
 import { abortable } from './abortable.js';
@@ -39,6 +40,8 @@ const WATCH_MS = 200;
  * reported as an overload, and not as too slow.
  */
 const FAIR_SHARE = 1 / 8;
+/** How long a render that finds no memory waits before its second and last try. */
+const LAST_ANSWER_MS = 5;
 
 export class Scheduler<Tasks extends TaskTable> {
   readonly budget: Budget;
@@ -160,11 +163,13 @@ export class Scheduler<Tasks extends TaskTable> {
     const supply = this.budget.memory[memory?.weight ?? 'light'];
     // Only an ordinary light render waits for memory; the others get it at once or are refused. Background work counts
     // under a separate name, so that it does not use up its client's share.
+    const tryTake = (bytes: number) => supply.tryTake(isBackground ? `${client} ahead` : client, bytes);
     const release =
       memory &&
       (memory.weight === 'light' && !isBackground
         ? await supply.take(shared, memory.bytes)
-        : supply.tryTake(isBackground ? `${client} ahead` : client, memory.bytes));
+        : // A client's next request can be read just before the end of its last answer is noticed.
+          (tryTake(memory.bytes) ?? tryTake(await delay(LAST_ANSWER_MS, memory.bytes))));
     if (memory && !release)
       throw new OverloadedError('too many large images are being drawn or sent; try again in a moment');
     return start(shared).finally(release);
