@@ -74,7 +74,8 @@ INLINE Lanes lanesOf(Mask mask) { return (mask[0] & 1) | (mask[1] & 2); }
 #endif
 #endif
 
-#define EACH_CHAIN(k, chains) UNROLLED for (int k = 0; k < (chains); k++)
+#define EACH_OF(k, count) UNROLLED for (int k = 0; k < (count); k++)
+#define EACH_CHAIN EACH_OF
 #define EACH_LANE(lane, set) for (Lanes rest = (set), lane; rest && (lane = __builtin_ctzll(rest), 1); rest &= rest - 1)
 /* One lane of an array of vectors, with the lanes numbered through the whole array. */
 #define LANE(vectors, lane) (((double *)(vectors))[lane])

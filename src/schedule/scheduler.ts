@@ -159,19 +159,20 @@ export class Scheduler<Tasks extends TaskTable> {
    * because an encoder cannot be interrupted.
    */
   private async run({ memory, start }: Render<unknown>, shared: SharedRender): Promise<unknown> {
+    if (!memory) return start(shared);
     const { client, isBackground } = shared;
-    const supply = this.budget.memory[memory?.weight ?? 'light'];
+    const supply = this.budget.memory[memory.weight];
     // Only an ordinary light render waits for memory; the others get it at once or are refused. Background work counts
     // under a separate name, so that it does not use up its client's share.
-    const tryTake = (bytes: number) => supply.tryTake(isBackground ? `${client} ahead` : client, bytes);
-    const release =
-      memory &&
-      (memory.weight === 'light' && !isBackground
-        ? await supply.take(shared, memory.bytes)
-        : // A client's next request can be read just before the end of its last answer is noticed.
-          (tryTake(memory.bytes) ?? tryTake(await delay(LAST_ANSWER_MS, memory.bytes))));
-    if (memory && !release)
-      throw new OverloadedError('too many large images are being drawn or sent; try again in a moment');
+    const account = isBackground ? `${client} ahead` : client;
+    const waits = memory.weight === 'light' && !isBackground;
+    let release = waits ? await supply.take(shared, memory.bytes) : supply.tryTake(account, memory.bytes);
+    if (!release) {
+      // A client's next request can be read just before the end of its last answer is noticed.
+      await delay(LAST_ANSWER_MS);
+      release = supply.tryTake(account, memory.bytes);
+    }
+    if (!release) throw new OverloadedError('too many large images are being drawn or sent; try again in a moment');
     return start(shared).finally(release);
   }
 

@@ -45,7 +45,7 @@ import {
   ZERO_EXPONENT,
 } from '../constants.js';
 import { roughLog2 } from '../powers.js';
-import { isInThicket, measureOf, passSteps, updateResolving } from '../rounds/resolving.js';
+import { endsInThicket, measureOf, passSteps, updateResolving } from '../rounds/resolving.js';
 import { stopInThicket } from '../rounds/settle.js';
 import { type Chunk, cAt, type Sheet } from '../rounds/sheet.js';
 import type { Atlas } from './atlas.js';
@@ -222,7 +222,7 @@ class Visitor {
     record[SAMPLE_UPWARD] = next[D] * atlas.upward[0] - next[D + 1] * atlas.upward[1];
     record[SAMPLE_UPWARD + 1] = next[D] * atlas.upward[1] + next[D + 1] * atlas.upward[0];
     updateResolving(sheet.thresholds, record, measure, this.log2Of(normAt(next, D)), this.log2Of(outlived));
-    if (!isInThicket(record)) return true;
+    if (!endsInThicket(sheet, record)) return true;
     stopInThicket(sheet, record, record[RECORD_ITERATION]);
     return false;
   }

@@ -8,8 +8,6 @@ typedef struct {
   Complex terms[TERMS];
 } Series;
 
-#define EACH_OF(k, count) UNROLLED for (int k = 0; k < (count); k++)
-
 /* The sum of p_i q_(k-i) for all i. */
 INLINE Complex convolved(const Complex *p, const Complex *q, int k) {
   Complex sum = times(p[0], q[k]);

@@ -1,5 +1,6 @@
 // The method for every formula, and for deep Julia sets. Samples start out in lattices, walk along a reference orbit
 // where they have to, and finish in doubles.
+import { stretchOf } from '../../plane/grid.js';
 import { startAtlas } from '../atlas/atlas.js';
 import { advanceInDoubles, costOf } from '../atlas/credit.js';
 import type { Method } from '../method.js';
@@ -18,9 +19,10 @@ export const general: Method<GeneralReference, GeneralTrace> = {
   isComplete,
   extend,
 
-  startSheet: ({ sheet, limit }) => ({
+  startSheet: ({ grid, sheet, limit }) => ({
     blocks: startBlocks(sheet, wholeLatticeOf(sheet)),
-    atlas: startAtlas(sheet, limit, sheet.axes),
+    // An atlas needs the derivative to be one complex number, and in a stretched grid this method's matrix is none.
+    atlas: stretchOf(grid) < 1.001 ? startAtlas(sheet, limit, sheet.axes) : undefined,
   }),
 
   stepperOf({ rule, sheet, reference, kernel }, { blocks, atlas }) {

@@ -1,5 +1,5 @@
 import { fixedLog2, fixedToNumber, rescale } from '../../plane/fixed.js';
-import { type Folds, formulaOf, hasFolds, isQuadratic } from '../../plane/formula.js';
+import { type Folds, formulaOf, hasFolds } from '../../plane/formula.js';
 import { finerStep, type Grid, hullOf, stretchOf, warped } from '../../plane/grid.js';
 import type { Position } from '../../plane/position.js';
 import { IDENTITY } from '../../plane/warp.js';
@@ -40,7 +40,7 @@ export interface Sheet extends Field, Folds {
    */
   readonly scalarFrom: number;
   readonly shortcuts: boolean;
-  /** Whether samples in doubles may take the jumps of an atlas (see ../atlas/atlas.ts). */
+  /** Whether the rule allows the jumps of an atlas (see ../atlas/atlas.ts), which are complex polynomials. */
   readonly hasAtlas: boolean;
   /** The error that a block's approximation may have, as a share of the pitch. */
   readonly blockTolerance: number;
@@ -155,9 +155,7 @@ export function createSheet(grid: Grid, rule: Rule, field: Field, origin?: Posit
   // In a stretched view, the length of a slope depends on its direction.
   const isScalar = rule.picture?.isScalar && !testsEachStep && stretchOf(grid) < 1.001;
   const thresholds = THRESHOLDS[rule.picture?.version ?? 3];
-  // Jumps are complex polynomials, and the general method's samples have a complex derivative only without a stretch.
-  const isConformal = isQuadratic(rule) && !(rule.julia && origin) ? true : stretchOf(grid) < 1.001;
-  const isAnalytic = isConformal && !hasFolds(rule) && !conjugates && !testsEachStep;
+  const isAnalytic = !hasFolds(rule) && !conjugates && !testsEachStep;
   const { width, height, counts, fractions, slopesX, slopesY, paces } = field;
   // Spreading the field would give every sheet a hidden class of its own, and slow down all code that reads one.
   return {
